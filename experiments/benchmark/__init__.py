@@ -1,0 +1,1 @@
+"""Engines side by side with their references. Run `python -m experiments.benchmark --help`."""

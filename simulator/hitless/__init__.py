@@ -1,0 +1,53 @@
+"""Hitless: the energy that an IP-over-optical network saves when its circuits follow the traffic.
+
+The names below are the whole public API; every submodule is private. They load when first used.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from hitless.engines.solving import solve as solve
+    from hitless.inputs.scenario import Scenario as Scenario
+    from hitless.inputs.scenario import read_scenario as read_scenario
+    from hitless.inputs.step_files import read_step as read_step
+    from hitless.model.configuration import Circuit as Circuit
+    from hitless.model.configuration import Configuration as Configuration
+    from hitless.model.errors import InputError as InputError
+    from hitless.model.errors import InvalidConfiguration as InvalidConfiguration
+    from hitless.model.evaluation import evaluate as evaluate
+    from hitless.model.flows import Flows as Flows
+    from hitless.model.step import Budget as Budget
+    from hitless.model.step import Engine as Engine
+    from hitless.model.step import Proposal as Proposal
+    from hitless.model.step import Step as Step
+    from hitless.simulation.simulation import Simulation as Simulation
+
+_HOMES = {
+    "Budget": "model.step",
+    "Circuit": "model.configuration",
+    "Configuration": "model.configuration",
+    "Engine": "model.step",
+    "Flows": "model.flows",
+    "InputError": "model.errors",
+    "InvalidConfiguration": "model.errors",
+    "Proposal": "model.step",
+    "Scenario": "inputs.scenario",
+    "Simulation": "simulation.simulation",
+    "Step": "model.step",
+    "evaluate": "model.evaluation",
+    "read_scenario": "inputs.scenario",
+    "read_step": "inputs.step_files",
+    "solve": "engines.solving",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'hitless' has no attribute {name!r}")
+    return getattr(import_module(f"hitless.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

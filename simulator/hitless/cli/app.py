@@ -1,0 +1,47 @@
+"""The commands. Each imports what it needs when it runs, so `--help` is quick."""
+
+from collections.abc import Callable
+from functools import wraps
+from importlib.metadata import version
+from typing import Annotated, Any
+
+import typer
+
+from hitless.cli.inspect import inspect
+from hitless.cli.run import run
+from hitless.cli.solve import solve
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"hitless {version('hitless')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    """Simulate the energy that an IP-over-optical network saves when its circuits follow the traffic.
+
+    Start with `hitless run`.
+    """
+
+
+def _passing_interrupts(command: Callable[..., None]) -> Callable[..., None]:
+    """typer would swallow an interrupt, and its message with it."""
+
+    @wraps(command)
+    def wrapped(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except KeyboardInterrupt as stop:
+            raise BaseExceptionGroup("interrupted", [stop]) from None
+
+    return wrapped
+
+
+for _command in (run, solve, inspect):
+    app.command()(_passing_interrupts(_command))

@@ -1,0 +1,1 @@
+"""Regrooming: annealing on the demands' paths by ruin and recreate."""

@@ -1,0 +1,91 @@
+"""Engines by name. Each is imported when it is first asked for, as compilers and solvers load slowly."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from hitless.model.configuration import Configuration
+from hitless.model.errors import InputError
+from hitless.model.network import Hardware, Link, Network
+from hitless.model.power import FLAT, Penalties
+from hitless.model.step import Budget, Engine, Step
+from hitless.solvers.background import Job
+
+
+@dataclass(frozen=True)
+class EngineOptions:
+    """What an engine may need beyond a step."""
+
+    design: Configuration | None = None
+    solver: str = "cp-sat"
+    formulation: str = "strong"
+
+
+def _anneal(options: EngineOptions) -> Engine:
+    from hitless.engines.anneal.engine import AnnealEngine
+
+    return _compiled(AnnealEngine)()
+
+
+def _groom(options: EngineOptions) -> Engine:
+    from hitless.engines.groom.engine import GroomEngine
+
+    return _compiled(GroomEngine)()
+
+
+def _milp(options: EngineOptions) -> Engine:
+    from hitless.engines.milp.engine import MilpEngine
+
+    return MilpEngine(_anneal(options), _groom(options), options.solver, options.formulation == "printed")
+
+
+def _scaling(options: EngineOptions) -> Engine:
+    from hitless.engines.scaling import ScalingEngine
+
+    if options.design is None:
+        raise InputError("engine scaling follows a run's dimensioning design, so it cannot solve a lone step")
+    return ScalingEngine(options.design)
+
+
+_ENGINES: dict[str, Callable[[EngineOptions], Engine]] = {
+    "groom": _groom,
+    "anneal": _anneal,
+    "milp": _milp,
+    "scaling": _scaling,
+}
+MAX_NODES = 300
+"""The annealer, which also dimensions every run, keeps a table of nodes^3 entries."""
+_MAX_NODES = {"milp": 100}
+MAX_CIRCUITS = 2_000_000
+
+
+def check_size(name: str, nodes: int, traffic: float = 0.0) -> None:
+    """Refuse what an engine would take hours or all memory for."""
+    limit = _MAX_NODES.get(name, MAX_NODES)
+    if nodes > limit:
+        advice = f"; groom takes up to {MAX_NODES}" if nodes <= MAX_NODES else ""
+        raise InputError(f"the network has {nodes} nodes, and engine {name} takes at most {limit}{advice}")
+    if traffic > MAX_CIRCUITS:
+        raise InputError(
+            f"the traffic fills {traffic:,.0f} circuits, more than the limit of {MAX_CIRCUITS:,}; "
+            "check its unit and the load"
+        )
+
+
+def make_engine(name: str, options: EngineOptions) -> Engine:
+    if name not in _ENGINES:
+        raise InputError(f"unknown engine {name!r}; choose from {', '.join(_ENGINES)}")
+    return _ENGINES[name](options)
+
+
+@cache
+def _compiled(engine: Callable[[], Engine]) -> Callable[[], Engine]:
+    """Compile an engine's kernels on a toy step, so that no real step's time includes that."""
+    links = tuple(Link(i, j, 1.0) for i in range(3) for j in range(3) if i != j)
+    demands = np.array([[0, 1.5, 0.1], [0, 0, 0.1], [0, 0, 0]])
+    for ports in ((1, 2, 1), (4, 4, 4)):
+        toy = Step(Network(("a", "b", "c"), links), Hardware(ports, (9,) * 6), FLAT, Penalties(), demands)
+        Job(lambda toy=toy: engine().solve(toy, Budget())).result()  # type: ignore[misc]
+    return engine

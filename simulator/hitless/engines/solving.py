@@ -1,0 +1,35 @@
+"""Solve one step: run an engine, time it, and audit what it returns."""
+
+import time
+
+from hitless.engines.registry import EngineOptions, check_size, make_engine
+from hitless.model.errors import InvalidConfiguration
+from hitless.model.evaluation import Solution, accept
+from hitless.model.step import Budget, Engine, Proposal, Step
+
+
+def engine_for(step: Step, name: str, options: EngineOptions) -> Engine:
+    check_size(name, step.network.size, float(step.demands.sum()))
+    return make_engine(name, options)
+
+
+def solve(
+    step: Step,
+    engine: str | Engine = "groom",
+    *,
+    seed: int = 0,
+    threads: int = 1,
+    time_limit: float | None = None,
+) -> Solution:
+    """Solve a step with a named engine or your own. Raises `InvalidConfiguration` if it breaks a rule."""
+    budget = Budget(seed, threads, time_limit)
+    chosen = engine_for(step, engine, EngineOptions()) if isinstance(engine, str) else engine
+    began = time.perf_counter()
+    proposal = chosen.solve(step, budget)
+    seconds = time.perf_counter() - began
+    try:
+        if not isinstance(proposal, Proposal):
+            raise InvalidConfiguration(f"it is a {type(proposal).__name__}, not a Proposal")
+        return accept(step, proposal, seconds)
+    except InvalidConfiguration as error:
+        raise InvalidConfiguration(f"{type(chosen).__name__} gave an invalid answer: {error}") from None

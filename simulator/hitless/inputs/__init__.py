@@ -1,0 +1,1 @@
+"""Readers for networks, traces, scenarios and steps, and the synthetic traffic."""

@@ -1,0 +1,46 @@
+"""Match the node names of one file to those of a network."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+from hitless.inputs.validation import suggestion
+from hitless.model.errors import InputError
+
+
+def folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def _bare(name: str) -> str:
+    return "".join(filter(str.isalnum, folded(name)))
+
+
+class NodeIndex:
+    """Finds a name as written; else ignoring case and spaces; else also punctuation, if only one fits."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = tuple(names)
+        self._found = {name: k for k, name in enumerate(names)}
+        self._loose = []
+        for key in (folded, _bare):
+            counts = Counter(map(key, names))
+            self._loose.append(
+                (key, {key(n): k for k, n in enumerate(names) if counts[key(n)] == 1 and key(n)})
+            )
+
+    def get(self, name: str) -> int | None:
+        if name not in self._found:
+            matches = [known[key(name)] for key, known in self._loose if key(name) in known]
+            if not matches:
+                return None
+            self._found[name] = matches[0]
+        return self._found[name]
+
+    def find(self, name: str, place: str) -> int:
+        node = self.get(name)
+        if node is None:
+            examples = ", ".join(self.names[:4]) + (", ..." if len(self.names) > 4 else "")
+            advice = suggestion(name, self.names) or f"; the network has {examples}"
+            raise InputError(f"{place}: unknown node {name!r}{advice}")
+        return node

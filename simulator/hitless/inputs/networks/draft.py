@@ -1,0 +1,40 @@
+"""A network as a file states it, before any rule is applied."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class DraftNode(NamedTuple):
+    key: str
+    """What the file's links call it."""
+    label: str | None
+    position: tuple[float, float] | None = None
+    port_pairs: int | None = None
+
+
+class DraftLink(NamedTuple):
+    source: str
+    target: str
+    place: str
+    km: float | None = None
+    fibres: int | None = None
+
+
+class DraftDemand(NamedTuple):
+    source: str
+    target: str
+    volume: float
+    place: str
+
+
+@dataclass
+class Draft:
+    origin: str
+    nodes: list[DraftNode] = field(default_factory=list)
+    links: list[DraftLink] = field(default_factory=list)
+    demands: list[DraftDemand] = field(default_factory=list)
+    directed: bool = False
+    """Whether the file lists each direction of a link separately."""
+    geographic: bool = True
+    """False if the file says that its positions are not degrees."""
+    warnings: list[str] = field(default_factory=list)

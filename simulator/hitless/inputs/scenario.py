@@ -1,0 +1,121 @@
+"""Every setting of a run. The command line's options and a scenario file's keys both come from here."""
+
+from collections.abc import Mapping
+from datetime import UTC, date, datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from hitless.inputs.validation import (
+    Amount,
+    AtLeastOne,
+    Count,
+    Positive,
+    Settings,
+    read_toml,
+    require_format,
+    validate,
+)
+from hitless.model.power import POWER_MODELS
+
+SCENARIO_FORMAT = "hitless-scenario/1"
+
+Name = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value)]
+EngineName = Literal["groom", "anneal", "milp", "scaling"]
+Solver = Literal["cp-sat", "scip", "highs"]
+Formulation = Literal["strong", "printed"]
+
+
+def _option(default: Any, group: str, text: str) -> Any:
+    return Field(default=default, description=text, json_schema_extra={"group": group})
+
+
+class Scenario(Settings):
+    """What to simulate. Every field has a default."""
+
+    network: Name = _option("abilene", "Network", "A built-in name (abilene, geant, ...) or a file.")
+    reach_km: Positive = _option(3000.0, "Network", "The longest route of two or more links.")
+    channels: AtLeastOne = _option(80, "Network", "Channels in one fibre.")
+    power: Name = _option("flat", "Network", "flat, hierarchical, or a power model file.")
+    dimensioning: Positive = _option(1.0, "Network", "Install hardware for the peak matrix times this.")
+
+    trace: Name = _option("synthetic", "Traffic", "A file, folder or archive of matrices, or synthetic.")
+    load: Positive = _option(1.0, "Traffic", "The mean peak demand, in circuits.")
+    start: datetime | None = _option(None, "Traffic", "Where the window begins, as 2005-05-05T00:00.")
+    days: Positive | None = _option(None, "Traffic", "The window's length: all of a file, 1 if synthetic.")
+    repeat: AtLeastOne = _option(1, "Traffic", "Play the window this many times.")
+    steps: AtLeastOne | None = _option(None, "Traffic", "Simulate only the first N intervals.")
+    gaps: Literal["hold", "skip", "longest", "error"] = _option(
+        "hold",
+        "Traffic",
+        "Missing data: hold the last matrix, skip it, take the longest clean window, or stop.",
+    )
+    outlier_factor: Amount = _option(
+        50.0, "Traffic", "A matrix above this many median totals counts as missing; 0 keeps all."
+    )
+
+    engine: EngineName = _option("groom", "Engine", "What picks each configuration.")
+    change_penalty: Amount = _option(1.0, "Engine", "The price of setting up or tearing down a circuit.")
+    seed: Count = _option(0, "Engine", "Seeds the engine and synthetic traffic.")
+    threads: Annotated[int, Field(ge=1, le=256)] = _option(1, "Engine", "Threads for each step.")
+    time_limit: Positive | None = _option(None, "Engine", "Seconds a step, in place of repeatable work.")
+    solver: Solver = _option("cp-sat", "Engine", "The solver of milp.")
+    formulation: Formulation = _option("strong", "Engine", "The model of milp: with cuts, or as printed.")
+    bound: bool = _option(False, "Engine", "Also compute a lower bound on each step's cost.")
+
+    interval: Annotated[float, Field(ge=0.1, le=1e6)] = _option(15.0, "Timing", "Minutes between steps.")
+    set_up_minutes: Amount = _option(0.0, "Timing", "How long new circuits draw power before they carry.")
+    switch_minutes: Amount = _option(0.0, "Timing", "How long the traffic takes to move.")
+    tear_down_minutes: Amount = _option(0.0, "Timing", "How long old circuits draw power after that.")
+    warmup: Count = _option(5, "Timing", "The first steps, left out of all means.")
+
+    out: Name | None = _option(None, "Output", "The result folder; by default a new one under results/.")
+    save_steps: bool = _option(False, "Output", "Also keep every step's problem and solution.")
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _from_date(cls, value: object) -> object:
+        return value.isoformat() if isinstance(value, date) else value
+
+    @field_validator("start")
+    @classmethod
+    def _in_utc(cls, value: datetime | None) -> datetime | None:
+        return value.astimezone(UTC).replace(tzinfo=None) if value and value.tzinfo else value
+
+    @model_validator(mode="after")
+    def _changes_fit_the_interval(self) -> Self:
+        if max(self.set_up_minutes, self.switch_minutes + self.tear_down_minutes) > self.interval / 2:
+            raise ValueError(
+                "set_up_minutes, and switch_minutes with tear_down_minutes, may each take "
+                f"at most half an interval ({self.interval / 2:g} minutes)"
+            )
+        return self
+
+    @property
+    def interval_seconds(self) -> int:
+        return round(self.interval * 60)
+
+
+_NAMES = {"network": (), "trace": ("synthetic", "measured"), "power": tuple(POWER_MODELS), "out": ()}
+
+
+def anchored(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """Make a file's paths relative to its folder, and leave built-in names alone."""
+    result = dict(values)
+    for key, keywords in _NAMES.items():
+        value = result.get(key)
+        if isinstance(value, str) and value not in keywords:
+            path = folder / Path(value).expanduser()
+            may_be_built_in = key in ("network", "power") and not path.suffix and not path.is_file()
+            result[key] = value if may_be_built_in else str(path)
+    return result
+
+
+def read_scenario(path: str | Path, **overrides: Any) -> Scenario:
+    """Read a scenario file. Keyword arguments beat its keys."""
+    values = read_toml(Path(path))
+    require_format({"format": values.pop("format", SCENARIO_FORMAT)}, SCENARIO_FORMAT, path)
+    if list(values) == ["scenario"] and isinstance(values["scenario"], dict):
+        values = values["scenario"]
+    return validate(Scenario, anchored(values, Path(path).parent) | overrides, str(path))

@@ -1,0 +1,1 @@
+"""Plain data and the rules that hold for it. No I/O."""

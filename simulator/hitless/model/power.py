@@ -1,0 +1,58 @@
+"""What equipment draws, and what changes and blocking cost."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from hitless.model.configuration import Circuit
+from hitless.model.units import Floats, Ints
+
+
+@dataclass(frozen=True)
+class PowerModel:
+    """Load-dependent power (Feller 2016, 4.26). The published unit is the power of one port pair."""
+
+    port: float
+    line_card: float = 0.0
+    chassis: float = 0.0
+    transit: float = 0.0001
+    pairs_per_card: int = 3
+    cards_per_chassis: int = 16
+
+    def cards_for(self, pairs: Ints) -> Ints:
+        return -(-pairs // self.pairs_per_card)
+
+    def chassis_for(self, pairs: Ints) -> Ints:
+        return -(-self.cards_for(pairs) // self.cards_per_chassis)
+
+    def node_power(self, pairs: Ints) -> Floats:
+        """The power of the fewest cards and chassis that hold these numbers of port pairs."""
+        return float(self.line_card) * self.cards_for(pairs) + float(self.chassis) * self.chassis_for(pairs)
+
+    def equipment(self, circuits: Collection[Circuit]) -> float:
+        """The power of the ports, cards and chassis that these circuits keep on."""
+        return 2 * self.port * len(circuits) + float(self.node_power(_active_pairs(circuits)).sum())
+
+
+def _active_pairs(circuits: Collection[Circuit]) -> Ints:
+    pairs = {(route[0], pair) for route, pair, _ in circuits}
+    pairs.update((route[-1], pair) for route, _, pair in circuits)
+    # Sorted, so that the sum does not depend on the order of a set.
+    return np.array(sorted(Counter(node for node, _ in pairs).values()), dtype=np.int64)
+
+
+FLAT = PowerModel(port=7 / 6)
+HIERARCHICAL = PowerModel(port=0.5, line_card=3.0, chassis=16.0)
+POWER_MODELS = {"flat": FLAT, "hierarchical": HIERARCHICAL}
+
+
+@dataclass(frozen=True)
+class Penalties:
+    """The price of one circuit change, and of blocking (Feller 2016, 4.34 and 4.59)."""
+
+    change: float = 1.0
+    blocked_link: float = 40.0
+    blocked_traffic: float = 40.0
+    unroutable_demand: float = 80.0

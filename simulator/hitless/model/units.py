@@ -1,0 +1,16 @@
+"""Traffic in circuit equivalents (1.0 fills one circuit), and the arrays that hold it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+TOLERANCE = 1e-6
+"""Volumes up to this are ignored."""
+
+
+def circuits_for(load: Floats) -> Ints:
+    """The circuits that each load needs."""
+    return np.maximum(np.ceil(load - TOLERANCE), 0).astype(np.int64)

@@ -1,0 +1,68 @@
+"""What a result folder records about its run, beside the figures."""
+
+import hashlib
+import json
+import platform
+from dataclasses import asdict
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from hitless.inputs.scenario import Scenario
+from hitless.simulation.dimensioning import Design, design_power
+from hitless.simulation.setup import Case
+
+_PACKAGES = ("hitless", "numpy", "numba", "ortools", "simpy", "topohub")
+_BY_CONTENT = ("network", "trace", "power", "out")
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def key_of(case: Case) -> str:
+    """Names a run by its settings and the content of its inputs, wherever those files lie."""
+    settings = case.scenario.model_dump(mode="json", exclude=set(_BY_CONTENT))
+    chosen = {key: value for key, value in settings.items() if value != Scenario.model_fields[key].default}
+    return digest(chosen, case.inputs.checksums, asdict(case.power), _versions()["hitless"])
+
+
+def describe(case: Case, design: Design) -> dict[str, Any]:
+    network, window = case.network, case.inputs.window
+    pairs, power = np.array(design.hardware.port_pairs), design_power(case.power)
+    warnings = case.inputs.warnings
+    if case.steps > len(window.times) * case.scenario.repeat:
+        warnings = [
+            *warnings,
+            f"the window has {len(window.times)} intervals, so it repeats to fill {case.steps} steps",
+        ]
+    return {
+        "key": key_of(case),
+        "planned_steps": case.steps,
+        "synthetic": window.synthetic,
+        "nodes": network.size,
+        "installed_port_pairs": int(pairs.sum()),
+        "installed_cards": int(power.cards_for(pairs).sum()),
+        "installed_chassis": int(power.chassis_for(pairs).sum()),
+        "installed_fibres": sum(design.hardware.channels) // case.scenario.channels,
+        "scenario": case.scenario.model_dump(mode="json"),
+        "power_model": asdict(case.power),
+        "checksums": case.inputs.checksums,
+        "versions": _versions(),
+        "trace_quality": window.treatment,
+        "warnings": warnings,
+        "map": {
+            "names": network.names,
+            "positions": network.positions,
+            "geographic": network.geographic,
+            "links": [hop for hop in network.km if hop[0] < hop[1]],
+            "port_pairs": design.hardware.port_pairs,
+        },
+    }

@@ -1,0 +1,68 @@
+"""The static design for a peak matrix, and the hardware that it installs."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from hitless.engines.deadline import Deadline
+from hitless.engines.inventory import Inventory
+from hitless.engines.realisation import realise
+from hitless.engines.registry import EngineOptions, make_engine
+from hitless.inputs.networks.topology import Topology
+from hitless.model.configuration import Configuration
+from hitless.model.evaluation import evaluate
+from hitless.model.network import Hardware
+from hitless.model.power import HIERARCHICAL, POWER_MODELS, Penalties, PowerModel
+from hitless.model.step import Step
+from hitless.model.units import Floats, Ints
+
+_UNLIMITED = 10**9
+_INTERCONNECT, _CHASSIS_PER_INTERCONNECT = 20.0, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    configuration: Configuration
+    hardware: Hardware
+
+
+def design_power(power: PowerModel) -> PowerModel:
+    """One design serves both published power models. A user's own model dimensions with itself."""
+    return HIERARCHICAL if power in POWER_MODELS.values() else power
+
+
+def _with_interconnect(pairs: Ints) -> Floats:
+    chassis = HIERARCHICAL.chassis_for(pairs)
+    shelves = np.where(chassis > 1, -(-chassis // _CHASSIS_PER_INTERCONNECT), 0)
+    return HIERARCHICAL.node_power(pairs) + _INTERCONNECT * shelves
+
+
+def dimension(topology: Topology, peak: Floats, power: PowerModel, channels: int) -> Design:
+    """Anneal on `peak` without limits. The seed is fixed, so every engine and seed gets the same hardware."""
+    from hitless.engines.anneal.engine import anneal
+
+    make_engine("anneal", EngineOptions())  # Compiles the kernels, where Ctrl-C can reach.
+    network, power = topology.network, design_power(power)
+    unlimited = Hardware((_UNLIMITED,) * network.size, (_UNLIMITED,) * len(network.links))
+    step = Step(network, unlimited, power, Penalties(change=0.0), peak)
+    inventory, rng = Inventory(step), np.random.default_rng(0)
+    node_power = _with_interconnect if power == HIERARCHICAL else None
+    # Should the run from no links at all leave a demand without a path, start from the fibre topology.
+    for start in (None, network.fibre_hops == 1):
+        design = realise(
+            inventory, anneal(inventory, rng, Deadline(None), start=start, node_power=node_power)
+        )
+        if not evaluate(step, design).blocks:
+            break
+
+    ports = [0] * network.size
+    for route, source_pair, target_pair in design.circuits:
+        for node, pair in ((route[0], source_pair), (route[-1], target_pair)):
+            ports[node] = max(ports[node], pair + 1)
+    used = Counter(hop for circuit in design.circuits for hop in pairwise(circuit.route))
+    fibres = [
+        max(least, -(-used[hop] // channels)) for hop, least in zip(network.km, topology.fibres, strict=True)
+    ]
+    return Design(design, Hardware(tuple(ports), tuple(channels * count for count in fibres)))

@@ -1,0 +1,1 @@
+"""Linear and integer programs, and the OR-Tools back ends that solve them."""
