@@ -46,12 +46,24 @@ def _cache_folder() -> str | None:
     return str(folder)
 
 
+def _with_one_integer_type(compiled: Any) -> Any:
+    """numba would compile a function again for each width of integer, and each constant, that it is given."""
+    resolve = getattr(compiled, "get_call_template", None)
+
+    def widened(kind: Any) -> Any:
+        return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
+
+    if resolve:
+        compiled.get_call_template = lambda kinds, named: resolve(tuple(map(widened, kinds)), named)
+    return compiled
+
+
 def _compile(function: F, **options: bool) -> F:
     folder, before = _cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = folder or before
     try:
         jit = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", _nrt=False, **options)
-        return cast(F, jit(function))
+        return cast(F, _with_one_integer_type(jit(function)))
     finally:
         numba.config.CACHE_DIR = before
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from hitless.engines.compiling import Table, inline, inner, kernel, table
 from hitless.engines.inventory import Inventory
+from hitless.model.flows import Flows
 from hitless.model.units import TOLERANCE, Floats, Ints
 
 SLACK = 0.999 * TOLERANCE
@@ -36,15 +37,18 @@ class Ledger(NamedTuple):
 
 
 def new_ledger(
-    inventory: Inventory, node_power: NodePower | None = None, guide: NodePower | None = None
+    inventory: Inventory,
+    node_power: NodePower | None = None,
+    guide: NodePower | None = None,
+    keep_idle: bool = False,
 ) -> Ledger:
-    """A ledger without load or circuits, so every previous circuit counts as torn down."""
+    """A ledger without load. Every previous circuit counts as torn down, or with `keep_idle` always stays."""
     step, size = inventory.step, inventory.size
     link = table(
         size * size,
         load="f8", excess="f8", count="i4", pairs="i4", source="i4", target="i4", reverse="i4",
         previous="i4", duplex="i4", held="i4", route_start="i4", route_end="i4", fibre_hops="i4",
-        old_count="i4", old_load="f8", old_excess="f8", feasible="?", openable="?", touched="?",
+        least="i4", old_count="i4", old_load="f8", old_excess="f8", feasible="?", openable="?", touched="?",
     )  # fmt: skip
     link["source"], link["target"] = np.divmod(np.arange(size * size), size)
     link["reverse"] = link["target"] * size + link["source"]
@@ -78,7 +82,7 @@ def new_ledger(
     book["blocked_link"], book["blocked_traffic"] = penalties.blocked_link, penalties.blocked_traffic
     book["unroutable"] = penalties.unroutable_demand
     book["cost"] = penalties.change * len(step.previous)
-    return Ledger(
+    ledger = Ledger(
         size,
         link,
         node,
@@ -88,6 +92,11 @@ def new_ledger(
         np.array(route_fibres, dtype=np.int64),
         np.zeros(size * size, dtype=np.int64),
     )
+    if keep_idle:
+        link["least"] = link["previous"]
+        old = np.flatnonzero(link["previous"])
+        book_loads(ledger, old, np.zeros(len(old)))
+    return ledger
 
 
 def counts_of(ledger: Ledger) -> Ints:
@@ -168,7 +177,7 @@ def set_excess(ledger: Ledger, e: int, excess: float) -> None:
 def fit(ledger: Ledger, e: int) -> None:
     """Give a touched link the circuits that its load needs. What finds no room is excess."""
     link = ledger.link[e]
-    want = needed(link.load)
+    want = max(needed(link.load), link.least)
     if want != link.count or link.excess > 0:
         _refit(ledger, e, want)
 
@@ -233,3 +242,30 @@ def start_from(ledger: Ledger, loads: Floats) -> None:
     links = np.flatnonzero(loads)
     links = links[np.argsort(ledger.link["fibre_hops"][links], kind="stable")]
     book_loads(ledger, links, loads.ravel()[links])
+
+
+@kernel
+def _keep_what_pays(ledger: Ledger) -> None:
+    """Leave idle circuits on, one or two ways at a time, where tearing them down costs more than it saves."""
+    book = ledger.book[0]
+    for e in range(ledger.size * ledger.size):
+        for ways in (2, 1):
+            while ledger.link[e].count < ledger.link[e].previous:
+                before = book.cost
+                for way in range(ways):
+                    other = ledger.link[e].reverse if way else e
+                    touch(ledger, other)
+                    if ledger.link[other].count < ledger.link[other].previous:
+                        set_count(ledger, other, ledger.link[other].count + 1)
+                if book.cost > before - 1e-9:
+                    roll_back(ledger)
+                    break
+                commit(ledger)
+
+
+def fitted_counts(inventory: Inventory, flows: Flows) -> Ints:
+    """The cheapest circuits for these flows."""
+    ledger = new_ledger(inventory)
+    start_from(ledger, flows.loads(inventory.size))
+    _keep_what_pays(ledger)
+    return counts_of(ledger)

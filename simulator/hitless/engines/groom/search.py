@@ -1,0 +1,207 @@
+"""One annealing chain over the demands' paths."""
+
+import math
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from hitless.engines.compiling import inner, kernel, table
+from hitless.engines.groom.moves import Board, energy, insert, objective, recreate, ruin, shift
+from hitless.engines.groom.paths import new_paths, note_spare, uniform
+from hitless.engines.groom.pieces import best_flows, enlarged, mark_best, new_pieces, piece_on, settle
+from hitless.engines.inventory import Inventory
+from hitless.engines.ledger import commit, new_ledger, roll_back
+from hitless.model.flows import Flows
+from hitless.model.power import PowerModel
+from hitless.model.units import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Prices and temperatures are in units of one circuit's power, with its share of cards and chassis."""
+
+    hot: float = 0.25
+    cold: float = 0.03
+    load_price: float = 0.55
+    price_noise: float = 0.2
+    order_noise: float = 2.0
+    smoothing: float = 0.5
+    """How far the search sees cards and chassis as a slope rather than as stairs."""
+    pair_weight: float = 0.7
+    """The share of a new port pair's price that one direction bears."""
+    detour_weight: float = 1.0
+    least_hops: float = 1.0
+    rivals: float = 0.5
+    """Like those below, a probability: of drawing one more link to compare."""
+    both_ways: float = 0.3
+    bar: float = 0.5
+    whole: float = 0.2
+    spread: float = 0.5
+    same_way: float = 0.7
+    wander: float = 0.3
+    thinning: float = 0.5
+    shortcut: float = 0.3
+    light: float = 0.6
+    lightness: float = 0.3
+    most_ejections: float = 4.0
+    eject_below: float = 0.5
+    eject_chance: float = 0.5
+    eject_margin: float = 1.5
+
+
+def _slope(power: PowerModel) -> float:
+    return (power.line_card + power.chassis / power.cards_per_chassis) / power.pairs_per_card
+
+
+class Chain:
+    """Starts from `start` where that still fits the demands, and routes the rest greedily."""
+
+    def __init__(
+        self, inventory: Inventory, tuning: Tuning, seed: int, start: Flows | None, churn_price: float = 0.0
+    ) -> None:
+        step, size, power = inventory.step, inventory.size, inventory.step.power
+        self.scale = scale = 2 * power.port + _slope(power) or step.penalties.change or 1.0
+        self.size, self.tuning = size, tuning
+
+        def guide(pairs: Ints) -> Floats:
+            return (1 - tuning.smoothing) * power.node_power(pairs) + tuning.smoothing * _slope(power) * pairs
+
+        dials = table(
+            1, **dict.fromkeys(asdict(tuning), "f8"), scale="f8", least_price="f8", churn_price="f8",
+            best="f8", best_blocks="?", limited="?", random="u8",
+            work="i8", moves="i8", queued="i8", used="i8", barred="i8", barred_too="i8",
+            offered="i8", was_least="i8", long_piece="i8", weight="f8", waiting="f8", ejections="i8",
+        )  # fmt: skip
+        for name, value in asdict(tuning).items():
+            dials[name] = value * (scale if name in ("load_price", "price_noise") else 1)
+        dials["scale"], dials["churn_price"], dials["random"] = scale, churn_price, seed
+        dials["least_price"] = max(2 * power.port - step.penalties.change, 0.0)
+        dials["best"], dials["best_blocks"] = math.inf, True
+        dials["barred"] = dials["barred_too"] = dials["offered"] = -1
+        self.dials, cells = dials[0], size * size
+        ledger = new_ledger(inventory, guide=guide, keep_idle=step.penalties.change > scale)
+        self.board = Board(
+            ledger,
+            new_pieces(size, 3 * np.count_nonzero(inventory.demands) + 4 * size),
+            new_paths(size, np.zeros((cells, 3)), dials),
+            np.zeros(cells),
+            table(cells, demand="i8", key="f8"),
+            np.zeros(cells, dtype=np.int64),
+            np.zeros(cells, dtype=np.int64),
+        )
+        self._build(inventory.demands, start or Flows.of())
+
+    def _build(self, demands: Floats, start: Flows) -> None:
+        size = self.size
+        homes = start.scaled_to(demands).volumes
+        volumes = homes if self.dials["churn_price"] else np.minimum(homes, start.volumes)
+        done = 0
+        while done < len(start):
+            done = _adopt(self._roomy(), start.nodes, start.starts, volumes, done)
+        missing = (demands - Flows(start.nodes, start.starts, volumes).carried(size)).ravel()
+        order = np.flatnonzero(missing > 1e-12)
+        order, done = order[np.argsort(-missing[order], kind="stable")], 0
+        while (done := _fill(self._roomy(), order, missing, done)) < len(order):
+            pass
+
+    def _roomy(self) -> Board:
+        pieces = self.board.pieces
+        if pieces.pool[0]["full"]:
+            self.board = self.board._replace(pieces=enlarged(pieces, len(pieces.piece)))
+        return self.board
+
+    def advance(self, work: int, begin: float, end: float) -> None:
+        """Do this much work on the stretch from `begin` to `end` of a cooling that runs from 0 to 1."""
+        hot, cold = self.tuning.hot, self.tuning.cold
+        _anneal(self._roomy(), work, *(self.scale * hot * (cold / hot) ** part for part in (begin, end)))
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        return bool(self.dials["best_blocks"]), float(self.dials["best"])
+
+    def best(self) -> Flows:
+        return best_flows(self.board.pieces, self.size)
+
+
+@inner
+def _conclude(board: Board, keep: bool) -> None:
+    """Commit or undo what has changed."""
+    ledger, dials = board.ledger, board.paths.dials[0]
+    touched = ledger.book[0].touched
+    settle(board.pieces, keep)
+    if not keep:
+        roll_back(ledger)
+        for k in range(touched):
+            note_spare(board.paths, ledger, ledger.journal[k])
+        return
+    commit(ledger)
+    for k in range(touched):
+        e = ledger.journal[k]
+        loaded = ledger.link[e].load > 1e-9
+        if loaded and not board.place[e]:
+            board.used[dials.used], board.place[e] = e, dials.used + 1
+            dials.used += 1
+        elif board.place[e] and not loaded:
+            dials.used -= 1
+            last = board.used[dials.used]
+            board.used[board.place[e] - 1], board.place[last] = last, board.place[e]
+            board.place[e] = 0
+
+
+@inner
+def _remember_if_best(board: Board) -> None:
+    dials, blocks, cost = board.paths.dials[0], board.ledger.book[0].overloaded > 0, objective(board)
+    if blocks < dials.best_blocks or (blocks == dials.best_blocks and cost < dials.best - 1e-9):
+        dials.best, dials.best_blocks = cost, blocks
+        mark_best(board.pieces)
+
+
+@kernel
+def _adopt(board: Board, nodes: Ints, starts: Ints, volumes: Floats, first: int) -> int:
+    """Take over flows from number `first` on. Returns how far it got before the pool was full."""
+    size, path, pieces = board.ledger.size, board.paths.path, board.pieces
+    for e in range(size * size if first == 0 else 0):
+        note_spare(board.paths, board.ledger, e)
+    for k in range(first, len(volumes)):
+        begin, hops = starts[k], starts[k + 1] - starts[k] - 1
+        for hop in range(hops):
+            path[hop] = nodes[begin + hop] * size + nodes[begin + hop + 1]
+        if volumes[k] > 0:
+            p = piece_on(pieces, nodes[begin] * size + nodes[begin + hops], path, hops)
+            if not p:
+                return k
+            if board.paths.dials[0].churn_price:
+                pieces.piece[p].home += volumes[k]
+                pieces.pool[0].moved += volumes[k]
+            shift(board, p, volumes[k])
+            _conclude(board, True)
+    return len(volumes)
+
+
+@kernel
+def _fill(board: Board, demands: Ints, volumes: Floats, first: int) -> int:
+    """Insert demands from number `first` on; one that has no path at all stays out."""
+    for e in range(len(volumes)):
+        note_spare(board.paths, board.ledger, e)
+    for k in range(first, len(demands)):
+        _conclude(board, insert(board, demands[k], volumes[demands[k]]))
+        if board.pieces.pool[0].full:
+            return k
+    _remember_if_best(board)
+    return len(demands)
+
+
+@kernel
+def _anneal(board: Board, work: int, hot: float, cold: float) -> None:
+    dials = board.paths.dials[0]
+    begun = dials.work
+    while dials.used and dials.work - begun < work:
+        temperature = hot + (cold - hot) * (dials.work - begun) / work
+        threshold = energy(board) - temperature * math.log(1 - uniform(board.paths))
+        dials.work += 10
+        dials.moves += 1
+        ruin(board)
+        accepted = recreate(board, threshold)
+        _conclude(board, accepted)
+        if accepted:
+            _remember_if_best(board)
