@@ -3,15 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hitless.model.configuration import Configuration
 from hitless.model.errors import InputError
+from hitless.model.flows import Flows
 from hitless.model.network import Hardware, Link, Network
 from hitless.model.power import FLAT, Penalties
 from hitless.model.step import Budget, Engine, Step
 from hitless.solvers.background import Job
+
+if TYPE_CHECKING:
+    from hitless.engines.groom.engine import GroomEngine
 
 
 @dataclass(frozen=True)
@@ -21,18 +26,21 @@ class EngineOptions:
     design: Configuration | None = None
     solver: str = "cp-sat"
     formulation: str = "strong"
+    bound: bool = False
 
 
 def _anneal(options: EngineOptions) -> Engine:
     from hitless.engines.anneal.engine import AnnealEngine
 
-    return _compiled(AnnealEngine)()
+    _compile(AnnealEngine)
+    return AnnealEngine()
 
 
-def _groom(options: EngineOptions) -> Engine:
+def _groom(options: EngineOptions) -> "GroomEngine":
     from hitless.engines.groom.engine import GroomEngine
 
-    return _compiled(GroomEngine)()
+    _compile(GroomEngine)
+    return GroomEngine()
 
 
 def _milp(options: EngineOptions) -> Engine:
@@ -77,15 +85,20 @@ def check_size(name: str, nodes: int, traffic: float = 0.0) -> None:
 def make_engine(name: str, options: EngineOptions) -> Engine:
     if name not in _ENGINES:
         raise InputError(f"unknown engine {name!r}; choose from {', '.join(_ENGINES)}")
-    return _ENGINES[name](options)
+    engine = _ENGINES[name](options)
+    if options.bound and name != "milp":
+        from hitless.engines.milp.bounds import BoundedEngine
+
+        return BoundedEngine(engine)
+    return engine
 
 
 @cache
-def _compiled(engine: Callable[[], Engine]) -> Callable[[], Engine]:
+def _compile(engine: Callable[[], Engine]) -> None:
     """Compile an engine's kernels on a toy step, so that no real step's time includes that."""
     links = tuple(Link(i, j, 1.0) for i in range(3) for j in range(3) if i != j)
     demands = np.array([[0, 1.5, 0.1], [0, 0, 0.1], [0, 0, 0]])
     for ports in ((1, 2, 1), (4, 4, 4)):
-        toy = Step(Network(("a", "b", "c"), links), Hardware(ports, (9,) * 6), FLAT, Penalties(), demands)
+        network, flows = Network(("a", "b", "c"), links), Flows.of([((0, 1), 1.0)])
+        toy = Step(network, Hardware(ports, (9,) * 6), FLAT, Penalties(), demands, previous_flows=flows)
         Job(lambda toy=toy: engine().solve(toy, Budget())).result()  # type: ignore[misc]
-    return engine

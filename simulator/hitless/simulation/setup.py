@@ -70,5 +70,5 @@ class Case:
 
     def engine(self, design: Design) -> Engine:
         scenario = self.scenario
-        options = EngineOptions(design.configuration, scenario.solver, scenario.formulation)
+        options = EngineOptions(design.configuration, scenario.solver, scenario.formulation, scenario.bound)
         return make_engine(scenario.engine, options)
