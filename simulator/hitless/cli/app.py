@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from hitless.cli.convert import convert
 from hitless.cli.inspect import inspect
 from hitless.cli.run import run
 from hitless.cli.solve import solve
@@ -43,5 +44,5 @@ def _passing_interrupts(command: Callable[..., None]) -> Callable[..., None]:
     return wrapped
 
 
-for _command in (run, solve, inspect):
+for _command in (run, solve, inspect, convert):
     app.command()(_passing_interrupts(_command))

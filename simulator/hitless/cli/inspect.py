@@ -6,7 +6,8 @@ from typing import Any
 import typer
 
 from hitless.cli.console import print_table, say
-from hitless.cli.options import AsJson, in_groups, scenario_from, scenario_options
+from hitless.cli.options import AsJson, scenario_from, scenario_options
+from hitless.inputs.scenario import in_groups
 
 INPUT_KEYS = [
     "network",
@@ -33,7 +34,7 @@ def inspect(as_json: AsJson = False, **flags: Any) -> None:
     if as_json:
         typer.echo(json_text(facts), nl=False)
     else:
-        print_table(f"Network {facts['network']}", _lines(facts))
+        print_table(f"Network {facts['network']}" if facts["network"] else "No network given", _lines(facts))
 
 
 def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:

@@ -59,12 +59,6 @@ def scenario_options(names: Iterable[str]) -> Callable[[F], F]:
     return decorate
 
 
-def in_groups(*groups: str) -> list[str]:
-    return [
-        name for name, field in Scenario.model_fields.items() if field.json_schema_extra["group"] in groups
-    ]  # type: ignore[index]
-
-
 def scenario_from(flags: dict[str, Any], file: Path | None = None) -> Scenario:
     """A flag beats the file."""
     given = {key: value for key, value in flags.items() if value is not None}

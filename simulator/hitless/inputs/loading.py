@@ -4,16 +4,35 @@ import hashlib
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from hitless.inputs.files import checksum
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from hitless.inputs.files import checksum, read_document
 from hitless.inputs.names import NodeIndex
-from hitless.inputs.networks.reading import read_draft
+from hitless.inputs.networks.graphs import from_graph
+from hitless.inputs.networks.lists import add_node_list
+from hitless.inputs.networks.reading import is_file, read_draft
 from hitless.inputs.networks.topology import Topology, build_topology
 from hitless.inputs.scenario import Scenario
+from hitless.inputs.traces.arrays import read_array, read_frame
+from hitless.inputs.traces.collector import Collector
+from hitless.inputs.traces.measured import fetch, with_window
 from hitless.inputs.traces.reading import read_trace
 from hitless.inputs.traces.synthetic import synthetic_trace
 from hitless.inputs.traces.trace import Trace
 from hitless.inputs.traces.window import Window, cut_window
+from hitless.model.units import Floats
+
+Matrices = pd.DataFrame | Floats
+
+INPUT_KEYS = (
+    "network", "reach_km", "trace", "start", "days", "gaps", "outlier_factor", "interval",
+    "nodes", "link_km", "coordinates", "unit", "period", "date_order", "time_zone", "decimal", "encoding",
+)  # fmt: skip
+"""The settings that `Inputs` depend on; synthetic ones also on the seed and their length."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +48,14 @@ class Inputs:
         return self.topology.warnings + self.window.warnings
 
 
-def load_topology(scenario: Scenario) -> Topology:
-    return build_topology(read_draft(scenario.network), scenario.reach_km)
+def load_topology(scenario: Scenario, graph: "nx.Graph[Any] | None" = None) -> Topology:
+    encoding, decimal = scenario.encoding, scenario.decimal
+    draft = read_draft(scenario.network, encoding, decimal) if graph is None else from_graph(graph, "graph")
+    if scenario.nodes:
+        add_node_list(draft, read_document(Path(scenario.nodes))._replace(encoding=encoding), decimal)
+    if scenario.coordinates:
+        draft.geographic = scenario.coordinates == "degrees"
+    return build_topology(draft, scenario.reach_km, scenario.link_km, scenario.coordinates == "km")
 
 
 def synthetic_days(scenario: Scenario) -> float:
@@ -38,18 +63,45 @@ def synthetic_days(scenario: Scenario) -> float:
     return scenario.days or math.ceil((scenario.steps or 1) * scenario.interval / 1440 / scenario.repeat)
 
 
-def load_trace(scenario: Scenario, topology: Topology) -> Trace:
+def load_trace(scenario: Scenario, topology: Topology, matrices: Matrices | None = None) -> Trace:
+    nodes = NodeIndex(topology.network.names)
+    if matrices is not None:
+        collector = Collector("trace", nodes, scenario)
+        if isinstance(matrices, pd.DataFrame):
+            read_frame(matrices, collector)
+        else:
+            read_array(np.asarray(matrices), "trace", collector)
+        return collector.trace()
     if scenario.trace == "synthetic":
         return synthetic_trace(topology, synthetic_days(scenario), scenario.seed, scenario.start)
-    return read_trace(Path(scenario.trace), NodeIndex(topology.network.names))
+    return read_trace(
+        fetch(scenario) if scenario.trace == "measured" else Path(scenario.trace), nodes, scenario
+    )
 
 
-def load_inputs(scenario: Scenario, topology: Topology) -> Inputs:
-    window = cut_window(load_trace(scenario, topology), topology.network.names, scenario)
-    as_read = {"network": repr((topology.network, topology.fibres)).encode(), "trace": window.matrices.data}
-    checksums = {}
-    for key, content in as_read.items():
-        name = getattr(scenario, key)
-        is_file = Path(name).is_file() or (key == "trace" and name != "synthetic" and Path(name).is_dir())
-        checksums[key] = checksum(Path(name)) if is_file else hashlib.sha256(content).hexdigest()
+def load_named_trace(scenario: Scenario) -> tuple[Trace, tuple[str, ...]]:
+    """A trace and its nodes, which are its own unless the scenario names a network."""
+    if "network" in scenario.model_fields_set or scenario.trace in ("synthetic", "measured"):
+        topology = load_topology(scenario)
+        return load_trace(scenario, topology), topology.network.names
+    nodes = NodeIndex(())
+    return read_trace(Path(scenario.trace), nodes, scenario), nodes.names
+
+
+def load_inputs(scenario: Scenario, topology: Topology, matrices: Matrices | None = None) -> Inputs:
+    window = cut_window(
+        load_trace(scenario, topology, matrices), topology.network.names, with_window(scenario)
+    )
+    network = repr((topology.network, topology.fibres, topology.installed_ports, topology.installed_fibres))
+    content = hashlib.sha256(network.encode() + window.times.tobytes())
+    content.update(window.matrices.data)
+    checksums = {"as_read": content.hexdigest()}
+    if is_file(scenario.network):
+        checksums["network"] = checksum(Path(scenario.network))
+    if scenario.nodes:
+        checksums["nodes"] = checksum(Path(scenario.nodes))
+    if matrices is None and scenario.trace != "synthetic":
+        checksums["trace"] = checksum(
+            fetch(scenario) if scenario.trace == "measured" else Path(scenario.trace)
+        )
     return Inputs(topology, window, checksums)

@@ -10,7 +10,7 @@ from hitless.model.errors import InputError
 
 
 def looks_like_xml(document: Document) -> bool:
-    return Document("", document.data[:400]).text.lstrip("\ufeffï»¿ \t\n").startswith("<")
+    return document.head.startswith("<")
 
 
 def parse_xml(document: Document) -> Element:

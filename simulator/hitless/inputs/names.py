@@ -12,7 +12,8 @@ def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def _bare(name: str) -> str:
+def bare(name: str) -> str:
+    """Only the letters and digits, in lower case."""
     return "".join(filter(str.isalnum, folded(name)))
 
 
@@ -20,10 +21,11 @@ class NodeIndex:
     """Finds a name as written; else ignoring case and spaces; else also punctuation, if only one fits."""
 
     def __init__(self, names: Sequence[str]) -> None:
-        self.names = tuple(names)
+        """Without names, it takes up each new one: that reads a trace without its network."""
+        self.names, self.growing = tuple(names), not names
         self._found = {name: k for k, name in enumerate(names)}
         self._loose = []
-        for key in (folded, _bare):
+        for key in (folded, bare):
             counts = Counter(map(key, names))
             self._loose.append(
                 (key, {key(n): k for k, n in enumerate(names) if counts[key(n)] == 1 and key(n)})
@@ -39,6 +41,9 @@ class NodeIndex:
 
     def find(self, name: str, place: str) -> int:
         node = self.get(name)
+        if node is None and self.growing and name.strip():
+            node = self._found[name] = self._loose[0][1][folded(name)] = len(self.names)
+            self.names += (name.strip(),)
         if node is None:
             examples = ", ".join(self.names[:4]) + (", ..." if len(self.names) > 4 else "")
             advice = suggestion(name, self.names) or f"; the network has {examples}"

@@ -1,5 +1,6 @@
 """Every setting of a run. The command line's options and a scenario file's keys both come from here."""
 
+import re
 from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -15,6 +16,7 @@ from hitless.inputs.validation import (
     Settings,
     read_toml,
     require_format,
+    tidy_keys,
     validate,
 )
 from hitless.model.power import POWER_MODELS
@@ -23,6 +25,7 @@ SCENARIO_FORMAT = "hitless-scenario/1"
 
 Name = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value)]
 EngineName = Literal["groom", "anneal", "milp", "scaling"]
+Unit = Literal["bps", "kbps", "mbps", "gbps", "tbps"]
 Solver = Literal["cp-sat", "scip", "highs"]
 Formulation = Literal["strong", "printed"]
 
@@ -39,9 +42,18 @@ class Scenario(Settings):
     channels: AtLeastOne = _option(80, "Network", "Channels in one fibre.")
     power: Name = _option("flat", "Network", "flat, hierarchical, or a power model file.")
     dimensioning: Positive = _option(1.0, "Network", "Install hardware for the peak matrix times this.")
+    hardware: Literal["given", "designed"] = _option(
+        "given", "Network", "Take the ports and fibres that the network's files give, or design them all."
+    )
 
-    trace: Name = _option("synthetic", "Traffic", "A file, folder or archive of matrices, or synthetic.")
+    trace: Name = _option(
+        "synthetic", "Traffic", "A file, folder or archive of matrices, synthetic, or measured."
+    )
     load: Positive = _option(1.0, "Traffic", "The mean peak demand, in circuits.")
+    circuit_gbps: Positive | None = _option(
+        None, "Traffic", "A circuit's rate: real volumes in place of load."
+    )
+    growth: Positive = _option(1.0, "Traffic", "Multiply the traffic after the hardware is fixed.")
     start: datetime | None = _option(None, "Traffic", "Where the window begins, as 2005-05-05T00:00.")
     days: Positive | None = _option(None, "Traffic", "The window's length: all of a file, 1 if synthetic.")
     repeat: AtLeastOne = _option(1, "Traffic", "Play the window this many times.")
@@ -54,6 +66,19 @@ class Scenario(Settings):
     outlier_factor: Amount = _option(
         50.0, "Traffic", "A matrix above this many median totals counts as missing; 0 keeps all."
     )
+
+    nodes: Name | None = _option(
+        None, "Reading", "A table of nodes with coordinates or installed port pairs."
+    )
+    link_km: Amount | None = _option(None, "Reading", "The length of links that have none.")
+    coordinates: Literal["degrees", "km", "pixels"] | None = _option(None, "Reading", "What positions are.")
+    unit: Unit | None = _option(None, "Reading", "The trace's unit, where its file names none.")
+    period: Positive | None = _option(None, "Reading", "Minutes between matrices that have no times.")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = _option(None, "Reading", "How to read 01/02/03.")
+    time_zone: str | None = _option(None, "Reading", "The zone of times without one, as Europe/Berlin.")
+    decimal: Literal["point", "comma"] | None = _option(None, "Reading", "The decimal mark.")
+    encoding: str | None = _option(None, "Reading", "The code page of text that is not Unicode, as cp1250.")
+    mirror: str | None = _option(None, "Reading", "Where --trace measured downloads from, if not SNDlib.")
 
     engine: EngineName = _option("groom", "Engine", "What picks each configuration.")
     change_penalty: Amount = _option(1.0, "Engine", "The price of setting up or tearing down a circuit.")
@@ -73,6 +98,11 @@ class Scenario(Settings):
     out: Name | None = _option(None, "Output", "The result folder; by default a new one under results/.")
     save_steps: bool = _option(False, "Output", "Also keep every step's problem and solution.")
 
+    @field_validator("unit", mode="before")
+    @classmethod
+    def _any_spelling(cls, value: object) -> object:
+        return re.sub(r"(?i)bit/s$|(?-i:b/s$)", "bps", value).lower() if isinstance(value, str) else value
+
     @field_validator("start", mode="before")
     @classmethod
     def _from_date(cls, value: object) -> object:
@@ -90,6 +120,8 @@ class Scenario(Settings):
                 "set_up_minutes, and switch_minutes with tear_down_minutes, may each take "
                 f"at most half an interval ({self.interval / 2:g} minutes)"
             )
+        if self.circuit_gbps and self.load != 1:
+            raise ValueError("give load or circuit_gbps, not both; growth scales real volumes")
         return self
 
     @property
@@ -97,7 +129,18 @@ class Scenario(Settings):
         return round(self.interval * 60)
 
 
-_NAMES = {"network": (), "trace": ("synthetic", "measured"), "power": tuple(POWER_MODELS), "out": ()}
+def in_groups(*groups: str) -> list[str]:
+    extras: dict[str, Any] = {name: field.json_schema_extra for name, field in Scenario.model_fields.items()}
+    return [name for name, extra in extras.items() if extra["group"] in groups]
+
+
+_NAMES = {
+    "network": (),
+    "trace": ("synthetic", "measured"),
+    "power": tuple(POWER_MODELS),
+    "out": (),
+    "nodes": (),
+}
 
 
 def anchored(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
@@ -105,8 +148,10 @@ def anchored(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     result = dict(values)
     for key, keywords in _NAMES.items():
         value = result.get(key)
-        if isinstance(value, str) and value not in keywords:
-            path = folder / Path(value).expanduser()
+        if isinstance(value, str) and value.strip().lower() in keywords:
+            result[key] = value.strip().lower()
+        elif isinstance(value, str):
+            path = folder / Path(value.strip().replace("\\", "/")).expanduser()
             may_be_built_in = key in ("network", "power") and not path.suffix and not path.is_file()
             result[key] = value if may_be_built_in else str(path)
     return result
@@ -114,8 +159,8 @@ def anchored(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
 
 def read_scenario(path: str | Path, **overrides: Any) -> Scenario:
     """Read a scenario file. Keyword arguments beat its keys."""
-    values = read_toml(Path(path))
+    values = tidy_keys(read_toml(Path(path)), path)
     require_format({"format": values.pop("format", SCENARIO_FORMAT)}, SCENARIO_FORMAT, path)
     if list(values) == ["scenario"] and isinstance(values["scenario"], dict):
-        values = values["scenario"]
+        values = tidy_keys(values["scenario"], path)
     return validate(Scenario, anchored(values, Path(path).parent) | overrides, str(path))

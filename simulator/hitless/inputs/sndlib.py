@@ -9,6 +9,10 @@ from hitless.inputs.markup import looks_like_xml, number, parse_xml
 from hitless.inputs.networks.draft import Draft, DraftDemand, DraftLink, DraftNode
 from hitless.model.errors import InputError
 
+DRAWN = {
+    "atlanta", "di-yuan", "france", "giul39", "india35", "newyork", "norway", "pioro40", "sun", "ta1", "ta2", "zib54",
+}  # fmt: skip
+"""SNDlib networks placed by pixels, which its native files do not say."""
 _OPENING = re.compile(r"([A-Z_]+)\s*\(\s*(\)?)")
 _ENTRY = re.compile(r"[^\s()]+")
 
@@ -20,7 +24,7 @@ class SndlibFile:
 
 
 def is_sndlib(document: Document) -> bool:
-    head = Document("", document.data[:4000]).text
+    head = document.head
     if looks_like_xml(document):
         return "sndlib" in head or "<networkStructure" in head
     return "?SNDlib" in head or re.search(r"^\s*(NODES|DEMANDS)\s*\(", head, re.MULTILINE) is not None
@@ -53,6 +57,8 @@ def _entries(document: Document) -> Iterator[tuple[str, str, str]]:
 
 def _native(document: Document) -> SndlibFile:
     file = SndlibFile(draft := Draft(document.name))
+    named = re.search(r"^# network (\S+)", document.head, re.MULTILINE)
+    draft.geographic = False if named and named[1] in DRAWN else None
     for section, place, line in _entries(document):
         words = _ENTRY.findall(line)
         if section == "META":
@@ -85,8 +91,9 @@ def _xml(document: Document) -> SndlibFile:
             x, y = (number(node.findtext(f"coordinates/{axis}"), place, signed=True) for axis in "xy")
             position = x, y
         draft.nodes.append(DraftNode(name, name, position))
-    if root.find("networkStructure/nodes[@coordinatesType='pixel']") is not None:
-        draft.geographic = False
+    for kind in ("geographical", "pixel"):
+        if root.find(f"networkStructure/nodes[@coordinatesType='{kind}']") is not None:
+            draft.geographic = kind != "pixel"
     for link in root.iterfind("networkStructure/links/link"):
         source, target = (link.findtext(end, "").strip() for end in ("source", "target"))
         draft.links.append(DraftLink(source, target, f"{document.name}, link {link.get('id')}"))

@@ -5,9 +5,9 @@ import json
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from hitless.inputs.files import read_text
 from hitless.model.errors import InputError
@@ -24,6 +24,27 @@ class Settings(BaseModel):
     """Values that people type: an unknown key is a mistake."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _as_typed(cls, value: object, info: ValidationInfo) -> object:
+        """A choice may have any case, but true is no number."""
+        kind = cls.model_fields[str(info.field_name)].annotation
+        if isinstance(value, bool) and kind is not bool:
+            raise ValueError(f"cannot be {str(value).lower()}")
+        choice = any(get_origin(part) is Literal for part in (kind, *get_args(kind)))
+        return value.strip().lower() if choice and isinstance(value, str) else value
+
+
+def tidy_keys(values: Mapping[str, Any], origin: object) -> dict[str, Any]:
+    """Keys as on the command line, or in another case, are the same keys."""
+    tidy: dict[str, Any] = {}
+    for key, value in values.items():
+        name = key.strip().lower().replace("-", "_").replace(" ", "_")
+        if name in tidy:
+            raise InputError(f"{origin}: key {name!r} is given twice")
+        tidy[name] = value
+    return tidy
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -62,8 +83,12 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def read_json(path: Path) -> Any:
+    return parse_json(read_text(path), path)
+
+
+def parse_json(text: str, path: object) -> Any:
     try:
-        return json.loads(read_text(path))
+        return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}, line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}"

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from hitless.engines.deadline import Deadline
 from hitless.engines.inventory import Inventory
-from hitless.engines.realisation import realise
+from hitless.engines.realisation import realise_or_replan
 from hitless.engines.registry import EngineOptions, make_engine
 from hitless.inputs.networks.topology import Topology
 from hitless.model.configuration import Configuration
@@ -40,24 +41,31 @@ def _with_interconnect(pairs: Ints) -> Floats:
 
 
 def dimension(topology: Topology, peak: Floats, power: PowerModel, channels: int) -> Design:
-    """Anneal on `peak` without limits. The seed is fixed, so every engine and seed gets the same hardware."""
+    """Anneal on `peak`, limited only by what the topology says is installed.
+
+    The seed is fixed, so every engine and seed gets the same hardware.
+    """
     from hitless.engines.anneal.engine import anneal
 
     make_engine("anneal", EngineOptions())  # Compiles the kernels, where Ctrl-C can reach.
     network, power = topology.network, design_power(power)
-    unlimited = Hardware((_UNLIMITED,) * network.size, (_UNLIMITED,) * len(network.links))
-    step = Step(network, unlimited, power, Penalties(change=0.0), peak)
+    limits = Hardware(
+        tuple(_UNLIMITED if given is None else given for given in topology.installed_ports),
+        tuple(_UNLIMITED if given is None else given * channels for given in topology.installed_fibres),
+    )
+    step = Step(network, limits, power, Penalties(change=0.0), peak)
     inventory, rng = Inventory(step), np.random.default_rng(0)
     node_power = _with_interconnect if power == HIERARCHICAL else None
-    # Should the run from no links at all leave a demand without a path, start from the fibre topology.
+    designs = []
+    # Should the run from no links at all block, start from the fibre topology.
     for start in (None, network.fibre_hops == 1):
-        design = realise(
-            inventory, anneal(inventory, rng, Deadline(None), start=start, node_power=node_power)
-        )
-        if not evaluate(step, design).blocks:
+        plan = partial(anneal, rng=rng, deadline=Deadline(None), start=start, node_power=node_power)
+        designs.append(realise_or_replan(inventory, plan(inventory), plan))
+        if not evaluate(step, designs[-1]).blocks:
             break
+    design = min(designs, key=lambda found: evaluate(step, found).rank)
 
-    ports = [0] * network.size
+    ports = [given or 0 for given in topology.installed_ports]
     for route, source_pair, target_pair in design.circuits:
         for node, pair in ((route[0], source_pair), (route[-1], target_pair)):
             ports[node] = max(ports[node], pair + 1)

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import networkx as nx
 import pandas as pd
 
 from hitless.engines.registry import check_size
-from hitless.inputs.loading import load_inputs, load_topology
+from hitless.inputs.loading import Matrices, load_inputs, load_topology
 from hitless.inputs.power_files import read_power
 from hitless.inputs.scenario import Scenario
 from hitless.model.errors import InputError
@@ -19,10 +20,14 @@ from hitless.simulation.replay import Replay
 from hitless.simulation.setup import Case
 
 
-def load_case(scenario: Scenario) -> Case:
-    power, topology = read_power(scenario.power), load_topology(scenario)
+def load_case(
+    scenario: Scenario, graph: "nx.Graph[Any] | None" = None, matrices: Matrices | None = None
+) -> Case:
+    names = {"network": "graph"} if graph is not None else {}
+    scenario = scenario.model_copy(update=names | ({"trace": "in memory"} if matrices is not None else {}))
+    power, topology = read_power(scenario.power), load_topology(scenario, graph)
     check_size(scenario.engine, topology.network.size)
-    case = Case(scenario, load_inputs(scenario, topology), power)
+    case = Case(scenario, load_inputs(scenario, topology, matrices), power)
     case.check_size()
     return case
 
@@ -47,20 +52,25 @@ def records(replay: Replay, baseline: Iterable[Row]) -> Iterator[Record]:
 def designs(case: Case) -> tuple[Design, Design]:
     """The run's design and the baseline's, which are often one."""
     design, baseline = case.design(), case.baseline()
-    return (
-        design,
-        design if baseline.scenario.dimensioning == case.scenario.dimensioning else baseline.design(),
-    )
+    return design, design if baseline.design_key == case.design_key else baseline.design()
 
 
 class Simulation:
     """Simulates a scenario in memory, to the end or a step at a time.
 
-    `engine` replaces the scenario's named one. Each step is audited, whoever made it.
+    `engine` replaces the scenario's named one; each step is audited, whoever made it. A networkx graph as
+    `network`, and a pandas frame or an array as `trace`, replace the scenario's files.
     """
 
-    def __init__(self, scenario: Scenario | None = None, *, engine: Engine | None = None) -> None:
-        case = load_case(scenario or Scenario())
+    def __init__(
+        self,
+        scenario: Scenario | None = None,
+        *,
+        engine: Engine | None = None,
+        network: "nx.Graph[Any] | None" = None,
+        trace: Matrices | None = None,
+    ) -> None:
+        case = load_case(scenario or Scenario(), network, trace)
         design, reference = designs(case)
         self._description: dict[str, Any] = describe(case, design)
         if engine is not None:

@@ -178,7 +178,9 @@ def recreate(board: Board, threshold: float) -> bool:
     """Insert what waits, large volumes first with some noise. Gives up once the threshold is out of reach."""
     queue, dials = board.queue, board.paths.dials[0]
     for k in range(dials.queued):
-        queue[k].key = min(board.waiting[queue[k].demand], 1.0) * (1 + dials.order_noise * uniform(board.paths))
+        queue[k].key = min(board.waiting[queue[k].demand], 1.0) * (
+            1 + dials.order_noise * uniform(board.paths)
+        )
     _sort(queue, dials.queued)
     hopeful, k = True, 0
     while k < dials.queued:

@@ -133,7 +133,9 @@ def opening_price(paths: Paths, ledger: Ledger, e: int) -> float:
         for end in (link.source, link.target):
             pairs = ledger.node[end].pairs
             for part in range(2):
-                price += dials.pair_weight * (ledger.node_price[pairs + 1, part] - ledger.node_price[pairs, part])
+                price += dials.pair_weight * (
+                    ledger.node_price[pairs + 1, part] - ledger.node_price[pairs, part]
+                )
     return float(max(price, 0.0))
 
 
@@ -159,7 +161,9 @@ def mark_feeders(paths: Paths, t: int) -> None:
 @inline
 def bridges(paths: Paths, ledger: Ledger, e: int) -> bool:
     """After a `spare_path` that failed, and `mark_feeders`: whether room on this link would give a path."""
-    return has(paths.levels, _AIM, ledger.link[e].target) and has(paths.levels, ledger.size + 1, ledger.link[e].source)
+    return has(paths.levels, _AIM, ledger.link[e].target) and has(
+        paths.levels, ledger.size + 1, ledger.link[e].source
+    )
 
 
 @inner

@@ -20,33 +20,33 @@ from hitless.model.units import Floats, Ints
 class Tuning:
     """Prices and temperatures are in units of one circuit's power, with its share of cards and chassis."""
 
-    hot: float = 0.25
-    cold: float = 0.03
-    load_price: float = 0.55
-    price_noise: float = 0.2
-    order_noise: float = 2.0
-    smoothing: float = 0.5
+    hot: float = 0.5
+    cold: float = 0.04
+    load_price: float = 0.38
+    price_noise: float = 0.1
+    order_noise: float = 2.5
+    smoothing: float = 0.27
     """How far the search sees cards and chassis as a slope rather than as stairs."""
-    pair_weight: float = 0.7
+    pair_weight: float = 0.57
     """The share of a new port pair's price that one direction bears."""
-    detour_weight: float = 1.0
-    least_hops: float = 1.0
-    rivals: float = 0.5
+    detour_weight: float = 2.1
+    least_hops: float = 1.02
+    rivals: float = 0.44
     """Like those below, a probability: of drawing one more link to compare."""
-    both_ways: float = 0.3
-    bar: float = 0.5
-    whole: float = 0.2
-    spread: float = 0.5
-    same_way: float = 0.7
-    wander: float = 0.3
-    thinning: float = 0.5
-    shortcut: float = 0.3
+    both_ways: float = 0.2
+    bar: float = 0.42
+    whole: float = 0.19
+    spread: float = 0.2
+    same_way: float = 0.8
+    wander: float = 0.37
+    thinning: float = 0.55
+    shortcut: float = 0.18
     light: float = 0.6
-    lightness: float = 0.3
-    most_ejections: float = 4.0
-    eject_below: float = 0.5
-    eject_chance: float = 0.5
-    eject_margin: float = 1.5
+    lightness: float = 0.35
+    most_ejections: float = 6.0
+    eject_below: float = 0.11
+    eject_chance: float = 0.6
+    eject_margin: float = 2.0
 
 
 def _slope(power: PowerModel) -> float:

@@ -7,13 +7,10 @@ from pathlib import Path
 import topohub
 
 from hitless.inputs.networks.draft import Draft, DraftDemand, DraftLink, DraftNode
+from hitless.inputs.sndlib import DRAWN
 
 _GROUPS = ("sndlib", "topozoo", "backbone")
 """Where a bare name is looked for, in this order."""
-_DRAWN = {
-    "atlanta", "di-yuan", "france", "giul39", "india35", "newyork", "norway", "pioro40", "sun", "ta1", "ta2", "zib54",
-}  # fmt: skip
-"""SNDlib networks placed by pixels. topohub measures them as if those were degrees."""
 
 
 @cache
@@ -32,7 +29,9 @@ def catalogue() -> dict[str, str]:
 def read_builtin(key: str) -> Draft:
     with warnings.catch_warnings(action="ignore", category=ResourceWarning):
         data = topohub.get(key)
-    drawn = key.startswith("sndlib/") and key.removeprefix("sndlib/") in _DRAWN
+    drawn = (
+        key.startswith("sndlib/") and key.removeprefix("sndlib/") in DRAWN
+    )  # topohub measures these as degrees
     draft = Draft(key, geographic=not drawn and not key.startswith("gabriel/"))
     for node in data["nodes"]:
         x, y = node["pos"]

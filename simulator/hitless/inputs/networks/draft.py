@@ -18,6 +18,7 @@ class DraftLink(NamedTuple):
     place: str
     km: float | None = None
     fibres: int | None = None
+    """Given only where the file states what is installed."""
 
 
 class DraftDemand(NamedTuple):
@@ -35,6 +36,6 @@ class Draft:
     demands: list[DraftDemand] = field(default_factory=list)
     directed: bool = False
     """Whether the file lists each direction of a link separately."""
-    geographic: bool = True
-    """False if the file says that its positions are not degrees."""
+    geographic: bool | None = None
+    """Whether the positions are degrees, if the file says."""
     warnings: list[str] = field(default_factory=list)

@@ -15,6 +15,7 @@ from hitless.model.network import Hop, Link, Network
 from hitless.model.units import Floats
 
 EARTH_RADIUS_KM = 6371.0
+_LONGEST_KM = 40_000
 
 Position = tuple[float, float]
 
@@ -26,6 +27,9 @@ class Topology:
     network: Network
     fibres: tuple[int, ...]
     """The fewest fibres of each link: its parallel links."""
+    installed_ports: tuple[int | None, ...]
+    installed_fibres: tuple[int | None, ...]
+    """What the user says is installed, where they do."""
     demands: Floats | None = None
     warnings: list[str] = field(default_factory=list)
 
@@ -44,32 +48,40 @@ def listing(items: Iterable[str], most: int = 5) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
-def build_topology(draft: Draft, reach_km: float, link_km: float | None = None) -> Topology:
-    """`link_km` is the length of links that neither the file nor coordinates give one."""
-    builder = _Builder(draft)
+def build_topology(
+    draft: Draft, reach_km: float, link_km: float | None = None, planar: bool = False
+) -> Topology:
+    """`link_km` is for links that neither the file nor coordinates give a length. `planar` positions are km."""
+    builder = _Builder(draft, planar)
     lengths = builder.lengths(link_km)
     links = tuple(Link(*hop, min(found)) for hop, found in sorted(lengths.items()))
     network = Network(builder.names, links, reach_km, builder.layout(lengths), builder.geographic)
     builder.check_connected(network)
     fibres = tuple(builder.fibres[hop] for hop in network.km)
-    return Topology(
-        network, fibres, builder.demands(), [f"{draft.origin}: {text}" for text in builder.warnings]
-    )
+    ports = tuple(node.port_pairs for node in draft.nodes)
+    installed = tuple(builder.fibres[hop] if hop in builder.counted else None for hop in network.km)
+    warnings = [f"{draft.origin}: {text}" for text in builder.warnings]
+    return Topology(network, fibres, ports, installed, builder.demands(), warnings)
 
 
 class _Builder:
-    def __init__(self, draft: Draft) -> None:
-        self.draft, self.warnings = draft, list(draft.warnings)
+    def __init__(self, draft: Draft, planar: bool) -> None:
+        self.draft, self.planar, self.warnings = draft, planar, list(draft.warnings)
         repeated = [key for key, count in Counter(node.key for node in draft.nodes).items() if count > 1]
         if repeated:
             raise InputError(f"{draft.origin}: node {repeated[0]!r} is listed twice")
         self.index = NodeIndex([node.key for node in draft.nodes])
         self.names = self._names()
         self.fibres: Counter[Hop] = Counter()
+        self.counted: set[Hop] = set()
         self.positions = [node.position for node in draft.nodes]
+        if draft.geographic is not False:  # Tools write 0, 0 where they know no place.
+            self.positions = [position if position != (0, 0) else None for position in self.positions]
         known = [position for position in self.positions if position]
         in_range = all(abs(x) <= 180 and abs(y) <= 90 for x, y in known)
-        self.geographic = draft.geographic and in_range and len(set(known)) > 1
+        drawn = draft.geographic is None and all(x == round(x) for position in known for x in position)
+        self.geographic = draft.geographic is not False and in_range and not drawn and len(set(known)) > 1
+        self.pixels = len(set(known)) > 1 and not self.geographic
 
     def _names(self) -> tuple[str, ...]:
         nodes = self.draft.nodes
@@ -94,23 +106,29 @@ class _Builder:
         """The lengths of each directed link's parallel fibres."""
         lengths: defaultdict[Hop, list[float]] = defaultdict(list)
         loops, assumed = [], []
+        listed = set(map(self._ends, self.draft.links))
+        directed = self.draft.directed or all(hop[::-1] in listed for hop in listed)
         for link in self.draft.links:
             hop = self._ends(link)
             if hop[0] == hop[1]:
                 loops.append(self.names[hop[0]])
                 continue
             km = link.km if link.km is not None else self._distance(hop)
+            if km is not None and km > _LONGEST_KM:
+                raise InputError(f"{link.place}: {km:g} km is longer than the equator; is it in metres?")
             if km is None:
                 km = self._assume(link, hop, link_km)
                 assumed.append(self._label(hop))
-            for direction in (hop,) if self.draft.directed else (hop, hop[::-1]):
+            for direction in (hop,) if directed else (hop, hop[::-1]):
                 lengths[direction].append(km)
                 self.fibres[direction] += 1 if link.fibres is None else link.fibres
+                self.counted.update([] if link.fibres is None else [direction])
         if not lengths:
             raise InputError(f"{self.draft.origin}: has no links between two nodes, so it is not a network")
         one_way = [hop for hop in lengths if hop[::-1] not in lengths]
         for hop in one_way:
             lengths[hop[::-1]], self.fibres[hop[::-1]] = lengths[hop], self.fibres[hop]
+            self.counted.update([hop[::-1]] if hop in self.counted else [])
         pairs = {hop: found for hop, found in lengths.items() if hop[0] < hop[1]}
         for text, names in (
             ("self-loops are dropped", loops),
@@ -131,16 +149,19 @@ class _Builder:
 
     def _distance(self, hop: Hop) -> float | None:
         a, b = (self.positions[node] for node in hop)
-        return great_circle_km(a, b) if self.geographic and a and b else None
+        if a is None or b is None:
+            return None
+        return great_circle_km(a, b) if self.geographic else math.dist(a, b) if self.planar else None
 
     def _assume(self, link: DraftLink, hop: Hop, link_km: float | None) -> float:
         if link_km is not None:
             return link_km
         unplaced = [self.names[node] for node in hop if self.positions[node] is None]
         cause = f"node {unplaced[0]} has no coordinates" if unplaced else "the coordinates are not degrees"
+        other = ", or say what the coordinates are with --coordinates" if self.pixels else ""
         raise InputError(
             f"{link.place}: link {self._label(hop)} has no length, and {cause}; "
-            "give such links a length with --link-km"
+            f"give such links a length with --link-km{other}"
         )
 
     def layout(self, links: Iterable[Hop]) -> tuple[Position, ...] | None:

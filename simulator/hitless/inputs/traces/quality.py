@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,7 +66,10 @@ class Quality:
                 "absurd matrices, taken as missing data (--outlier-factor 0 keeps them)",
                 list(map(stamp, self.absurd)),
             ),
-            ("duplicate times, of which the largest matrix counts", list(map(stamp, self.duplicates))),
+            (
+                "duplicate times, of which the largest matrix counts (for a clock change, give --time-zone)",
+                list(map(stamp, self.duplicates)),
+            ),
             ("silent nodes, which have no traffic", self.silent_nodes),
         ]
         found = [f"{origin}: {text}: {listing(items)}" for text, items in findings if items]
@@ -104,7 +108,7 @@ def assess(
     np.fill_diagonal(peak, 0.0)
     silent = [name for name, busy in zip(names, (peak + peak.T).any(axis=0), strict=True) if not busy]
     stretches = _stretches(times, period)
-    gaps = [Span(before.end, after.start) for before, after in zip(stretches, stretches[1:], strict=False)]
+    gaps = [Span(before.end, after.start) for before, after in pairwise(stretches)]
     clean = max(_stretches(trace.times[usable], period), key=lambda span: span.days)
     total = float(totals[usable].sum())
     return Quality(usable, period, gaps, times[empty], times[absurd], duplicates, silent, clean, total)
