@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from hitless.model.step import Engine as Engine
     from hitless.model.step import Proposal as Proposal
     from hitless.model.step import Step as Step
+    from hitless.results.campaign_folder import load_results as load_results
     from hitless.simulation.simulation import Simulation as Simulation
 
 _HOMES = {
@@ -36,6 +37,7 @@ _HOMES = {
     "Simulation": "simulation.simulation",
     "Step": "model.step",
     "evaluate": "model.evaluation",
+    "load_results": "results.campaign_folder",
     "read_scenario": "inputs.scenario",
     "read_step": "inputs.step_files",
     "solve": "engines.solving",

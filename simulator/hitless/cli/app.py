@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from hitless.cli.campaign import campaign, report
 from hitless.cli.convert import convert
 from hitless.cli.inspect import inspect
 from hitless.cli.run import run
@@ -44,5 +45,5 @@ def _passing_interrupts(command: Callable[..., None]) -> Callable[..., None]:
     return wrapped
 
 
-for _command in (run, solve, inspect, convert):
+for _command in (run, solve, inspect, convert, campaign, report):
     app.command()(_passing_interrupts(_command))

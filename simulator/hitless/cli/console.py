@@ -25,11 +25,6 @@ def print_table(title: str, rows: Iterable[tuple[str, str]]) -> None:
         console.print(Text(f"  {label:<{width}}  {value}"))
 
 
-def percent(share: float, digits: int = 1) -> str:
-    """A share that is not zero never prints as zero."""
-    return f"{100 * share:.2g} %" if 0 < abs(share) < 0.01 else f"{100 * share:.{digits}f} %"
-
-
 class Display:
     """A progress bar on a terminal; now and then a line, anywhere else."""
 

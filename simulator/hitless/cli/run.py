@@ -1,14 +1,14 @@
 """`hitless run`."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from hitless.cli.console import Display, percent, print_table
+from hitless.cli.console import Display, print_table
 from hitless.cli.options import AsJson, scenario_from, scenario_options
 from hitless.inputs.scenario import Scenario
+from hitless.reporting.wording import summary_lines
 
 
 @scenario_options(Scenario.model_fields)
@@ -37,22 +37,4 @@ def run(
         typer.echo(json_text(results.summary), nl=False)
     else:
         files = ("Results", f"{folder} (steps.csv, summary.json, day.png)")
-        print_table(run_title(results.summary), [*_lines(results.summary), files])
-
-
-def _lines(s: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    warmup = s["steps"] - s["measured_steps"]
-    yield "Steps", f"{s['steps']} of {s['scenario']['interval']:g} minutes; the first {warmup} are warm-up"
-    if s["saving"] is None:
-        yield "Saving", "not known: it takes steps with traffic after the warm-up"
-        return
-    powers = f"power {s['mean_power']:.1f} against the baseline's {s['baseline_mean_power']:.1f}"
-    yield "Saving", f"{percent(s['saving'])} ({powers}); {percent(s['saving_transient'])} with slow changes"
-    yield "Changes", f"{s['mean_changes']:.1f} circuits a step, {percent(s['changed_share'])} of those active"
-    blocking = f"{percent(s['blocked_share'])} of the traffic, in {s['blocking_steps']} steps"
-    yield "Blocking", blocking if s["blocking_steps"] else "none"
-    if s["max_gap"] is not None:
-        yield (
-            "Cost",
-            f"at most {percent(s['mean_gap'])} above optimal on average, {percent(s['max_gap'])} in any step",
-        )
+        print_table(run_title(results.summary), [*summary_lines(results.summary), files])

@@ -5,9 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-from hitless.cli.console import percent, print_table
+from hitless.cli.console import print_table
 from hitless.cli.options import scenario_from, scenario_options
 from hitless.model.errors import InputError
+from hitless.reporting.wording import percent
 
 
 @scenario_options(["engine", "seed", "threads", "time_limit", "solver", "formulation", "bound"])

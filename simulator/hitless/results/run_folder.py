@@ -146,16 +146,16 @@ class RunFolder:
     def results(self) -> Results:
         description = self.description()
         try:
-            return Results.of(self._table("steps.csv"), description)
+            return Results.of(self.table("steps.csv"), description)
         except (KeyError, TypeError, ValueError) as error:
             if isinstance(error, InputError):
                 raise
             raise InputError(f"{self.path / 'steps.csv'}: is not as Hitless wrote it ({error})") from None
 
     def changes(self) -> pd.DataFrame:
-        return self._table("changes.csv")
+        return self.table("changes.csv")
 
-    def _table(self, name: str) -> pd.DataFrame:
+    def table(self, name: str) -> pd.DataFrame:
         path = self.path / name
         data = path.read_bytes() if path.exists() else b""
         whole_lines = data[: data.rfind(b"\n") + 1]  # A crash may have left half of one.

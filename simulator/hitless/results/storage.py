@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import pandas as pd
 from filelock import FileLock, Timeout
 
 from hitless.model.errors import InputError
@@ -29,7 +30,7 @@ def write_atomically(path: Path, content: str | bytes, *, durable: bool = True) 
 
 
 def json_text(data: object, indent: int | None = 2) -> str:
-    return json.dumps(data, indent=indent, allow_nan=False) + "\n"
+    return json.dumps(data, indent=indent, allow_nan=False, default=str) + "\n"
 
 
 def as_text(cell: object) -> object:
@@ -41,6 +42,11 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(as_text, row) for row in rows)
     return text.getvalue()
+
+
+def frame_text(frame: pd.DataFrame) -> str:
+    cells = frame.astype(object).where(frame.notna(), None)
+    return csv_text([frame.columns, *cells.itertuples(index=False)])
 
 
 @contextmanager

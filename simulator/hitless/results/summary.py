@@ -30,6 +30,7 @@ def summarise(steps: pd.DataFrame) -> dict[str, Any]:
     bounds = kept["bound"].astype(float)
     gaps = ((kept["cost"] - bounds) / bounds).where(kept["cost"] != bounds, 0.0)
     figures |= {
+        "worst_blocked_share": _ratio(kept["blocked"].max(), kept["offered"].mean()),
         "mean_gap": gaps.mean(skipna=False),
         "max_gap": gaps.max(skipna=False),
         "mean_solve_seconds": kept["solve_seconds"].mean(),

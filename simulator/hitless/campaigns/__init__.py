@@ -1,0 +1,1 @@
+"""Grids of scenarios, run on Dask and stored as they go."""

@@ -1,0 +1,124 @@
+"""What one point of a grid needs done: a simulation in resumable stretches, or one run of a study."""
+
+import hashlib
+import pickle
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from hitless.campaigns.cluster import Call, Job
+from hitless.engines.registry import check_size
+from hitless.inputs.loading import INPUT_KEYS, Inputs, load_inputs, load_topology, synthetic_days
+from hitless.inputs.power_files import read_power
+from hitless.inputs.scenario import Scenario
+from hitless.inputs.validation import Settings
+from hitless.model.errors import InputError
+from hitless.model.power import PowerModel
+from hitless.results.campaign_folder import write_study_result
+from hitless.results.records import Checkpoint, Row
+from hitless.results.run_folder import Batch, RunFolder
+from hitless.runs import uninterrupted
+from hitless.simulation.description import describe, digest, key_of
+from hitless.simulation.dimensioning import Design
+from hitless.simulation.replay import Replay
+from hitless.simulation.setup import Case
+from hitless.simulation.simulation import baseline_rows, records
+from hitless.studies.registry import study
+
+STRETCH_SECONDS = 5.0
+"""How long a worker simulates before it hands back its steps: the most that a crash can lose."""
+
+
+@dataclass(frozen=True)
+class Work:
+    key: str
+    steps: int
+    warnings: list[str]
+    start: Callable[[Path, Callable[[int], None]], Job]
+    """Takes the result folder, and a function that hears how many steps are done."""
+
+
+class Simulations:
+    """Reads each network and trace once, however many scenarios use it."""
+
+    def __init__(self) -> None:
+        self._inputs: dict[str, Inputs | InputError] = {}
+
+    def prepare(self, scenario: Settings) -> Work:
+        assert isinstance(scenario, Scenario)
+        synthetic = (scenario.seed, synthetic_days(scenario)) if scenario.trace == "synthetic" else ()
+        name = digest(scenario.model_dump(mode="json", include=set(INPUT_KEYS)), synthetic)
+        if name not in self._inputs:
+            try:
+                topology = load_topology(scenario)
+                check_size("groom", topology.network.size)
+                self._inputs[name] = load_inputs(scenario, topology)
+            except InputError as error:
+                self._inputs[name] = error
+        inputs = self._inputs[name]
+        if isinstance(inputs, InputError):
+            raise inputs
+        case = Case(scenario, inputs, read_power(scenario.power))
+        case.check_size()
+        return Work(key_of(case), case.steps, inputs.warnings, partial(_simulate, case, name))
+
+
+def _simulate(case: Case, inputs_key: str, path: Path, report: Callable[[int], None]) -> Job:
+    def call(of: Case, work: Callable[..., Any], *arguments: Any, key: str | None = None) -> Call:
+        return Call(partial(_on_case, of.scenario, of.power, work, arguments), case.inputs, inputs_key, key)
+
+    baseline = case.baseline()
+    design = yield call(case, Case.design, key=f"design-{case.design_key}")
+    reference = yield call(baseline, Case.design, key=f"design-{baseline.design_key}")
+    rows = yield call(baseline, _baseline, reference, key=f"baseline-{key_of(baseline)}")
+    folder = RunFolder(path)
+    checkpoint = folder.begin(describe(case, design))
+    while (done := checkpoint.steps if checkpoint else 0) < case.steps:
+        report(done)
+        batch = yield call(case, _stretch, design, checkpoint, rows[done : done + 2000])
+        with uninterrupted():
+            folder.append(batch)
+            folder.save_checkpoint()
+        checkpoint = batch.checkpoint
+    folder.finish()
+
+
+def _on_case(
+    scenario: Scenario, power: PowerModel, work: Callable[..., Any], arguments: tuple[Any, ...], inputs: Inputs
+) -> Any:
+    return work(Case(scenario, inputs, power), *arguments)
+
+
+def _baseline(case: Case, design: Design) -> list[Row]:
+    return list(baseline_rows(case, design))
+
+
+def _stretch(case: Case, design: Design, checkpoint: Checkpoint | None, baseline: list[Row]) -> Batch:
+    replay, batch = Replay(case, design, None, checkpoint), Batch()
+    began = time.monotonic()
+    for record in records(replay, baseline):
+        batch.add(record, case.scenario.save_steps)
+        if time.monotonic() - began > STRETCH_SECONDS:
+            replay.stop()
+    return batch
+
+
+class StudyRuns:
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def prepare(self, options: Settings) -> Work:
+        data = study(self.name).load(options)
+        content = hashlib.sha256(pickle.dumps(data, protocol=4)).hexdigest()
+        settings = options.model_dump(mode="json", exclude={"network", "trace"}, exclude_defaults=True)
+        key = digest(self.name, settings, content, version("hitless"))
+
+        def start(path: Path, report: Callable[[int], None]) -> Job:
+            summary, rows = yield Call(partial(study(self.name).run, options), data, content)
+            write_study_result(path, summary, rows, {"scenario": options.model_dump(mode="json"), "key": key})
+
+        return Work(key, 1, getattr(data, "warnings", []), start)

@@ -1,0 +1,166 @@
+"""A campaign's result folder: `campaign.json` lists its points, and `runs/KEY/` holds each one's result."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hitless.inputs.validation import read_json, require_format
+from hitless.model.errors import InputError
+from hitless.results.records import Row
+from hitless.results.run_folder import RUN_FORMAT, RunFolder
+from hitless.results.storage import csv_text, frame_text, json_text, write_atomically
+
+CAMPAIGN_FORMAT = "hitless-campaign-results/1"
+STUDY_FORMAT = "hitless-study-run/1"
+MAIN_STUDY = "reconfiguration"
+_NOT_FIGURES = ("format", "complete", "planned_steps")
+
+
+def with_intervals(frame: pd.DataFrame, by: list[str], figures: list[str]) -> pd.DataFrame:
+    """Each figure's mean within each group, and beside it half its 95 % confidence interval (Student's t)."""
+    from scipy.special import stdtrit
+
+    values = frame[figures].astype(float)
+    groups = values.groupby([frame[key] for key in by] or np.zeros(len(frame)), dropna=False, sort=False)
+    halves = (groups.sem() * stdtrit(groups.count() - 1, 0.975)).add_suffix("_ci95")
+    table = pd.concat([groups.size().rename("repetitions"), groups.mean(), halves], axis=1)
+    columns = ["repetitions", *(name for figure in figures for name in (figure, f"{figure}_ci95"))]
+    return table[columns].reset_index(drop=not by)
+
+
+@dataclass(frozen=True, eq=False)
+class _Finished:
+    labels: Row
+    path: Path
+    summary: Row
+
+
+class StoredResults:
+    """The finished scenarios of a result folder, as tidy frames."""
+
+    def __init__(self, description: Row, finished: list[_Finished]) -> None:
+        self._description, self._finished = description, finished
+        self._keys = list(dict.fromkeys(key for point in description["points"] for key in point["labels"]))
+
+    def _labels(self, run: _Finished) -> Row:
+        return {key: run.labels.get(key, run.summary["scenario"].get(key)) for key in self._keys}
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """One row a scenario: its grid keys and its summary figures."""
+        rows = []
+        for run in self._finished:
+            scalars = {k: v for k, v in run.summary.items() if k not in _NOT_FIGURES and not isinstance(v, dict | list)}
+            rows.append(self._labels(run) | scalars | self._labels(run))
+        return pd.DataFrame(rows) if rows else pd.DataFrame(columns=self._keys or ["key"])
+
+    @cached_property
+    def steps(self) -> pd.DataFrame:
+        """One row a step of each scenario, with its grid keys."""
+        frames = []
+        for run in self._finished:
+            if (run.path / "steps.csv").exists():
+                frame = RunFolder(run.path).table("steps.csv")
+                labels = pd.DataFrame(self._labels(run) | {"key": run.summary["key"]}, index=frame.index)
+                frames.append(labels.join(frame.drop(columns=list(labels), errors="ignore")))
+        return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+
+    @cached_property
+    def intervals(self) -> pd.DataFrame:
+        """One row a grid point: means over the seeds, and their 95 % confidence intervals."""
+        frame = self.summary
+        figures = [name for name in frame.select_dtypes(["number", "bool"]) if name not in self._keys]
+        return with_intervals(frame, [key for key in self._keys if key != "seed"], figures) if len(frame) else frame
+
+
+@dataclass(frozen=True, eq=False)
+class Campaign:
+    """What a report draws on."""
+
+    description: Row
+    results: StoredResults
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        """The summary, with every setting beside it."""
+        settings = pd.DataFrame([run.summary["scenario"] for run in self.results._finished])
+        summary = self.results.summary
+        return settings.drop(columns=list(summary), errors="ignore").join(summary)
+
+    @cached_property
+    def axes(self) -> list[str]:
+        """The settings that vary, seeds aside."""
+        return [key for key in self.results._keys if key != "seed" and self.frame[key].nunique(dropna=False) > 1]
+
+
+class CampaignFolder:
+    """The caller holds the folder's lock while it writes."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    @property
+    def exists(self) -> bool:
+        return (self.path / "campaign.json").exists()
+
+    def run_path(self, key: str) -> Path:
+        return self.path / "runs" / key
+
+    def _summary(self, key: str) -> Row | None:
+        path = self.run_path(key) / "summary.json"
+        try:
+            summary: Row = read_json(path)
+        except InputError:  # Missing or damaged: either way it is still to do.
+            return None
+        require_format(summary, STUDY_FORMAT if "hitless-study" in str(summary.get("format")) else RUN_FORMAT, path)
+        return summary if summary.get("complete") else None
+
+    def has(self, key: str) -> bool:
+        return self._summary(key) is not None
+
+    def check_free(self) -> None:
+        if self.exists:
+            self._description()
+        elif RunFolder(self.path).used or (self.path / "summary.csv").exists():
+            raise InputError(f"{self.path}: holds results that are not a campaign's; use another --out")
+
+    def _description(self) -> Row:
+        description: Row = read_json(self.path / "campaign.json")
+        require_format(description, CAMPAIGN_FORMAT, self.path / "campaign.json")
+        return description
+
+    def write(self, description: Row) -> None:
+        """Record the plan, and sum up what is finished of it. Results of other plans stay under `runs/`."""
+        write_atomically(self.path / "campaign.json", json_text({"format": CAMPAIGN_FORMAT} | description))
+        results = self.read().results
+        write_atomically(self.path / "summary.csv", frame_text(results.summary))
+        write_atomically(self.path / "intervals.csv", frame_text(results.intervals))
+
+    def read(self) -> Campaign:
+        description, finished = self._description(), []
+        for point in description["points"]:
+            if point["key"] and (summary := self._summary(point["key"])):
+                finished.append(_Finished(point["labels"], self.run_path(point["key"]), summary))
+        return Campaign(description, StoredResults(description, finished))
+
+
+def write_study_result(path: Path, summary: Row, rows: list[Row], facts: Row) -> None:
+    path.mkdir(parents=True, exist_ok=True)
+    if rows:
+        write_atomically(path / "steps.csv", csv_text([list(rows[0]), *(row.values() for row in rows)]))
+    versions: dict[str, Any] = {"versions": {name: version(name) for name in ("hitless", "numpy", "ortools")}}
+    document = {"format": STUDY_FORMAT, "complete": True} | summary | facts | versions
+    write_atomically(path / "summary.json", json_text(document))
+
+
+def load_results(folder: str | Path) -> StoredResults:
+    """Load the folder of a campaign or of a single run."""
+    path = Path(folder)
+    if CampaignFolder(path).exists:
+        return CampaignFolder(path).read().results
+    return StoredResults({"points": []}, [_Finished({}, path, RunFolder(path).results().summary)])
