@@ -50,7 +50,7 @@ def test_grooms_books_match_its_paths_and_the_evaluator(seed):
     step = random_step(seed, 8, ports=[(3, 6), (8, 14)][seed % 3 > 0], volume=2.5)
     inventory = Inventory(step)
     chain = Chain(inventory, Tuning(), seed, None)
-    chain.advance(100_000, 0, 1)
+    chain.advance(100_000, 0.4, 0.1)
     board = chain.board
     piece = board.pieces.piece.copy()
     piece["best"] = piece["volume"]

@@ -45,7 +45,13 @@ def survey(plan: Plan, folder: CampaignFolder | None, watcher: Watcher) -> list[
 
 
 def run_campaign(
-    plan: Plan, out: Path, watcher: Watcher, *, workers: int | None = None, scheduler: str | None = None, command: str = ""
+    plan: Plan,
+    out: Path,
+    watcher: Watcher,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    command: str = "",
 ) -> list[Entry]:
     folder = CampaignFolder(out)
     with locked(out):
@@ -86,7 +92,9 @@ class _Campaign:
         self.store()
         for key, twins in self.by_key.items():
             if not twins[0].finished and twins[0].work:
-                self.jobs[twins[0].work.start(self.folder.run_path(key), partial(self._report, twins))] = twins
+                self.jobs[twins[0].work.start(self.folder.run_path(key), partial(self._report, twins))] = (
+                    twins
+                )
         if not self.jobs:
             return
         threads = max(getattr(entry.point.settings, "threads", 1) for entry in self.entries)
@@ -96,7 +104,9 @@ class _Campaign:
         with connect(workers, scheduler) as client:
             self.watcher.stage(f"Running {len(self.jobs)} of {len(self.entries)} scenarios")
             self._report([], 0)
-            Runner(client, self._ended, lambda: self.watcher.stage("Waiting for workers")).run(list(self.jobs))
+            Runner(client, self._ended, lambda: self.watcher.stage("Waiting for workers")).run(
+                list(self.jobs)
+            )
 
     def _report(self, twins: list[Entry], done: int) -> None:
         for entry in twins:

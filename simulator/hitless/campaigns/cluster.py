@@ -61,14 +61,19 @@ def connect(workers: int, scheduler: str | None) -> Iterator["Client"]:
     import dask
     from distributed import Client, LocalCluster
 
-    quiet = {"distributed.worker.profile.enabled": False, "distributed.admin.large-graph-warning-threshold": "8GB"}
+    quiet = {
+        "distributed.worker.profile.enabled": False,
+        "distributed.admin.large-graph-warning-threshold": "8GB",
+    }
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     with dask.config.set(quiet), warnings.catch_warnings(action="ignore"):
         if scheduler:
             try:
                 client = Client(scheduler, timeout=10, set_as_default=False)
             except (OSError, ValueError) as error:
-                raise InputError(f"--scheduler {scheduler}: no Dask scheduler answers there ({error})") from None
+                raise InputError(
+                    f"--scheduler {scheduler}: no Dask scheduler answers there ({error})"
+                ) from None
             with client:
                 yield client
             return
@@ -92,7 +97,9 @@ def dask_setup(worker: object) -> None:
 class Runner:
     """Keeps the workers busy. `ended` hears of each job, with its error if it failed."""
 
-    def __init__(self, client: "Client", ended: Callable[[Job, Exception | None], None], idle: Callable[[], None]) -> None:
+    def __init__(
+        self, client: "Client", ended: Callable[[Job, Exception | None], None], idle: Callable[[], None]
+    ) -> None:
         self.client, self.ended, self.idle = client, ended, idle
         self._bulks: dict[str, Any] = {}
         self._shared: dict[str, Any] = {}
@@ -119,7 +126,9 @@ class Runner:
         try:
             result = future.result().content
         except Exception as error:  # Such as a call that killed one worker after another.
-            result = HitlessError(f"{type(error).__name__}: {str(error).splitlines()[0] if str(error) else ''}")
+            result = HitlessError(
+                f"{type(error).__name__}: {str(error).splitlines()[0] if str(error) else ''}"
+            )
         if key:
             self._shared[key] = result
         for job in jobs:
@@ -147,6 +156,8 @@ class Runner:
         if call.bulk_key not in self._bulks:
             # As a task rather than scattered data, so that it outlives the worker that holds it.
             self._bulks[call.bulk_key] = self.client.submit(_keep, _Parcel(call.bulk), pure=False)
-        future = self.client.submit(_work, _Parcel(call.work), self._bulks[call.bulk_key], version("hitless"), pure=False)
+        future = self.client.submit(
+            _work, _Parcel(call.work), self._bulks[call.bulk_key], version("hitless"), pure=False
+        )
         self._flying[future] = call.shared_key, [job]
         future.add_done_callback(self._landed.put)

@@ -10,7 +10,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from hitless.reporting.style import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, panels, plain, short_name
+from hitless.reporting.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    panels,
+    plain,
+    short_name,
+)
 from hitless.results.campaign_folder import Campaign, with_intervals
 
 _COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY, "#000000")
@@ -18,7 +29,17 @@ _OWN_COLOURS = {
     "groom": BLUE, "anneal": VERMILION, "milp": GREEN, "scaling": GREY, "stable": PURPLE, "bypass": ORANGE,
 }  # fmt: skip
 _DASHES, _MARKERS = ("-", "--", ":", "-."), "osD^vP*X<>"
-_SPEAK_FOR_THEMSELVES = ("network", "engine", "scheme", "method", "policy", "curve", "duration", "trace", "cards")
+_SPEAK_FOR_THEMSELVES = (
+    "network",
+    "engine",
+    "scheme",
+    "method",
+    "policy",
+    "curve",
+    "duration",
+    "trace",
+    "cards",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +74,13 @@ def label(keys: Sequence[str], values: Sequence[Any]) -> str:
             words.append(name if value else f"no {name}")
         elif isinstance(value, str):
             text = short_name(value) if key in ("network", "trace", "power") else value
-            words.append(text if key in _SPEAK_FOR_THEMSELVES else f"{text} power" if key == "power" else f"{name} {text}")
+            words.append(
+                text
+                if key in _SPEAK_FOR_THEMSELVES
+                else f"{text} power"
+                if key == "power"
+                else f"{name} {text}"
+            )
         elif not pd.isna(value):
             words.append(f"{name} {value:g}")
     return ", ".join(words)
@@ -74,7 +101,13 @@ def telling_apart(frame: pd.DataFrame, given: Sequence[str], candidates: Sequenc
 
 def source_of(frame: pd.DataFrame) -> str:
     synthetic = frame["synthetic"].astype(bool)
-    return " (synthetic traffic)" if synthetic.all() else " (partly synthetic traffic)" if synthetic.any() else ""
+    return (
+        " (synthetic traffic)"
+        if synthetic.all()
+        else " (partly synthetic traffic)"
+        if synthetic.any()
+        else ""
+    )
 
 
 @dataclass(frozen=True)
@@ -103,7 +136,9 @@ class Chart:
         if not ys or self.x.column not in frame:
             return []
         frame = frame.dropna(subset=[y.column for y in ys], how="all")
-        rows, columns, series = ([key for key in keys if key in frame] for keys in (self.rows, self.columns, self.series))
+        rows, columns, series = (
+            [key for key in keys if key in frame] for keys in (self.rows, self.columns, self.series)
+        )
         by = [*rows, *columns, *series, *(self.along or [self.x.column])]
         series += telling_apart(frame, by, campaign.axes)
         series = [key for key in series if frame[key].nunique(dropna=False) > 1] or series[:1]
@@ -111,10 +146,18 @@ class Chart:
         data = with_intervals(frame, by, [axis.column for axis in (*ys, self.x) if axis.column not in by])
         title = self.title + source_of(frame)
         data["synthetic"] = bool(frame["synthetic"].any())
-        return [Exhibit(self.name, title, data, self._figure(data, ys, rows, columns, series, title), self.note)]
+        return [
+            Exhibit(self.name, title, data, self._figure(data, ys, rows, columns, series, title), self.note)
+        ]
 
     def _figure(
-        self, data: pd.DataFrame, ys: list[Axis], rows: list[str], columns: list[str], series: list[str], title: str
+        self,
+        data: pd.DataFrame,
+        ys: list[Axis],
+        rows: list[str],
+        columns: list[str],
+        series: list[str],
+        title: str,
     ) -> Figure:
         down = [(y, values, part) for values, part in groups(data, rows) for y in ys]
         across = [label(columns, values) for values, _ in groups(data, columns)]
@@ -131,7 +174,9 @@ class Chart:
                     name = label(series, line)
                     handles[name] = self._line(axes, points, y, styles[name])
                 for text, level in self.marks.items() if y is ys[0] else ():
-                    handles[text] = axes.axhline(level * (100 if y.percent else 1), color="black", lw=0.8, ls=(0, (6, 3)))
+                    handles[text] = axes.axhline(
+                        level * (100 if y.percent else 1), color="black", lw=0.8, ls=(0, (6, 3))
+                    )
                 axes.set_title(plain(label([*columns, *rows], [*names, *values])), fontsize=10)
                 self._scale(axes, panel, y)
             next(axes for axes in row if axes.get_visible()).set_ylabel(y.label)
@@ -143,12 +188,18 @@ class Chart:
     def _line(self, axes: Axes, points: pd.DataFrame, y: Axis, style: dict[str, Any]) -> Any:
         numeric = pd.api.types.is_numeric_dtype(points[self.x.column])
         points = points.sort_values(list(self.along or [self.x.column])) if numeric else points
-        xs = points[self.x.column] * (100 if self.x.percent else 1) if numeric else points[self.x.column].map(plain)
+        xs = (
+            points[self.x.column] * (100 if self.x.percent else 1)
+            if numeric
+            else points[self.x.column].map(plain)
+        )
         factor, errors = 100 if y.percent else 1, points[f"{y.column}_ci95"]
         if not numeric or len(points) == 1:
             style = style | {"linestyle": "none", "markersize": 7}
         bars = factor * errors.fillna(0) if errors.notna().any() else None
-        return axes.errorbar(xs, factor * points[y.column], bars, capsize=2, linewidth=1.3, elinewidth=0.8, **style)[0]
+        return axes.errorbar(
+            xs, factor * points[y.column], bars, capsize=2, linewidth=1.3, elinewidth=0.8, **style
+        )[0]
 
     def _scale(self, axes: Axes, panel: pd.DataFrame, y: Axis) -> None:
         for axis, scale, ticks in ((self.x, axes.set_xscale, axes.xaxis), (y, axes.set_yscale, axes.yaxis)):
@@ -195,5 +246,13 @@ def finish(figure: Figure, title: str, legend: dict[str, Any]) -> None:
     if names := [name for name in legend if name]:
         columns = max(1, min(len(names), int(width / (0.9 + 0.068 * max(map(len, names))))))
         handles = [legend[name] for name in names]
-        figure.legend(handles, map(plain, names), loc="outside lower center", ncols=columns, frameon=False, fontsize=9, handlelength=3)
+        figure.legend(
+            handles,
+            map(plain, names),
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            fontsize=9,
+            handlelength=3,
+        )
         figure.set_size_inches(width, height + 0.2 * -(-len(names) // columns))

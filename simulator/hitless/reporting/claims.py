@@ -36,7 +36,9 @@ def verdict(holds: bool, better: bool = False) -> str:
 
 
 def span(low: float, high: float) -> str:
-    texts = [f"{100 * v:.2g}" if 0 < abs(v) < 0.01 else f"{100 * v:.1f}".removesuffix(".0") for v in (low, high)]
+    texts = [
+        f"{100 * v:.2g}" if 0 < abs(v) < 0.01 else f"{100 * v:.1f}".removesuffix(".0") for v in (low, high)
+    ]
     return f"{texts[0]} %" if texts[0] == texts[1] else f"{texts[0]} to {texts[1]} %"
 
 
@@ -50,21 +52,29 @@ def _where(values: "pd.Series[float]") -> str:
     return ", ".join(points[:3]) + (f" and {len(points) - 3} more" if len(points) > 3 else "")
 
 
-def _in_range(claim: str, values: "pd.Series[float]", low: float, high: float, more_is_better: bool) -> Iterator[Claim]:
+def _in_range(
+    claim: str, values: "pd.Series[float]", low: float, high: float, more_is_better: bool
+) -> Iterator[Claim]:
     if values.empty:
         return
     below, above = values[values < low - MARGIN], values[values > high + MARGIN]
     worse, better = (below, above) if more_is_better else (above, below)
-    why = "; ".join(f"{side}: {_where(found)}" for side, found in (("lower", below), ("higher", above)) if len(found))
+    why = "; ".join(
+        f"{side}: {_where(found)}" for side, found in (("lower", below), ("higher", above)) if len(found)
+    )
     published = span(low, high) if low else f"up to {span(high, high)}"
     outcome = verdict(worse.empty, worse.empty and not better.empty)
-    yield Claim(claim, published, span(values.min(), values.max()), outcome, why or "every point is within the range")
+    yield Claim(
+        claim, published, span(values.min(), values.max()), outcome, why or "every point is within the range"
+    )
 
 
 def _mostly(claim: str, published: str, holds: "pd.Series[bool]") -> Iterator[Claim]:
     if len(holds):
         why = f"not at {_where(holds[~holds])}" if not holds.all() else "no exception"  # type: ignore[arg-type]
-        yield Claim(claim, published, f"at {holds.sum()} of {len(holds)} points", verdict(holds.mean() > 0.5), why)
+        yield Claim(
+            claim, published, f"at {holds.sum()} of {len(holds)} points", verdict(holds.mean() > 0.5), why
+        )
 
 
 def _pick(frame: pd.DataFrame, column: str, **settings: object) -> "pd.Series[float]":
@@ -89,7 +99,10 @@ def _savings(frame: pd.DataFrame) -> Iterator[Claim]:
 
 def _trends(frame: pd.DataFrame) -> Iterator[Claim]:
     usual = frame[frame["dimensioning"] == 1]
-    for power, claim in (("flat", "Flat savings fall at high load"), ("hierarchical", "Hierarchical savings rise with load")):
+    for power, claim in (
+        ("flat", "Flat savings fall at high load"),
+        ("hierarchical", "Hierarchical savings rise with load"),
+    ):
         saving = _pick(usual, "saving", engine="anneal", power=power)
         curves = saving.groupby(level="network")
         ends = saving[curves.transform("size") > 2].groupby(level="network").tail(1)
@@ -97,7 +110,9 @@ def _trends(frame: pd.DataFrame) -> Iterator[Claim]:
         holds = ends < compared[ends.index] if power == "flat" else ends > compared[ends.index]
         yield from _mostly(f"{claim} (anneal)", "yes", holds)
     for engine in ("milp", "groom"):
-        extra = (1 - _pick(usual, "saving", engine="anneal", change_penalty=1)) / (1 - _pick(usual, "saving", engine=engine, change_penalty=1)) - 1
+        extra = (1 - _pick(usual, "saving", engine="anneal", change_penalty=1)) / (
+            1 - _pick(usual, "saving", engine=engine, change_penalty=1)
+        ) - 1
         yield from _in_range(f"Extra power of annealing over {engine}", extra.dropna(), 0, 0.10, False)
     for engine in ("anneal", "scaling"):
         powers = [_pick(frame, "mean_power", engine=engine, dimensioning=d, change_penalty=1) for d in (1, 2)]
@@ -105,7 +120,11 @@ def _trends(frame: pd.DataFrame) -> Iterator[Claim]:
         if engine == "scaling":
             yield from _mostly("The baseline's power rises with dimensioning", "yes", rise > 0)
         else:
-            yield from _mostly("Annealing's power hardly depends on dimensioning", "yes (ours: within 3 %)", rise.abs() < MARGIN)
+            yield from _mostly(
+                "Annealing's power hardly depends on dimensioning",
+                "yes (ours: within 3 %)",
+                rise.abs() < MARGIN,
+            )
     for column, claim, sign in (
         ("saving", "With instant changes, penalty 0.5 saves more than 1 (anneal)", 1),
         ("saving_transient", "With slow changes, penalty 1 saves more than 0.5 (anneal)", -1),
@@ -131,9 +150,18 @@ def _changes(frame: pd.DataFrame) -> Iterator[Claim]:
         gaps = _pick(frame, "mean_gap", engine="milp", network=network, dimensioning=1)
         if len(gaps):
             seconds = _pick(frame, "mean_solve_seconds", engine="milp", network=network).mean()
-            published, holds = f"under {span(limit, limit)} after 300 s" if limit else "no solution", gaps.max() < (limit or 1)
+            published, holds = (
+                f"under {span(limit, limit)} after 300 s" if limit else "no solution",
+                gaps.max() < (limit or 1),
+            )
             why = f"mean gaps, with {seconds:.1f} s a step"
-            yield Claim(f"Gap of the exact model, {network}", published, span(gaps.min(), gaps.max()), verdict(holds, holds), why)
+            yield Claim(
+                f"Gap of the exact model, {network}",
+                published,
+                span(gaps.min(), gaps.max()),
+                verdict(holds, holds),
+                why,
+            )
 
 
 def _blocking(frame: pd.DataFrame) -> Iterator[Claim]:
@@ -143,31 +171,63 @@ def _blocking(frame: pd.DataFrame) -> Iterator[Claim]:
         (("geant",), 1e-3, 4e-3, float("inf"), "to nothing"),
         (_GERMAN, 0.01, None, 100, "at least a hundredfold"),
     ):
-        static, name = _pick(short, "blocked_share", engine="scaling", network=networks), " and ".join(networks)
+        static, name = (
+            _pick(short, "blocked_share", engine="scaling", network=networks),
+            " and ".join(networks),
+        )
         if static.empty:
             continue
         holds = static.max() >= low and (high is None or static.min() <= high)
         published = span(low, high) if high else "over 1 % at higher loads"
         why = "the ranges overlap" if holds else "the ranges do not overlap"
-        yield Claim(f"Baseline's blocking at dimensioning 0.8, {name}", published, span(static.min(), static.max()), verdict(holds), why)
+        yield Claim(
+            f"Baseline's blocking at dimensioning 0.8, {name}",
+            published,
+            span(static.min(), static.max()),
+            verdict(holds),
+            why,
+        )
         for engine in ("anneal", "groom"):
-            both = pd.concat([static[static > 0], _pick(short, "blocked_share", engine=engine)], axis=1, join="inner")
-            yield from _mostly(f"{engine} cuts that blocking, {name}", words, both.iloc[:, 1] <= both.iloc[:, 0] / cut)
-    low_load = [_pick(frame, "blocked_share", engine=e, dimensioning=0.8, load=0.1) for e in ("anneal", "scaling")]
+            both = pd.concat(
+                [static[static > 0], _pick(short, "blocked_share", engine=engine)], axis=1, join="inner"
+            )
+            yield from _mostly(
+                f"{engine} cuts that blocking, {name}", words, both.iloc[:, 1] <= both.iloc[:, 0] / cut
+            )
+    low_load = [
+        _pick(frame, "blocked_share", engine=e, dimensioning=0.8, load=0.1) for e in ("anneal", "scaling")
+    ]
     more = (low_load[0] - low_load[1]).dropna() > 0
     if len(more):
         measured = f"at {more.sum()} of {len(more)} points"
-        yield Claim("At load 0.1 and dimensioning 0.8, annealing can block more than the baseline", "yes", measured, verdict(more.any()), _where(more[more]))  # type: ignore[arg-type]
+        yield Claim(
+            "At load 0.1 and dimensioning 0.8, annealing can block more than the baseline",
+            "yes",
+            measured,
+            verdict(more.any()),
+            _where(more[more]),
+        )  # type: ignore[arg-type]
     enough = frame[frame["dimensioning"] >= 1].dropna(subset="worst_blocked_share")
     for engine, worst in (("scaling", 0.0), ("anneal", 0.10), ("groom", 0.02), ("milp", 0.02)):
         rows = enough[enough["engine"] == engine]
         if len(rows):
-            steps, share = (rows["blocking_steps"] / rows["measured_steps"]).max(), rows["worst_blocked_share"].max()
-            published = f"up to 3 % of steps, {span(worst, worst)} of an interval's traffic" if worst else "never"
+            steps, share = (
+                (rows["blocking_steps"] / rows["measured_steps"]).max(),
+                rows["worst_blocked_share"].max(),
+            )
+            published = (
+                f"up to 3 % of steps, {span(worst, worst)} of an interval's traffic" if worst else "never"
+            )
             measured = f"up to {span(steps, steps)} of steps, {span(share, share)} of an interval's traffic"
             holds = steps <= 41 / 1344 and share <= worst * 1.2
             why = f"{(rows['blocking_steps'] > 0).sum()} of {len(rows)} scenarios block"
-            yield Claim(f"Blocking at dimensioning 1 and 2: {engine}", published, measured, verdict(holds, bool(worst) and not steps), why)
+            yield Claim(
+                f"Blocking at dimensioning 1 and 2: {engine}",
+                published,
+                measured,
+                verdict(holds, bool(worst) and not steps),
+                why,
+            )
 
 
 def parts(campaign: Campaign) -> Iterator[Part]:

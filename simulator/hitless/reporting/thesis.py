@@ -6,7 +6,17 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import Patch
 
-from hitless.reporting.charts import Axis, Chart, Exhibit, Part, finish, groups, label, source_of, telling_apart
+from hitless.reporting.charts import (
+    Axis,
+    Chart,
+    Exhibit,
+    Part,
+    finish,
+    groups,
+    label,
+    source_of,
+    telling_apart,
+)
 from hitless.reporting.style import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, panels, plain, short_name
 from hitless.reporting.wording import percent
 from hitless.results.campaign_folder import Campaign
@@ -26,7 +36,16 @@ def with_baseline(campaign: Campaign, frame: pd.DataFrame) -> pd.DataFrame:
     own = {name: frame[f"baseline_{name}"] for name in frame if f"baseline_{name}" in frame}
     implied = frame.assign(**own, engine="scaling", dimensioning=1.0)
     scaling = pd.concat([frame[frame["engine"] == "scaling"], implied]).assign(change_penalty=np.nan)
-    of_engines = ("change_penalty", "threads", "time_limit", "solver", "formulation", "bound", "guard", "churn_penalty")
+    of_engines = (
+        "change_penalty",
+        "threads",
+        "time_limit",
+        "solver",
+        "formulation",
+        "bound",
+        "guard",
+        "churn_penalty",
+    )
     scaling = scaling.assign(**{key: np.nan for key in of_engines if key in campaign.axes})
     once = scaling.drop_duplicates(list({*campaign.axes, "dimensioning", "seed"}))
     return pd.concat([frame[frame["engine"] != "scaling"], once], ignore_index=True)
@@ -54,13 +73,19 @@ def parts(campaign: Campaign) -> Iterator[Part]:
     yield from _gaps(campaign)
     for name, title, y in (
         ("changes", "Changed circuits", Axis("mean_changes", "Changed circuits a step")),
-        ("changed-share", "Changed circuits as a share of the active ones", Axis("changed_share", "Changed share (%)", True)),
+        (
+            "changed-share",
+            "Changed circuits as a share of the active ones",
+            Axis("changed_share", "Changed share (%)", True),
+        ),
     ):
         note = f"As figure 5.{2 if name == 'changes' else 3} of the thesis, at dimensioning {usual['dimensioning'].iloc[0]:g}."
         yield from Chart(name, title, LOAD, [y], _SERIES, ["power"], note=note).draw(campaign, usual)
 
     doubled = everything[(everything["engine"] == "scaling") & (everything["dimensioning"] == 2)]
-    powers = pd.concat([nearest(usual, "change_penalty", 1), doubled.assign(engine="scaling at dimensioning 2")])
+    powers = pd.concat(
+        [nearest(usual, "change_penalty", 1), doubled.assign(engine="scaling at dimensioning 2")]
+    )
     yield from Chart(
         "power", "Mean power", LOAD, [Axis("mean_power", "Power (model units)")], ["engine", "duration"], ["power"],
         note="As figure 5.4. Slow changes take half an interval at full power.",
@@ -98,10 +123,16 @@ def _gaps(campaign: Campaign) -> Iterator[Exhibit]:
     by = ["power", "network", *series, "load"]
     levels = {"whislo": 0.05, "q1": 0.25, "med": 0.5, "q3": 0.75, "whishi": 0.95}
     grouped = steps.groupby(by, dropna=False, sort=False)["gap"]
-    data = pd.DataFrame({f"gap_p{round(100 * q)}": grouped.quantile(q) for q in levels.values()}).reset_index()
+    data = pd.DataFrame(
+        {f"gap_p{round(100 * q)}": grouped.quantile(q) for q in levels.values()}
+    ).reset_index()
     if data.empty:
         return
-    powers, networks, loads = list(data["power"].unique()), list(data["network"].unique()), sorted(data["load"].unique())
+    powers, networks, loads = (
+        list(data["power"].unique()),
+        list(data["network"].unique()),
+        sorted(data["load"].unique()),
+    )
     figure, grid = panels(len(powers), len(networks), 6.5 if len(networks) == 1 else 4.2, 2.8)
     lines, legend = groups(data, series), {}
     for k, (values, part) in enumerate(lines):
@@ -126,7 +157,11 @@ def _gaps(campaign: Campaign) -> Iterator[Exhibit]:
 
 def _tables(campaign: Campaign) -> Iterator[Exhibit]:
     frame = campaign.frame
-    keys = list(dict.fromkeys(["network", "power", "engine", "load", "dimensioning", *campaign.axes, "seed", "synthetic"]))
+    keys = list(
+        dict.fromkeys(
+            ["network", "power", "engine", "load", "dimensioning", *campaign.axes, "seed", "synthetic"]
+        )
+    )
     exact = frame[frame["engine"] == "milp"]
     if len(exact):
         yield Exhibit(

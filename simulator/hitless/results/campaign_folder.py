@@ -55,7 +55,11 @@ class StoredResults:
         """One row a scenario: its grid keys and its summary figures."""
         rows = []
         for run in self._finished:
-            scalars = {k: v for k, v in run.summary.items() if k not in _NOT_FIGURES and not isinstance(v, dict | list)}
+            scalars = {
+                k: v
+                for k, v in run.summary.items()
+                if k not in _NOT_FIGURES and not isinstance(v, dict | list)
+            }
             rows.append(self._labels(run) | scalars | self._labels(run))
         return pd.DataFrame(rows) if rows else pd.DataFrame(columns=self._keys or ["key"])
 
@@ -75,7 +79,11 @@ class StoredResults:
         """One row a grid point: means over the seeds, and their 95 % confidence intervals."""
         frame = self.summary
         figures = [name for name in frame.select_dtypes(["number", "bool"]) if name not in self._keys]
-        return with_intervals(frame, [key for key in self._keys if key != "seed"], figures) if len(frame) else frame
+        return (
+            with_intervals(frame, [key for key in self._keys if key != "seed"], figures)
+            if len(frame)
+            else frame
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +103,9 @@ class Campaign:
     @cached_property
     def axes(self) -> list[str]:
         """The settings that vary, seeds aside."""
-        return [key for key in self.results._keys if key != "seed" and self.frame[key].nunique(dropna=False) > 1]
+        return [
+            key for key in self.results._keys if key != "seed" and self.frame[key].nunique(dropna=False) > 1
+        ]
 
 
 class CampaignFolder:
@@ -117,7 +127,9 @@ class CampaignFolder:
             summary: Row = read_json(path)
         except InputError:  # Missing or damaged: either way it is still to do.
             return None
-        require_format(summary, STUDY_FORMAT if "hitless-study" in str(summary.get("format")) else RUN_FORMAT, path)
+        require_format(
+            summary, STUDY_FORMAT if "hitless-study" in str(summary.get("format")) else RUN_FORMAT, path
+        )
         return summary if summary.get("complete") else None
 
     def has(self, key: str) -> bool:

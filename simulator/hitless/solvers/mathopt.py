@@ -35,13 +35,18 @@ def solve(
     extras.dual_values_filter.filter_by_ids = extras.reduced_costs_filter.filter_by_ids = True
     if hint is not None and not linear:
         _fill(extras.solution_hints.add().variable_values, hint)
+    parameters = _parameters(backend, effort, linear)
+    # MathOpt passes no hint on to HiGHS, which can at least cut off whatever costs more.
+    known = program.offset + float(program.cost @ hint) if hint is not None and backend == "highs" else None
+    if known is not None and not linear:
+        parameters.highs.double_options["objective_bound"] = known + 1e-4
     # HiGHS ignores an interrupter and SCIP prints errors about it: after Ctrl-C they run out in their thread.
     interrupter = SolveInterrupter()
     arguments = (
         _model(program, linear),
         _TYPES[backend],
         parameters_pb2.SolverInitializerProto(),
-        _parameters(backend, effort, linear),
+        parameters,
         extras,
         None,
         callback_pb2.CallbackRegistrationProto(),
@@ -50,7 +55,11 @@ def solve(
     )
     with _SILENCER.silence():
         result = Job(lambda: core.solve(*arguments), interrupter.interrupt).result()
-    return _outcome(result, len(program.cost), linear)
+    outcome = _outcome(result, len(program.cost), linear)
+    if known is None or linear:
+        return outcome
+    better = outcome.values is not None and program.offset + program.cost @ outcome.values < known
+    return Outcome(outcome.values if better else hint, outcome.bound and min(outcome.bound, known))
 
 
 def _fill(vector: Any, values: Floats) -> None:

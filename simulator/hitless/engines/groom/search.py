@@ -20,8 +20,6 @@ from hitless.model.units import Floats, Ints
 class Tuning:
     """Prices and temperatures are in units of one circuit's power, with its share of cards and chassis."""
 
-    hot: float = 0.5
-    cold: float = 0.04
     load_price: float = 0.38
     price_noise: float = 0.1
     order_noise: float = 2.5
@@ -110,10 +108,13 @@ class Chain:
             self.board = self.board._replace(pieces=enlarged(pieces, len(pieces.piece)))
         return self.board
 
-    def advance(self, work: int, begin: float, end: float) -> None:
-        """Do this much work on the stretch from `begin` to `end` of a cooling that runs from 0 to 1."""
-        hot, cold = self.tuning.hot, self.tuning.cold
-        _anneal(self._roomy(), work, *(self.scale * hot * (cold / hot) ** part for part in (begin, end)))
+    def advance(self, work: int, hot: float, cold: float) -> None:
+        """Do this much work while the temperature falls from `hot` to `cold`."""
+        _anneal(self._roomy(), work, self.scale * hot, self.scale * cold)
+
+    def forget_best(self) -> None:
+        """Let the next state that is accepted be the best."""
+        self.dials["best"], self.dials["best_blocks"] = math.inf, True
 
     @property
     def rank(self) -> tuple[bool, float]:

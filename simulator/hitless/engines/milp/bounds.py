@@ -97,7 +97,7 @@ class _Prover:
             return 0.0
         effort = Effort(work=_NODES) if deadline.seconds is None else Effort(deadline.share(0.93).seconds)
         outcome = mathopt.solve(model.program, "highs", effort, hint=hint)
-        if outcome.values is not None:
+        if outcome.values is not None and outcome.values is not hint:
             self.plans.append(model.plan(outcome.values, deadline.left))
         return outcome.bound or 0.0
 

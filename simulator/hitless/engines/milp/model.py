@@ -8,7 +8,7 @@ from hitless.engines.inventory import Inventory, Plan
 from hitless.engines.milp.cuts import add_node_cuts, add_rounding
 from hitless.engines.milp.equipment import Equipment
 from hitless.engines.milp.routing import route
-from hitless.engines.milp.traffic import Traffic
+from hitless.engines.traffic import Traffic
 from hitless.model.units import TOLERANCE, Bools, Floats, Ints
 from hitless.solvers.program import Program
 

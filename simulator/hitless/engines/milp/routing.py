@@ -3,7 +3,7 @@
 import numpy as np
 
 from hitless.engines.inventory import Inventory
-from hitless.engines.milp.traffic import Traffic
+from hitless.engines.traffic import Traffic
 from hitless.model.flows import Flows
 from hitless.model.units import TOLERANCE, Bools, Ints
 from hitless.solvers import mathopt
