@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from hitless.model.step import Proposal as Proposal
     from hitless.model.step import Step as Step
     from hitless.results.campaign_folder import load_results as load_results
+    from hitless.simulation.forecasting import Forecaster as Forecaster
     from hitless.simulation.simulation import Simulation as Simulation
 
 _HOMES = {
@@ -30,6 +31,7 @@ _HOMES = {
     "Configuration": "model.configuration",
     "Engine": "model.step",
     "Flows": "model.flows",
+    "Forecaster": "simulation.forecasting",
     "InputError": "model.errors",
     "InvalidConfiguration": "model.errors",
     "Proposal": "model.step",

@@ -62,8 +62,7 @@ class Simulations:
         inputs = self._inputs[name]
         if isinstance(inputs, InputError):
             raise inputs
-        case = Case(scenario, inputs, read_power(scenario.power))
-        case.check_size()
+        case = Case.of(scenario, inputs, read_power(scenario.power))
         return Work(key_of(case), case.steps, inputs.warnings, partial(_simulate, case, name))
 
 

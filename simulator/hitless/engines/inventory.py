@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from hitless.model.configuration import count_circuits
+from hitless.model.configuration import Circuit, count_circuits
 from hitless.model.flows import Flows
 from hitless.model.network import Hop, Route
 from hitless.model.step import Step
@@ -23,11 +23,17 @@ class Plan:
     """How many previous circuits stay. By default as many as `counts` allows."""
 
 
+def _duplex(circuits: frozenset[Circuit], size: int) -> Ints:
+    outputs = {(route[0], pair) for route, pair, _ in circuits}
+    return count_circuits((c for c in circuits if (c.route[-1], c.target_pair) in outputs), size)
+
+
 class Inventory:
     """What engines search on. Matrices are indexed by the two ends of a virtual link.
 
     Channels are left out, apart from links that are full already, unless `pin_routes` is set. Then the new
-    circuits of a virtual link all take one route, so any counts within `free_channels` can be built.
+    circuits of a virtual link all take one route, so any counts within `free_channels` can be built. A delay
+    limit pins them too, so that the search knows their length.
     """
 
     def __init__(self, step: Step, *, pin_routes: bool = False) -> None:
@@ -37,13 +43,16 @@ class Inventory:
         self.demands: Floats = np.where(step.demands > TOLERANCE, step.demands, 0.0)
         self.previous: Ints = count_circuits(step.previous, size)
 
-        outputs = {(route[0], pair) for route, pair, _ in step.previous}
-        self.duplex: Ints = count_circuits(
-            (c for c in step.previous if (c.route[-1], c.target_pair) in outputs), size
-        )
+        claimed = step.claimed
+        self.ready: Ints = count_circuits(claimed, size) if step.reserve else self.previous
+        """The circuits that need no new port or channel: the previous ones, and those that the guard reserves."""
+
+        self.duplex: Ints = _duplex(step.previous, size)
         """The port pairs that the previous circuits use in both directions."""
-        self.held: Ints = self.previous + self.previous.T - self.duplex
-        """The port pairs that they hold: more than the larger count, if they are badly paired."""
+        self.held: Ints = (
+            self.ready + self.ready.T - (_duplex(claimed, size) if step.reserve else self.duplex)
+        )
+        """The port pairs that the ready circuits hold: more than the larger count, if they are badly paired."""
 
         # No useful configuration needs more pairs than this, which keeps tables over pairs small.
         enough = 2 * (int(self.demands.sum()) + size) + self.held.sum(axis=1)
@@ -51,7 +60,7 @@ class Inventory:
         self.ports: Ints = np.array([min(both) for both in installed], dtype=np.int64)
 
         self.free_channels: dict[Hop, int] = dict(zip(network.km, step.hardware.channels, strict=True))
-        for route, count in Counter(circuit.route for circuit in step.previous).items():
+        for route, count in Counter(circuit.route for circuit in claimed).items():
             for hop in pairwise(route):
                 self.free_channels[hop] -= count
         self.full = {hop for hop, free in self.free_channels.items() if free <= 0}
@@ -59,7 +68,7 @@ class Inventory:
         """Whether a new circuit would find a route."""
 
         self.pinned: dict[Hop, Route] = {}
-        if pin_routes:
+        if pin_routes or step.km_limits is not None:
             for source in range(size):
                 for target, route in network.routes_from(source, self.full).items():
                     self.pinned[source, target] = route

@@ -47,12 +47,12 @@ def new_ledger(
     link = table(
         size * size,
         load="f8", excess="f8", count="i4", pairs="i4", source="i4", target="i4", reverse="i4",
-        previous="i4", duplex="i4", held="i4", route_start="i4", route_end="i4", fibre_hops="i4",
+        previous="i4", ready="i4", duplex="i4", held="i4", route_start="i4", route_end="i4", fibre_hops="i4",
         least="i4", old_count="i4", old_load="f8", old_excess="f8", feasible="?", openable="?", touched="?",
     )  # fmt: skip
     link["source"], link["target"] = np.divmod(np.arange(size * size), size)
     link["reverse"] = link["target"] * size + link["source"]
-    for name in ("previous", "duplex", "held", "openable"):
+    for name in ("previous", "ready", "duplex", "held", "openable"):
         link[name] = getattr(inventory, name).ravel()
     link["feasible"], link["fibre_hops"] = step.network.feasible.ravel(), step.network.fibre_hops.ravel()
 
@@ -135,9 +135,7 @@ def set_count(ledger: Ledger, e: int, count: int) -> None:
     book.cost += book.circuit * (count - link.count)
     book.cost += book.change * (abs(count - link.previous) - abs(link.count - link.previous))
     for k in range(link.route_start, link.route_end):
-        ledger.free_channels[ledger.route_fibres[k]] -= max(count, link.previous) - max(
-            link.count, link.previous
-        )
+        ledger.free_channels[ledger.route_fibres[k]] -= max(count, link.ready) - max(link.count, link.ready)
     link.count = count
 
     apart = min(count, link.previous) + min(reverse.count, reverse.previous) - link.duplex
@@ -158,10 +156,10 @@ def room(ledger: Ledger, e: int) -> int:
     """The most circuits that a link can have with the ports and channels that are left."""
     link = ledger.link[e]
     if not link.openable:
-        return int(link.previous)
+        return int(link.ready)
     most = max(link.pairs, link.held) + min(ledger.node[link.source].free, ledger.node[link.target].free)
     for k in range(link.route_start, link.route_end):
-        most = min(most, max(link.count, link.previous) + ledger.free_channels[ledger.route_fibres[k]])
+        most = min(most, max(link.count, link.ready) + ledger.free_channels[ledger.route_fibres[k]])
     return int(most)
 
 

@@ -27,6 +27,7 @@ class EngineOptions:
     solver: str = "cp-sat"
     formulation: str = "strong"
     bound: bool = False
+    churn_penalty: float = 0.0
 
 
 def _anneal(options: EngineOptions) -> Engine:
@@ -40,7 +41,7 @@ def _groom(options: EngineOptions) -> "GroomEngine":
     from hitless.engines.groom.engine import GroomEngine
 
     _compile(GroomEngine)
-    return GroomEngine()
+    return GroomEngine(churn_penalty=options.churn_penalty)
 
 
 def _milp(options: EngineOptions) -> Engine:

@@ -1,11 +1,13 @@
 """The `scaling` engine: the baseline, which keeps one design's routing and only switches circuits off."""
 
 from collections import defaultdict
+from itertools import chain, pairwise
 
 import numpy as np
 
-from hitless.model.configuration import Circuit, Configuration
+from hitless.model.configuration import Circuit, Configuration, count_circuits
 from hitless.model.network import Hop
+from hitless.model.rerouting import refilled
 from hitless.model.step import Budget, Proposal, Step
 from hitless.model.units import circuits_for
 
@@ -15,15 +17,26 @@ class ScalingEngine:
 
     def __init__(self, design: Configuration) -> None:
         self._flows = design.flows
-        self._bundles: defaultdict[Hop, list[Circuit]] = defaultdict(list)
+        self._bundles: dict[Hop, list[Circuit]] = defaultdict(list)
         for circuit in sorted(design.circuits, key=_pair_at_lower_node):
             self._bundles[circuit.link].append(circuit)
 
     def solve(self, step: Step, budget: Budget) -> Proposal:
+        """While a fibre is cut, its traffic moves to whatever designed circuits are left."""
+        size, bundles = step.network.size, self._bundles
         flows = self._flows.scaled_to(step.demands)
-        counts = circuits_for(flows.loads(step.network.size))
+        if down := {
+            hop for hop, count in zip(step.network.km, step.hardware.channels, strict=True) if not count
+        }:
+            bundles = {
+                link: [c for c in found if down.isdisjoint(pairwise(c.route))]
+                for link, found in bundles.items()
+            }
+            if sum(map(len, bundles.values())) < sum(map(len, self._bundles.values())) or step.reserve:
+                flows = refilled(flows, count_circuits(chain(*bundles.values()), size), step.demands)
+        counts = circuits_for(flows.loads(size))
         links = np.argwhere(counts).tolist()
-        circuits = frozenset(c for i, j in links for c in self._bundles[i, j][: counts[i, j]])
+        circuits = frozenset(c for i, j in links for c in bundles.get((i, j), [])[: counts[i, j]])
         return Proposal(Configuration(circuits, flows))
 
 

@@ -2,15 +2,19 @@
 
 import time
 
+from hitless.engines.guard import GuardedEngine
 from hitless.engines.registry import EngineOptions, check_size, make_engine
-from hitless.model.errors import InvalidConfiguration
+from hitless.model.errors import InputError, InvalidConfiguration
 from hitless.model.evaluation import Solution, accept
 from hitless.model.step import Budget, Engine, Proposal, Step
 
 
 def engine_for(step: Step, name: str, options: EngineOptions) -> Engine:
     check_size(name, step.network.size, float(step.demands.sum()))
-    return make_engine(name, options)
+    if step.km_limits is not None and name != "groom":
+        raise InputError(f"engine {name} cannot keep a delay limit; groom can")
+    engine = make_engine(name, options)
+    return GuardedEngine(engine) if step.reserve else engine
 
 
 def solve(

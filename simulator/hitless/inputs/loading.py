@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from hitless.inputs.cuts import Cut, read_cuts
 from hitless.inputs.files import checksum, read_document
 from hitless.inputs.names import NodeIndex
 from hitless.inputs.networks.graphs import from_graph
@@ -30,7 +31,7 @@ Matrices = pd.DataFrame | Floats
 
 INPUT_KEYS = (
     "network", "reach_km", "trace", "start", "days", "gaps", "outlier_factor", "interval",
-    "nodes", "link_km", "coordinates", "unit", "period", "date_order", "time_zone", "decimal", "encoding",
+    "nodes", "link_km", "coordinates", "unit", "period", "date_order", "time_zone", "decimal", "encoding", "cuts",
 )  # fmt: skip
 """The settings that `Inputs` depend on; synthetic ones also on the seed and their length."""
 
@@ -42,6 +43,7 @@ class Inputs:
     topology: Topology
     window: Window
     checksums: dict[str, str]
+    cuts: list[Cut]
 
     @property
     def warnings(self) -> list[str]:
@@ -104,4 +106,8 @@ def load_inputs(scenario: Scenario, topology: Topology, matrices: Matrices | Non
         checksums["trace"] = checksum(
             fetch(scenario) if scenario.trace == "measured" else Path(scenario.trace)
         )
-    return Inputs(topology, window, checksums)
+    cuts = []
+    if scenario.cuts:
+        cuts = read_cuts(Path(scenario.cuts), topology.network, window.times[0].item(), scenario)
+        checksums["cuts"] = checksum(Path(scenario.cuts))
+    return Inputs(topology, window, checksums, cuts)

@@ -40,7 +40,7 @@ class Scenario(Settings):
     network: Name = _option("abilene", "Network", "A built-in name (abilene, geant, ...) or a file.")
     reach_km: Positive = _option(3000.0, "Network", "The longest route of two or more links.")
     channels: AtLeastOne = _option(80, "Network", "Channels in one fibre.")
-    power: Name = _option("flat", "Network", "flat, hierarchical, or a power model file.")
+    power: Name = _option("flat", "Network", "flat, hierarchical, 400zr (in watts), or a power model file.")
     dimensioning: Positive = _option(1.0, "Network", "Install hardware for the peak matrix times this.")
     hardware: Literal["given", "designed"] = _option(
         "given", "Network", "Take the ports and fibres that the network's files give, or design them all."
@@ -89,6 +89,38 @@ class Scenario(Settings):
     formulation: Formulation = _option("strong", "Engine", "The model of milp: with cuts, or as printed.")
     bound: bool = _option(False, "Engine", "Also compute a lower bound on each step's cost.")
 
+    guard: bool = _option(False, "Operation", "Keep the dimensioning design one step away, so nothing traps.")
+    forecast: Literal["perfect", "recent", "seasonal"] = _option(
+        "perfect", "Operation", "What the engine plans for."
+    )
+    risk: Annotated[float, Field(gt=0, lt=1)] = _option(
+        0.003, "Operation", "The share of traffic that headroom lets full links lose."
+    )
+    headroom: Literal["links", "demands", "none"] = _option(
+        "links", "Operation", "Where forecast errors are covered."
+    )
+    cards: Literal["fewest", "lowest", "packed"] = _option(
+        "fewest",
+        "Operation",
+        "Price the fewest cards, or the real ones with the lowest free port or packed ports.",
+    )
+    cuts: Name | None = _option(None, "Operation", "A table of fibre cuts: source, target, start, end.")
+    cut_rate: Amount = _option(0.0, "Operation", "Random cuts for each 1000 km of fibre and year.")
+    repair_hours: Positive = _option(6.0, "Operation", "The mean time to repair a random cut.")
+    resilience: bool = _option(False, "Operation", "Record each step's worst loss from any one cut.")
+    churn_penalty: Amount = _option(
+        0.0, "Operation", "The price of rerouting one circuit equivalent (groom)."
+    )
+    delay_limit_ms: Positive | None = _option(
+        None, "Operation", "The most propagation delay of a path (groom)."
+    )
+    stretch_limit: Annotated[float, Field(ge=1, le=1e6)] | None = _option(
+        None, "Operation", "The same, as a multiple of the shortest fibre path's (groom)."
+    )
+
+    price_per_kwh: Amount | None = _option(None, "Energy", "For a power model in watts, in your currency.")
+    co2_per_kwh: Amount | None = _option(None, "Energy", "Kilograms of CO2, for a power model in watts.")
+
     interval: Annotated[float, Field(ge=0.1, le=1e6)] = _option(15.0, "Timing", "Minutes between steps.")
     set_up_minutes: Amount = _option(0.0, "Timing", "How long new circuits draw power before they carry.")
     switch_minutes: Amount = _option(0.0, "Timing", "How long the traffic takes to move.")
@@ -122,7 +154,19 @@ class Scenario(Settings):
             )
         if self.circuit_gbps and self.load != 1:
             raise ValueError("give load or circuit_gbps, not both; growth scales real volumes")
+        if self.engine != "groom" and (self.delay_limit_ms or self.stretch_limit):
+            raise ValueError(f"engine {self.engine} cannot keep a delay limit; groom can")
+        if self.engine != "groom" and self.churn_penalty:
+            raise ValueError(f"engine {self.engine} takes no churn_penalty; groom does")
+        if self.cards == "packed" and self.guard:
+            raise ValueError(
+                "the guard holds ports for the design, so they cannot be packed; use cards lowest"
+            )
         return self
+
+    @property
+    def has_cuts(self) -> bool:
+        return bool(self.cuts or self.cut_rate)
 
     @property
     def interval_seconds(self) -> int:
@@ -140,6 +184,7 @@ _NAMES = {
     "power": tuple(POWER_MODELS),
     "out": (),
     "nodes": (),
+    "cuts": (),
 }
 
 

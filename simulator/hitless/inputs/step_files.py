@@ -10,10 +10,11 @@ from pydantic import BaseModel, ConfigDict
 
 from hitless.inputs.power_files import PowerFields
 from hitless.inputs.validation import Amount, Count, read_json, require_format, suggestion, validate
-from hitless.model.audit import audit_circuits
-from hitless.model.configuration import Circuit
+from hitless.model.audit import audit_circuits, audit_flows
+from hitless.model.configuration import Circuit, Configuration
 from hitless.model.errors import HitlessError, InputError
 from hitless.model.evaluation import Solution
+from hitless.model.flows import Flows
 from hitless.model.network import Hardware, Link, Network
 from hitless.model.power import Penalties
 from hitless.model.step import Step
@@ -59,6 +60,16 @@ class _Penalties(_Entry):
     unroutable_demand: Amount
 
 
+class _Flow(_Entry):
+    path: list[str]
+    volume: Amount
+
+
+class _Reserve(_Entry):
+    circuits: list[_Circuit]
+    flows: list[_Flow]
+
+
 class _StepFile(_Entry):
     nodes: list[_Node]
     links: list[_Link]
@@ -67,6 +78,8 @@ class _StepFile(_Entry):
     penalties: _Penalties
     demands: list[_Demand]
     previous: list[_Circuit]
+    reserve: _Reserve | None = None
+    km_limits: list[list[Amount]] | None = None
 
 
 def read_step(path: str | Path) -> Step:
@@ -103,16 +116,29 @@ def _step(file: _StepFile) -> Step:
     demands = np.zeros((len(names), len(names)))
     for k, demand in enumerate(file.demands):
         demands[nodes(f"demands[{k}]", demand.source, demand.target)] += demand.volume
-    previous = [
-        Circuit(nodes(f"previous[{k}]", *c.route), c.source_pair, c.target_pair)
-        for k, c in enumerate(file.previous)
-    ]
+
+    def circuits(place: str, listed: list[_Circuit]) -> list[Circuit]:
+        return [
+            Circuit(nodes(f"{place}[{k}]", *c.route), c.source_pair, c.target_pair)
+            for k, c in enumerate(listed)
+        ]
+
+    previous, reserve = circuits("previous", file.previous), None
+    if file.reserve:
+        flows = Flows.of((nodes("reserve.flows", *flow.path), flow.volume) for flow in file.reserve.flows)
+        reserve = Configuration(frozenset(circuits("reserve.circuits", file.reserve.circuits)), flows)
     try:
         audit_circuits(network, hardware, previous)
+        if reserve:
+            audit_circuits(network, hardware, reserve.circuits.union(previous))
+            audit_flows(network, np.full_like(demands, np.inf), reserve.flows)
     except HitlessError as error:
-        raise InputError(f"previous: {error}") from None
-    penalties = Penalties(**file.penalties.model_dump())
-    return Step(network, hardware, file.power.model(), penalties, demands, frozenset(previous))
+        raise InputError(f"previous{' and reserve' if reserve else ''}: {error}") from None
+    if file.km_limits is not None and list(map(len, file.km_limits)) != [len(names)] * len(names):
+        raise InputError("km_limits: needs a row and a column for each node")
+    limits = None if file.km_limits is None else np.array(file.km_limits)
+    power, penalties = file.power.model(), Penalties(**file.penalties.model_dump())
+    return Step(network, hardware, power, penalties, demands, frozenset(previous), None, reserve, limits)
 
 
 def _circuits(names: tuple[str, ...], circuits: Iterable[Circuit]) -> list[dict[str, Any]]:
@@ -122,8 +148,18 @@ def _circuits(names: tuple[str, ...], circuits: Iterable[Circuit]) -> list[dict[
     ]
 
 
+def _configuration(names: tuple[str, ...], configuration: Configuration) -> dict[str, Any]:
+    flows = [
+        {"path": [names[node] for node in path], "volume": v} for path, v in configuration.flows if v > 0
+    ]
+    return {"circuits": _circuits(names, configuration.circuits), "flows": flows}
+
+
 def step_document(step: Step) -> dict[str, Any]:
     names, hardware = step.network.names, step.hardware
+    extras: dict[str, Any] = {"reserve": _configuration(names, step.reserve)} if step.reserve else {}
+    if step.km_limits is not None:
+        extras["km_limits"] = np.minimum(step.km_limits, 1e12).tolist()
     return {
         "format": STEP_FORMAT,
         "nodes": [{"name": n, "port_pairs": p} for n, p in zip(names, hardware.port_pairs, strict=True)],
@@ -132,28 +168,21 @@ def step_document(step: Step) -> dict[str, Any]:
             for (source, target, km), channels in zip(step.network.links, hardware.channels, strict=True)
         ],
         "reach_km": step.network.reach_km,
-        "power": asdict(step.power),
+        "power": PowerFields.of(step.power).model_dump(exclude_unset=True),
         "penalties": asdict(step.penalties),
         "demands": [
             {"source": names[source], "target": names[target], "volume": float(step.demands[source, target])}
             for source, target in np.argwhere(step.demands).tolist()
         ],
         "previous": _circuits(names, step.previous),
-    }
+    } | extras
 
 
 def solution_document(step: Step, solution: Solution) -> dict[str, Any]:
-    names = step.network.names
     return {
         "format": SOLUTION_FORMAT,
         "cost": solution.cost,
         "bound": solution.bound,
         "status": solution.status,
         "solve_seconds": solution.solve_seconds,
-        "circuits": _circuits(names, solution.configuration.circuits),
-        "flows": [
-            {"path": [names[node] for node in path], "volume": volume}
-            for path, volume in solution.configuration.flows
-            if volume > 0
-        ],
-    }
+    } | _configuration(step.network.names, solution.configuration)

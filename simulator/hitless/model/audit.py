@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from hitless.model.configuration import Circuit
+from hitless.model.delay import MS_PER_KM, link_km, path_km
 from hitless.model.errors import InvalidConfiguration
 from hitless.model.flows import Flows
 from hitless.model.network import Hardware, Hop, Network, Route
@@ -36,7 +37,7 @@ def _audit_route(network: Network, route: Route) -> None:
     if len(set(route)) != len(route):
         raise InvalidConfiguration(f"route {network.label(route)} loops")
     try:
-        km = sum(network.km[hop] for hop in pairwise(route))
+        km = network.length(route)
     except KeyError:
         raise InvalidConfiguration(f"route {network.label(route)} uses a missing link") from None
     if len(route) > 2 and km > network.reach_km + TOLERANCE:
@@ -82,3 +83,12 @@ def audit_flows(network: Network, demands: Floats, flows: Flows) -> None:
     refuse(~network.feasible[sources, targets], owners, "uses a virtual link that has no route")
     surplus = flows.carried(size) - demands
     refuse(surplus[flows.ends] > TOLERANCE, every, "carries more than is demanded")
+
+
+def audit_delay(network: Network, circuits: Collection[Circuit], flows: Flows, km_limits: Floats) -> None:
+    km = path_km(flows, link_km(network, circuits))
+    for k in np.flatnonzero((km > km_limits[flows.ends] + TOLERANCE) & (flows.volumes > 0))[:1]:
+        path, _ = list(flows)[k]
+        raise InvalidConfiguration(
+            f"flow {network.label(path)} takes {km[k] * MS_PER_KM:.3g} ms, beyond its limit"
+        )

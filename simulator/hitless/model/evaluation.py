@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hitless.model.audit import audit_circuits, audit_flows
+from hitless.model.audit import audit_circuits, audit_delay, audit_flows
 from hitless.model.configuration import Configuration, count_circuits
 from hitless.model.errors import InvalidConfiguration
 from hitless.model.step import Proposal, Status, Step
@@ -35,8 +35,10 @@ class Evaluation:
 def evaluate(step: Step, configuration: Configuration) -> Evaluation:
     """Price a configuration, or raise `InvalidConfiguration` with the rule that it breaks."""
     circuits, flows, size = configuration.circuits, configuration.flows, step.network.size
-    audit_circuits(step.network, step.hardware, step.previous | circuits)
+    audit_circuits(step.network, step.hardware, step.claimed | circuits)
     audit_flows(step.network, step.demands, flows)
+    if step.km_limits is not None:
+        audit_delay(step.network, circuits, flows, step.km_limits)
 
     excess = flows.loads(size) - count_circuits(circuits, size)
     excess = excess[excess > TOLERANCE]

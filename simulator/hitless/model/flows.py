@@ -70,6 +70,21 @@ class Flows:
         """The routed traffic of each demand."""
         return _sum_by_pair(*self.ends, self.volumes, size)
 
+    def joined(self, other: "Flows") -> "Flows":
+        starts = np.append(self.starts, self.starts[-1] + other.starts[1:])
+        return Flows(np.append(self.nodes, other.nodes), starts, np.append(self.volumes, other.volumes))
+
+    def fingerprints(self) -> Ints:
+        """A 64-bit hash of each path. A simple path is told by its set of hops."""
+        owner, tails, heads = self.hops
+        mixed = (tails << 20 | heads) + 1
+        for odd in (0x2545F4914F6CDD1D, 0x5851F42D4C957F2D, 0x14057B7EF767814F):
+            mixed = mixed * odd
+            mixed ^= mixed >> 29
+        sums = np.zeros(len(self), dtype=np.int64)
+        np.add.at(sums, owner, mixed)
+        return sums
+
     def scaled_to(self, demands: Floats) -> "Flows":
         """The same paths and shares, carrying these demands."""
         ends = self.ends

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -71,15 +72,35 @@ class Network:
             hops[source, list(routes)] = [len(route) - 1 for route in routes.values()]
         return hops
 
+    @cached_property
+    def route_km(self) -> Floats:
+        """The length of each best route; infinite where there is none."""
+        km = np.full((self.size, self.size), np.inf)
+        for source, routes in enumerate(self.routes):
+            km[source, list(routes)] = [self.length(route) for route in routes.values()]
+        return km
+
+    @cached_property
+    def shortest_km(self) -> Floats:
+        """The length of the shortest fibre path, whatever the reach."""
+        return shortest_distances(self._lengths(()))
+
+    def length(self, route: Route) -> float:
+        return sum(self.km[hop] for hop in pairwise(route))
+
+    def _lengths(self, full: Collection[Hop]) -> Floats:
+        direct = np.full((self.size, self.size), np.inf)
+        for hop, km in self.km.items():
+            if hop not in full:
+                direct[hop] = km
+        return direct
+
     def label(self, nodes: Collection[int]) -> str:
         return "->".join(self.names[node] for node in nodes)
 
     def reachable(self, full: Collection[Hop]) -> Bools:
         """Like `feasible`, without the links in `full`."""
-        direct = np.full((self.size, self.size), np.inf)
-        for hop, km in self.km.items():
-            if hop not in full:
-                direct[hop] = km
+        direct = self._lengths(full)
         result = np.isfinite(direct) | (shortest_distances(direct) <= self.reach_km + TOLERANCE)
         np.fill_diagonal(result, False)
         return result

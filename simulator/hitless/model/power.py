@@ -11,6 +11,16 @@ from hitless.model.units import Floats, Ints
 
 
 @dataclass(frozen=True)
+class Watts:
+    """What turns a power model's units into watts, and what is drawn whatever the load."""
+
+    per_unit: float
+    static: float
+    """For each installed chassis."""
+    sleeping_port: float
+
+
+@dataclass(frozen=True)
 class PowerModel:
     """Load-dependent power (Feller 2016, 4.26). The published unit is the power of one port pair."""
 
@@ -20,6 +30,9 @@ class PowerModel:
     transit: float = 0.0001
     pairs_per_card: int = 3
     cards_per_chassis: int = 16
+    real_cards: bool = False
+    """Price the cards and chassis that the active pairs sit on, not the fewest that could hold them."""
+    watts: Watts | None = None
 
     def cards_for(self, pairs: Ints) -> Ints:
         return -(-pairs // self.pairs_per_card)
@@ -33,14 +46,15 @@ class PowerModel:
 
     def equipment(self, circuits: Collection[Circuit]) -> float:
         """The power of the ports, cards and chassis that these circuits keep on."""
-        return 2 * self.port * len(circuits) + float(self.node_power(_active_pairs(circuits)).sum())
-
-
-def _active_pairs(circuits: Collection[Circuit]) -> Ints:
-    pairs = {(route[0], pair) for route, pair, _ in circuits}
-    pairs.update((route[-1], pair) for route, _, pair in circuits)
-    # Sorted, so that the sum does not depend on the order of a set.
-    return np.array(sorted(Counter(node for node, _ in pairs).values()), dtype=np.int64)
+        pairs = {(route[0], pair) for route, pair, _ in circuits}
+        pairs.update((route[-1], pair) for route, _, pair in circuits)
+        if self.real_cards:
+            cards = {(node, pair // self.pairs_per_card) for node, pair in pairs}
+            chassis = {(node, card // self.cards_per_chassis) for node, card in cards}
+            return 2 * self.port * len(circuits) + self.line_card * len(cards) + self.chassis * len(chassis)
+        # Sorted, so that the sum does not depend on the order of a set.
+        active = np.array(sorted(Counter(node for node, _ in pairs).values()), dtype=np.int64)
+        return 2 * self.port * len(circuits) + float(self.node_power(active).sum())
 
 
 FLAT = PowerModel(port=7 / 6)

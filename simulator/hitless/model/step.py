@@ -27,6 +27,17 @@ class Step:
     previous: frozenset[Circuit] = frozenset()
     previous_flows: Flows | None = None
     """Only a hint for warm starts: rerouting is free."""
+    reserve: Configuration | None = None
+    """The guard: its circuits must fit as well, so that they stay one step away."""
+    km_limits: Floats | None = None
+    """The longest way that each demand may take."""
+    number: int = 0
+    """Its place in a run."""
+
+    @property
+    def claimed(self) -> frozenset[Circuit]:
+        """The circuits whose ports and channels no other may take."""
+        return self.previous | self.reserve.circuits if self.reserve else self.previous
 
     def __post_init__(self) -> None:
         size, hardware = self.network.size, self.hardware

@@ -1,7 +1,7 @@
 """The parts of a report, and the one kind of chart that most figures are."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -144,6 +144,9 @@ class Chart:
         series = [key for key in series if frame[key].nunique(dropna=False) > 1] or series[:1]
         by = list(dict.fromkeys([*by, *series]))
         data = with_intervals(frame, by, [axis.column for axis in (*ys, self.x) if axis.column not in by])
+        if "kwh" in frame:
+            unit = "W" if frame["kwh"].notna().all() else "W or model units"
+            ys = [replace(y, label=y.label.replace("model units", unit)) for y in ys]
         title = self.title + source_of(frame)
         data["synthetic"] = bool(frame["synthetic"].any())
         return [

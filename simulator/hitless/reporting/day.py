@@ -34,7 +34,7 @@ def draw_day(results: Results) -> Figure:
         alpha=0.15,
         label=saving,
     )
-    power.set_ylabel("Power\n(model units)")
+    power.set_ylabel("Load-dependent\npower (W)" if "kwh" in summary else "Power\n(model units)")
 
     later = steps["step"] > 0  # The first step lights the whole network, which would dwarf the rest.
     changes.stairs(steps["set_up"] * later, edges, fill=True, color=GREEN, label="set up")

@@ -33,4 +33,12 @@ def playback(steps: pd.DataFrame, changes: pd.DataFrame, network: dict[str, Any]
         name: steps[name].round(3).tolist() for name in ("offered", "blocked", "power", "baseline_power")
     }
     places = {"names": network["names"], "places": _places(network), "fibres": network["links"]}
-    return places | series | {"times": steps["time"].tolist(), "changes": by_step}
+    return (
+        places
+        | series
+        | {
+            "times": steps["time"].tolist(),
+            "changes": by_step,
+            "unit": "W" if "total_power" in steps else "model units",
+        }
+    )

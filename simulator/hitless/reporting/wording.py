@@ -20,6 +20,36 @@ def summary_lines(s: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Changes", f"{s['mean_changes']:.1f} circuits a step, {percent(s['changed_share'])} of those active"
     blocking = f"{percent(s['blocked_share'])} of the traffic, in {s['blocking_steps']} steps"
     yield "Blocking", blocking if s["blocking_steps"] else "none"
+    if "mean_delay_ms" in s:
+        yield (
+            "Rerouted",
+            f"{percent(s['rerouted_share'])} of the traffic and {s['rerouted_demands']:.0f} demands a step",
+        )
+        yield (
+            "Delay",
+            f"mean {s['mean_delay_ms']:.1f} ms (baseline {s['baseline_mean_delay_ms']:.1f}), worst {s['worst_delay_ms']:.1f} ms; mean stretch {s['mean_stretch']:.2f}",
+        )
+    if s.get("cut_count"):
+        lost = f"{percent(s['cut_loss_share'])} of the traffic lost (baseline {percent(s['baseline_cut_loss_share'])})"
+        yield (
+            "Cuts",
+            f"{s['cut_count']}: {lost}; {s['recovery_minutes']:.0f} minutes to recover (baseline {s['baseline_recovery_minutes']:.0f})",
+        )
+    if "worst_cut_share" in s:
+        yield (
+            "Worst cut",
+            f"would lose {percent(s['worst_cut_share'])} of the traffic (baseline {percent(s['baseline_worst_cut_share'])})",
+        )
+    if "kwh" in s:
+        extras = "".join(
+            f", {s[key]:,.2f} {word}"
+            for key, word in (("saved_money", "in money"), ("saved_co2_kg", "kg of CO2"))
+            if key in s
+        )
+        yield (
+            "Energy",
+            f"{s['kwh']:,.1f} kWh used; saved {s['saved_kwh']:,.1f} kWh ({percent(s['saving_of_total'])} of the total){extras}",
+        )
     if s["max_gap"] is not None:
         yield (
             "Cost",

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from hitless.model.configuration import Configuration
+from hitless.model.configuration import Circuit, Configuration
 from hitless.model.evaluation import Solution
 from hitless.model.step import Step
 
@@ -13,10 +13,11 @@ Change = tuple[int, int, int, int, int]
 """A step, a virtual link's source and target, and its circuits set up and torn down."""
 
 _LEADING = (
-    "step", "time", "warmup", "offered", "power", "power_transient", "baseline_power", "baseline_power_transient",
-    "circuits", "set_up", "torn_down", "blocked", "cost", "bound", "status", "solve_seconds",
+    "step", "time", "warmup", "offered", "power", "power_transient", "baseline_power",
+    "baseline_power_transient", "circuits", "set_up", "torn_down", "blocked", "cost", "bound", "status",
+    "solve_seconds",
 )  # fmt: skip
-_NOT_OF_THE_BASELINE = ("offered", "cost", "bound", "status", "solve_seconds")
+_NOT_OF_THE_BASELINE = ("offered", "cuts", "cost", "bound", "status", "solve_seconds")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ class Outcome:
     step: Step
     solution: Solution
     measured: dict[str, float]
+    dropped: frozenset[Circuit]
 
     def figures(self) -> Row:
         solution = self.solution
@@ -56,6 +58,8 @@ class Record:
     row: Row
     step: Step
     solution: Solution
+    dropped: frozenset[Circuit] = frozenset()
+    """The circuits that fibre cuts took since the step before."""
 
     @classmethod
     def of(cls, outcome: Outcome, baseline: Row, labels: Row) -> "Record":
@@ -63,12 +67,15 @@ class Record:
         row |= {
             f"baseline_{key}": value for key, value in baseline.items() if key not in _NOT_OF_THE_BASELINE
         }
-        return cls({key: row[key] for key in _LEADING} | row, outcome.step, outcome.solution)
+        return cls({key: row[key] for key in _LEADING} | row, outcome.step, outcome.solution, outcome.dropped)
 
 
 def changes_of(record: Record) -> list[Change]:
     before, after = record.step.previous, record.solution.configuration.circuits
-    up, down = Counter(c.link for c in after - before), Counter(c.link for c in before - after)
+    up, down = (
+        Counter(c.link for c in after - before),
+        Counter(c.link for c in (*(before - after), *record.dropped)),
+    )
     return [(record.row["step"], *link, up[link], down[link]) for link in sorted(up | down)]
 
 

@@ -38,7 +38,10 @@ class Results:
     def of(cls, steps: pd.DataFrame, description: dict[str, Any]) -> "Results":
         facts = {key: value for key, value in description.items() if key != "map"}
         complete = len(steps) == description["planned_steps"]
-        return cls(steps, {"format": RUN_FORMAT, "complete": complete} | summarise(steps) | facts)
+        return cls(
+            steps,
+            {"format": RUN_FORMAT, "complete": complete} | summarise(steps, description["scenario"]) | facts,
+        )
 
 
 @dataclass

@@ -15,7 +15,7 @@ from hitless.simulation.dimensioning import Design, design_power
 from hitless.simulation.setup import Case
 
 _PACKAGES = ("hitless", "numpy", "numba", "ortools", "simpy", "topohub")
-_BY_CONTENT = ("network", "trace", "power", "out", "nodes", "mirror")
+_BY_CONTENT = ("network", "trace", "power", "out", "nodes", "mirror", "cuts")
 
 
 @cache

@@ -1,7 +1,7 @@
 """The static design for a peak matrix, and the hardware that it installs."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
@@ -31,6 +31,7 @@ class Design:
 
 def design_power(power: PowerModel) -> PowerModel:
     """One design serves both published power models. A user's own model dimensions with itself."""
+    power = replace(power, real_cards=False)
     return HIERARCHICAL if power in POWER_MODELS.values() else power
 
 

@@ -9,11 +9,12 @@ from typing import Any
 
 import simpy
 
+from hitless.inputs.scenario import Scenario
 from hitless.model.configuration import Circuit
 from hitless.model.power import PowerModel
+from hitless.simulation.fibres import MINUTE, Fibres, sparing
 
-Process = Generator[simpy.Event, Any, None]
-MINUTE = 60_000
+Process = Generator[simpy.Event, Any, Any]
 
 
 def until(env: simpy.Environment, time: int) -> simpy.Event:
@@ -21,7 +22,7 @@ def until(env: simpy.Environment, time: int) -> simpy.Event:
 
 
 class Meter:
-    """Integrates power over simulated time. Its unit of energy is one unit of power for one interval."""
+    """Integrates power, or any other level, over simulated time. Its unit of time is one interval."""
 
     def __init__(self, env: simpy.Environment, interval: int) -> None:
         self._env, self._interval = env, interval
@@ -44,39 +45,49 @@ class Durations:
     switch: int
     tear_down: int
 
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Durations":
+        half = scenario.interval_seconds * 500
+        minutes = scenario.set_up_minutes, scenario.switch_minutes, scenario.tear_down_minutes
+        set_up, switch, tear_down = (min(round(part * MINUTE), half) for part in minutes)
+        return cls(set_up, switch, min(tear_down, half - switch))
+
 
 class Plant:
-    """Carries out `orders` of (switch-over time, circuits), and puts each step's energy in `readings`.
+    """Carries out `orders` of (old circuits, new circuits), and puts each step's energy in `readings`.
 
     A step's account runs for one interval from the start of its set-up, so it pays for its whole change.
     """
 
     def __init__(
-        self,
-        env: simpy.Environment,
-        power: PowerModel,
-        interval: int,
-        durations: Durations,
-        lit: frozenset[Circuit],
+        self, env: simpy.Environment, power: PowerModel, interval: int, durations: Durations, fibres: Fibres
     ) -> None:
-        self.env, self.power, self.interval, self.durations, self.lit = env, power, interval, durations, lit
+        self.env, self.power, self.interval, self.durations, self.fibres = (
+            env,
+            power,
+            interval,
+            durations,
+            fibres,
+        )
+        self.lit: frozenset[Circuit] = frozenset()
         self.meter = Meter(env, interval)
         self.orders, self.readings = simpy.Store(env), simpy.Store(env)
         env.process(self._operate())
 
     def _operate(self) -> Process:
         while True:
-            due, circuits = yield self.orders.get()
-            begin = due - self.durations.set_up
-            yield until(self.env, begin)
-            yield self.env.process(self._set_up(circuits))
+            old, new = yield self.orders.get()
+            end = int(self.env.now) + self.interval
+            cuts = self.env.process(self._suffer_cuts(end))
+            yield self.env.process(self._set_up(old | new))
             yield self.env.process(self._switch_over())
-            yield self.env.process(self._tear_down(circuits))
-            yield until(self.env, begin + self.interval)
+            yield self.env.process(self._tear_down(new))
+            yield cuts
+            yield until(self.env, end)
             self.readings.put(self.meter.read())
 
     def _set_up(self, circuits: frozenset[Circuit]) -> Process:
-        self._light(self.lit | circuits)
+        self._light(circuits)
         yield self.env.timeout(self.durations.set_up)
 
     def _switch_over(self) -> Process:
@@ -84,7 +95,12 @@ class Plant:
 
     def _tear_down(self, staying: frozenset[Circuit]) -> Process:
         yield self.env.timeout(self.durations.tear_down)
-        self._light(staying)
+        self._light(self.lit & staying)
+
+    def _suffer_cuts(self, end: int) -> Process:
+        for moment in self.fibres.starts(int(self.env.now) + 1, end):
+            yield until(self.env, moment)
+            self._light(sparing(self.lit, self.fibres.down(moment, moment)))
 
     def _light(self, circuits: frozenset[Circuit]) -> None:
         self.lit = circuits

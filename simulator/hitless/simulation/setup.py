@@ -6,12 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
+from hitless.engines.guard import GuardedEngine
+from hitless.engines.packing import PackedEngine
 from hitless.engines.registry import EngineOptions, check_size, make_engine
+from hitless.inputs.cuts import Cut, random_cuts
 from hitless.inputs.loading import Inputs
 from hitless.inputs.networks.topology import Topology
 from hitless.inputs.scenario import Scenario, in_groups
+from hitless.model.delay import MS_PER_KM
 from hitless.model.errors import InputError
-from hitless.model.network import Network
+from hitless.model.network import Hardware, Network
 from hitless.model.power import PowerModel
 from hitless.model.step import Engine
 from hitless.model.units import Floats
@@ -57,19 +61,72 @@ class Case:
         matrices = self.inputs.window.matrices
         return np.asarray(matrices[step % len(matrices)] * self.scale * self.scenario.growth)
 
-    def check_size(self) -> None:
-        factor = max(self.scenario.growth, self.scenario.dimensioning)
-        check_size(
-            self.scenario.engine,
-            self.network.size,
-            float(self.inputs.window.peak.sum() * self.scale * factor),
+    def traffic_of(self, steps: range) -> Floats:
+        matrices = self.inputs.window.matrices.take(steps, axis=0, mode="wrap")
+        matrices *= self.scale
+        matrices *= self.scenario.growth
+        return matrices
+
+    @cached_property
+    def cuts(self) -> list[Cut]:
+        return self.inputs.cuts + random_cuts(
+            self.network, self.scenario, self.steps * self.scenario.interval
         )
 
+    @cached_property
+    def km_limits(self) -> Floats | None:
+        scenario, shortest = self.scenario, self.network.shortest_km
+        if not (scenario.delay_limit_ms or scenario.stretch_limit):
+            return None
+        limits = np.full_like(shortest, (scenario.delay_limit_ms or np.inf) / MS_PER_KM)
+        needed = np.where((self.inputs.window.peak > 0) & np.isfinite(shortest), shortest, 0)
+        if (needed > limits).any():
+            pair = self.network.label(divmod(int(needed.argmax()), self.network.size))
+            raise InputError(
+                f"delay_limit_ms: no engine can keep {scenario.delay_limit_ms:g} ms, as {pair} takes "
+                f"{needed.max() * MS_PER_KM:.3f} ms on its shortest fibre path; raise it, or use stretch_limit"
+            )
+        return np.minimum(limits, scenario.stretch_limit * shortest) if scenario.stretch_limit else limits
+
+    def in_watts(self, measured: dict[str, float], hardware: Hardware) -> dict[str, float]:
+        """The power figures again, and the total with what is always on, if the model is in watts."""
+        if (watts := self.power.watts) is None:
+            return {}
+        pairs = np.array(hardware.port_pairs)
+        always = (
+            watts.static * np.maximum(self.power.chassis_for(pairs), 1).sum()
+            + 2 * watts.sleeping_port * pairs.sum()
+        )
+        powers = {name: measured[name] * watts.per_unit for name in ("power", "power_transient")}
+        return powers | {"total_power": powers["power"] + float(always)}
+
+    @classmethod
+    def of(cls, scenario: Scenario, inputs: Inputs, power: PowerModel) -> "Case":
+        """Refuses at once what could not be run."""
+        case = cls(scenario, inputs, replace(power, real_cards=scenario.cards != "fewest"))
+        factor = max(scenario.growth, scenario.dimensioning)
+        check_size(scenario.engine, case.network.size, float(inputs.window.peak.sum() * case.scale * factor))
+        if not power.watts and (scenario.price_per_kwh or scenario.co2_per_kwh):
+            raise InputError(f"power: {scenario.power} is not in watts, so it has no kWh to price; try 400zr")
+        _ = case.km_limits, case.cuts
+        return case
+
     def baseline(self) -> "Case":
-        """Resource scaling on hardware that just fits the traffic, without the settings that it ignores."""
-        fixed = {"engine": "scaling", "dimensioning": self.scenario.growth, "hardware": "designed"}
-        defaults = {key: Scenario.model_fields[key].default for key in (*in_groups("Engine"), "save_steps")}
-        return Case(self.scenario.model_copy(update=defaults | fixed), self.inputs, self.power)
+        """Resource scaling with perfect forecasts on hardware that just fits, without the settings it ignores."""
+        scenario = self.scenario
+        fixed = {"engine": "scaling", "dimensioning": scenario.growth, "hardware": "designed"}
+        fixed |= {
+            "cards": "lowest" if self.power.real_cards else "fewest",
+            "seed": scenario.seed * bool(scenario.cut_rate),
+        }
+        ignored = set(in_groups("Engine", "Operation", "Energy", "Output")) - {
+            "cuts",
+            "cut_rate",
+            "repair_hours",
+            "resilience",
+        }
+        defaults = {key: Scenario.model_fields[key].default for key in ignored}
+        return Case(scenario.model_copy(update=defaults | fixed), self.inputs, self.power)
 
     @property
     def _topology(self) -> Topology:
@@ -95,7 +152,22 @@ class Case:
     def design(self) -> Design:
         return dimension(self._topology, self.design_matrix, self.power, self.scenario.channels)
 
-    def engine(self, design: Design) -> Engine:
+    def engine(self, design: Design, own: Engine | None = None) -> Engine:
         scenario = self.scenario
-        options = EngineOptions(design.configuration, scenario.solver, scenario.formulation, scenario.bound)
-        return make_engine(scenario.engine, options)
+        options = EngineOptions(
+            design.configuration,
+            scenario.solver,
+            scenario.formulation,
+            scenario.bound,
+            scenario.churn_penalty,
+        )
+        engine = make_engine(scenario.engine, options) if own is None else own
+        if scenario.engine == "scaling" and own is None:
+            return engine
+        return (
+            GuardedEngine(engine)
+            if scenario.guard
+            else PackedEngine(engine)
+            if scenario.cards == "packed"
+            else engine
+        )

@@ -16,6 +16,7 @@ from hitless.results.records import Checkpoint, Record, Row
 from hitless.results.run_folder import Results
 from hitless.simulation.description import describe
 from hitless.simulation.dimensioning import Design
+from hitless.simulation.forecasting import Forecaster
 from hitless.simulation.replay import Replay
 from hitless.simulation.setup import Case
 
@@ -27,9 +28,7 @@ def load_case(
     scenario = scenario.model_copy(update=names | ({"trace": "in memory"} if matrices is not None else {}))
     power, topology = read_power(scenario.power), load_topology(scenario, graph)
     check_size(scenario.engine, topology.network.size)
-    case = Case(scenario, load_inputs(scenario, topology, matrices), power)
-    case.check_size()
-    return case
+    return Case.of(scenario, load_inputs(scenario, topology, matrices), power)
 
 
 def baseline_rows(case: Case, design: Design, first: int = 0) -> Iterator[Row]:
@@ -58,7 +57,7 @@ def designs(case: Case) -> tuple[Design, Design]:
 class Simulation:
     """Simulates a scenario in memory, to the end or a step at a time.
 
-    `engine` replaces the scenario's named one; each step is audited, whoever made it. A networkx graph as
+    `engine` and `forecaster` replace the scenario's named ones; each step is audited, whoever made it. A networkx graph as
     `network`, and a pandas frame or an array as `trace`, replace the scenario's files.
     """
 
@@ -67,15 +66,19 @@ class Simulation:
         scenario: Scenario | None = None,
         *,
         engine: Engine | None = None,
+        forecaster: Forecaster | None = None,
         network: "nx.Graph[Any] | None" = None,
         trace: Matrices | None = None,
     ) -> None:
         case = load_case(scenario or Scenario(), network, trace)
         design, reference = designs(case)
         self._description: dict[str, Any] = describe(case, design)
-        if engine is not None:
-            self._description["scenario"]["engine"] = type(engine).__name__
-        self._records = records(Replay(case, design, engine), baseline_rows(case, reference))
+        for key, own in (("engine", engine), ("forecast", forecaster)):
+            if own is not None:
+                self._description["scenario"][key] = type(own).__name__
+        self._records = records(
+            Replay(case, design, engine, None, forecaster), baseline_rows(case, reference)
+        )
         self._rows: list[Row] = []
 
     def __iter__(self) -> Iterator[Record]:

@@ -12,6 +12,7 @@ import numpy as np
 from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, parameters_pb2, result_pb2
 from ortools.math_opt.core.python import solver as core
 from ortools.util.python.solve_interrupter import SolveInterrupter
+from pybind11_abseil.status import StatusNotOk
 
 from hitless.model.units import Floats
 from hitless.solvers.background import Job
@@ -54,7 +55,12 @@ def solve(
         interrupter.pybind_interrupter if backend == "glop" else None,
     )
     with _SILENCER.silence():
-        result = Job(lambda: core.solve(*arguments), interrupter.interrupt).result()
+        try:
+            result = Job(lambda: core.solve(*arguments), interrupter.interrupt).result()
+        except StatusNotOk as error:
+            if "INTERNAL" not in str(error):
+                raise
+            return Outcome()  # Numerical trouble: nothing is found, and nothing proved.
     outcome = _outcome(result, len(program.cost), linear)
     if known is None or linear:
         return outcome
@@ -96,6 +102,8 @@ def _parameters(backend: Backend, effort: Effort, linear: bool) -> Any:
             parameters.node_limit = max(1, round(effort.work))
     if backend == "highs":
         parameters.highs.int_options["threads"] = 1
+        # Its default equals the model's own tolerance, where it then rejects its own answers.
+        parameters.highs.double_options["mip_feasibility_tolerance"] = 2e-7
     if backend == "scip":
         parameters.gscip.bool_params["misc/catchctrlc"] = False
     return parameters

@@ -89,7 +89,7 @@ class GroomEngine:
 
     def _race(self, inventory: Inventory, chain: Chain, deadline: Deadline, stop: threading.Event) -> _Found:
         """Cool by the clock. Given time, do so several times, and trim each result by a linear program."""
-        seconds, free = deadline.left or 0.0, not self.churn_penalty
+        seconds, free = deadline.left or 0.0, not self.churn_penalty and inventory.step.km_limits is None
         rounds = min(int(seconds / (_ROUND * chain.size)), 30) if chain.size <= 30 and free else 0
         best = _best_of(inventory, chain)
         for left in range(max(rounds, 1), 0, -1):

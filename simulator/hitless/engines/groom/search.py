@@ -1,7 +1,7 @@
 """One annealing chain over the demands' paths."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,9 @@ from hitless.engines.groom.paths import new_paths, note_spare, uniform
 from hitless.engines.groom.pieces import best_flows, enlarged, mark_best, new_pieces, piece_on, settle
 from hitless.engines.inventory import Inventory
 from hitless.engines.ledger import commit, new_ledger, roll_back
+from hitless.model.delay import link_km, path_km
 from hitless.model.flows import Flows
+from hitless.model.network import shortest_distances
 from hitless.model.power import PowerModel
 from hitless.model.units import Floats, Ints
 
@@ -51,6 +53,15 @@ def _slope(power: PowerModel) -> float:
     return (power.line_card + power.chassis / power.cards_per_chassis) / power.pairs_per_card
 
 
+def _lengths(inventory: Inventory) -> Floats:
+    """The most km that each virtual link can have after this step."""
+    network = inventory.step.network
+    lengths = np.maximum(link_km(network, inventory.step.claimed), network.route_km)
+    for link, route in inventory.pinned.items():
+        lengths[link] = max(lengths[link], network.length(route))
+    return lengths
+
+
 class Chain:
     """Starts from `start` where that still fits the demands, and routes the rest greedily."""
 
@@ -78,16 +89,24 @@ class Chain:
         dials["barred"] = dials["barred_too"] = dials["offered"] = -1
         self.dials, cells = dials[0], size * size
         ledger = new_ledger(inventory, guide=guide, keep_idle=step.penalties.change > scale)
+        delay, start = np.zeros((cells, 3)), start or Flows.of()
+        if step.km_limits is not None:
+            lengths = _lengths(inventory)
+            delay = np.stack([lengths, shortest_distances(lengths), step.km_limits + 1e-7], axis=2).reshape(
+                cells, 3
+            )
+            allowed = path_km(start, lengths) <= step.km_limits[start.ends]
+            start, dials["limited"] = replace(start, volumes=start.volumes * allowed), True
         self.board = Board(
             ledger,
             new_pieces(size, 3 * np.count_nonzero(inventory.demands) + 4 * size),
-            new_paths(size, np.zeros((cells, 3)), dials),
+            new_paths(size, delay, dials),
             np.zeros(cells),
             table(cells, demand="i8", key="f8"),
             np.zeros(cells, dtype=np.int64),
             np.zeros(cells, dtype=np.int64),
         )
-        self._build(inventory.demands, start or Flows.of())
+        self._build(inventory.demands, start)
 
     def _build(self, demands: Floats, start: Flows) -> None:
         size = self.size

@@ -17,10 +17,10 @@ from hitless.model.units import TOLERANCE, Bools, Floats
 from hitless.solvers import mathopt
 from hitless.solvers.program import Effort, Outcome, Program
 
-_TINY, _SMALL, _LARGE = 400, 2500, 25_000
+_TINY, _SMALL, _LARGE = 200, 2500, 25_000
 """In flow variables: solved outright; worth splitting by circuit count; too large for the flow model."""
 _FEW_CIRCUITS = 40
-_NODES = 20_000
+_NODES = 5000
 """The branch-and-bound nodes that a tiny step gets without a time limit."""
 
 

@@ -28,7 +28,7 @@ class Equipment:
 
         spare = ports - inventory.held.sum(axis=1)
         most = inventory.held + np.minimum.outer(spare, spare)
-        upper = np.where(inventory.openable, most, inventory.previous)[self.links]
+        upper = np.where(inventory.openable, most, inventory.ready)[self.links]
         self.circuits = program.variables(len(upper), upper=upper, cost=2 * step.power.port, integer=True)
         shape, limit = len(self.ends[0]), most[self.ends]
         self.pairs = program.variables(shape, upper=limit, integer=True)
@@ -74,7 +74,7 @@ class Equipment:
         program.offset += change * float(self.previous.sum())
         program.at_most(0, (self.kept, 1), (self.circuits[old], -1))
 
-        badly = (inventory.held > np.maximum(inventory.previous, inventory.previous.T))[self.ends]
+        badly = (inventory.duplex < np.minimum(inventory.previous, inventory.previous.T))[self.ends]
         mine = badly[self.pair_of[old]]
         links, kept = old[mine], self.kept[mine]
         # Kept circuits share only the pairs that they shared before, and a new one needs a port of its own.
@@ -89,7 +89,7 @@ class Equipment:
     def _add_channels(self) -> None:
         program, inventory = self.program, self.inventory
         self.new = program.variables(len(self.circuits), upper=program.upper[self.circuits], integer=True)
-        program.at_most(self.previous, (self.circuits, 1), (self.new, -1))
+        program.at_most(inventory.ready[self.links], (self.circuits, 1), (self.new, -1))
         free = np.minimum(list(inventory.free_channels.values()), inventory.ports.sum())
         row_of = dict(zip(inventory.free_channels, program.rows(len(free), upper=free), strict=True))
         for new, link in zip(
@@ -126,4 +126,4 @@ class Equipment:
         else:
             values[self.kept] = kept[self.links][self.old]
         if inventory.pinned:
-            values[self.new] = (counts - kept)[self.links]
+            values[self.new] = np.maximum(counts - inventory.ready, 0)[self.links]

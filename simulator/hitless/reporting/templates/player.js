@@ -43,7 +43,7 @@ data.places.forEach(([cx, cy], node) => {
   if (data.names.length <= 60) add(map, "text", { x: cx, y: cy - 8, "text-anchor": "middle" }, data.names[node]);
 });
 const cursors = [
-  chart("power", [[data.power, "#0072B2", "power (model units)"], [data.baseline_power, "#555", "baseline"]]),
+  chart("power", [[data.power, "#0072B2", `power (${data.unit})`], [data.baseline_power, "#555", "baseline"]]),
   chart("traffic", [[data.offered, "#555", "traffic (circuit equivalents)"], [data.blocked, "#D55E00", "blocked"]]),
 ];
 

@@ -1,0 +1,44 @@
+"""Which fibres are down when, and which circuits that has cost. Times are the clock's milliseconds."""
+
+from collections.abc import Collection, Iterable
+from itertools import pairwise
+
+from hitless.inputs.cuts import Cut
+from hitless.model.configuration import Circuit
+from hitless.model.network import Hardware, Hop, Network
+
+MINUTE = 60_000
+
+
+def sparing(circuits: frozenset[Circuit], down: Collection[Hop]) -> frozenset[Circuit]:
+    """The circuits that use none of these links."""
+    if not down:
+        return circuits
+    return frozenset(c for c in circuits if not any(hop in down for hop in pairwise(c.route)))
+
+
+class Fibres:
+    def __init__(self, cuts: Iterable[Cut]) -> None:
+        self.cuts = [
+            (round(start * MINUTE), max(round(end * MINUTE), round(start * MINUTE) + 1), link)
+            for start, end, link in sorted(cuts)
+        ]
+
+    def down(self, since: int, until: int) -> set[Hop]:
+        """The directed links that are down at any moment from `since` to `until`, both included."""
+        return {
+            hop
+            for start, end, link in self.cuts
+            if start <= until and since < end
+            for hop in (link, link[::-1])
+        }
+
+    def starts(self, since: int, before: int) -> list[int]:
+        return [start for start, _, _ in self.cuts if since <= start < before]
+
+    def hardware(self, network: Network, installed: Hardware, now: int) -> Hardware:
+        down = self.down(now, now)
+        channels = (
+            0 if hop in down else count for hop, count in zip(network.km, installed.channels, strict=True)
+        )
+        return Hardware(installed.port_pairs, tuple(channels)) if down else installed
