@@ -11,7 +11,7 @@ import matplotlib
 import pandas as pd
 
 from hitless.model.errors import InputError
-from hitless.reporting import claims, dimensioning, thesis
+from hitless.reporting import claims, dimensioning, operation, thesis
 from hitless.reporting.charts import Exhibit, Part
 from hitless.reporting.day import draw_day
 from hitless.reporting.playback import playback
@@ -23,10 +23,12 @@ from hitless.results.storage import frame_text, json_text, write_atomically
 
 
 def _main_parts(campaign: Campaign) -> Iterator[Part]:
-    special = list(dimensioning.parts(campaign))
+    special = [*dimensioning.parts(campaign), *operation.parts(campaign)]
     yield from special
-    yield from thesis.findings(campaign)
-    yield from claims.parts(campaign)
+    if not any(isinstance(part, str) for part in special):
+        yield from thesis.findings(campaign)
+    if not special:
+        yield from claims.parts(campaign)
     if "load" in campaign.axes or not special:
         yield from thesis.parts(campaign)
 

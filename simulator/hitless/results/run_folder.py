@@ -164,4 +164,4 @@ class RunFolder:
         whole_lines = data[: data.rfind(b"\n") + 1]  # A crash may have left half of one.
         if not whole_lines:
             raise InputError(f"{path}: holds no finished step")
-        return pd.read_csv(io.BytesIO(whole_lines), float_precision="round_trip")
+        return pd.read_csv(io.BytesIO(whole_lines))

@@ -8,15 +8,16 @@ import numpy as np
 from hitless.model.errors import HitlessError
 from hitless.model.flows import Flows
 from hitless.model.units import Floats
-from hitless.simulation.forecasting import LEAD, Forecaster, Recent, Seasonal, kept_steps, with_headroom
+from hitless.simulation.forecasting import HISTORY_DAYS, LEAD, Forecaster, Recent, Seasonal
+from hitless.simulation.headroom import relevance, with_headroom
 from hitless.simulation.setup import Case
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
     demands: Floats
-    errors: Floats | None = None
-    """Actual less forecast, in the last steps that have ended. None if no headroom is called for."""
+    past: tuple[Floats, Floats] | None = None
+    """The actual traffic and its forecasts in the last steps that have ended; None if it is no guess."""
 
 
 class Outlook:
@@ -26,7 +27,8 @@ class Outlook:
         self.case, day = case, max(1, round(1440 / case.scenario.interval))
         named: dict[str, Forecaster] = {"recent": Recent(), "seasonal": Seasonal(day)}
         self.forecaster = own or named.get(case.scenario.forecast)
-        self.history_steps, self.error_steps = kept_steps(day)
+        self.day, self.history_steps = day, max(HISTORY_DAYS * day, 48)
+        self.error_steps = min(max(7 * day, 24), 2_000_000 // case.network.size**2)
         self._predicted = lru_cache(self.error_steps + 2 * LEAD)(self._predict)
 
     def forecast(self, index: int) -> Forecast:
@@ -39,7 +41,7 @@ class Outlook:
         predicted = np.array([self._predicted(k) for k in ended]).reshape(
             -1, case.network.size, case.network.size
         )
-        return Forecast(self._predicted(index), case.traffic_of(ended) - predicted)
+        return Forecast(self._predicted(index), (case.traffic_of(ended), predicted))
 
     def _predict(self, index: int) -> Floats:
         assert self.forecaster is not None
@@ -53,7 +55,10 @@ class Outlook:
 
     def demands(self, forecast: Forecast, routing: Flows | None) -> Floats:
         scenario = self.case.scenario
-        if forecast.errors is None or scenario.headroom == "none":
+        if forecast.past is None or scenario.headroom == "none":
             return forecast.demands
         on_links = routing if scenario.headroom == "links" else None
-        return with_headroom(forecast.demands, forecast.errors, on_links, scenario.risk)
+        actual, predicted = forecast.past
+        weights = relevance(LEAD + np.arange(max(len(actual), 1.0))[::-1], self.day)
+        peak = actual.max(axis=0, initial=0)
+        return with_headroom(forecast.demands, actual - predicted, weights, peak, on_links, scenario.risk)
