@@ -16,7 +16,7 @@ def measure_scip(step: Step, seconds: float) -> dict[str, float | None]:
     began, cpu = time.perf_counter(), time.process_time()
     inventory, program = Inventory(step), Program()
     equipment = Equipment(program, inventory, step.network.feasible, printed=True)
-    traffic = Traffic(program, step, inventory.demands, equipment.links)
+    traffic = Traffic(program, step.power.transit, inventory.demands, equipment.links)
     program.add(traffic.capacity, equipment.circuits, -1)
     outcome = mathopt.solve(program, "scip", Effort(seconds=seconds))
     cost = checked = None

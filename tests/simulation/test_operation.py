@@ -68,13 +68,11 @@ def test_under_the_guard_nothing_blocks_and_the_design_always_fits(seed, engine,
 
 
 def test_the_guard_frees_a_network_that_the_night_would_trap():
-    # At night direct circuits are cheapest, but they hold the ports that the day's design needs.
+    # A night-time circuit between other nodes than the design's takes the pairs that the day needs at once.
     day, night = np.zeros((2, 4, 4))
-    day[0, 1] = day[1, 0] = day[2, 3] = day[3, 2] = 1
-    day[0, 2] = 1
-    night[1, 3] = 1e-3
-    trace = np.array([day + night, night, night, day + night])
-    settings = {"unit": "gbps", "circuit_gbps": 1.004, "warmup": 0}
+    day[0, 1] = day[1, 2] = day[2, 3] = 0.99
+    night[0, 3] = 0.001
+    trace, settings = np.array([night, day + night]), {"unit": "gbps", "circuit_gbps": 1, "warmup": 0}
     runs = [Simulation(Scenario(guard=guard, **settings), network=ring(4), trace=trace).run() for guard in (False, True)]
     assert [run.summary["blocking_steps"] for run in runs] == [1, 0]
 

@@ -104,6 +104,8 @@ def test_synthetic_traffic_is_seeded_and_labelled():
         ("abilene", "milp"),
         ("abilene", "anneal"),
         ("geant", "groom"),
+        ("abilene", "stable"),
+        ("geant", "bypass"),
         ("nobel-germany", "scaling"),
         ("germany50", "groom"),
     ],

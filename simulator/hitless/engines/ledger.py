@@ -14,7 +14,7 @@ import numpy as np
 from hitless.engines.compiling import Table, inline, inner, kernel, table
 from hitless.engines.inventory import Inventory
 from hitless.model.flows import Flows
-from hitless.model.units import TOLERANCE, Floats, Ints
+from hitless.model.units import TOLERANCE, Bools, Floats, Ints
 
 SLACK = 0.999 * TOLERANCE
 """Just inside the evaluator's tolerance, so that rounding in the running sums cannot cross it."""
@@ -185,7 +185,7 @@ def _refit(ledger: Ledger, e: int, want: int) -> None:
     link = ledger.link[e]
     count = min(want, room(ledger, e)) if want > link.count else want
     set_count(ledger, e, count)
-    set_excess(ledger, e, link.load - count if want > count else 0.0)
+    set_excess(ledger, e, link.load - count if needed(link.load) > count else 0.0)
 
 
 @inline
@@ -235,9 +235,9 @@ def book_loads(ledger: Ledger, links: Ints, volumes: Floats) -> None:
     commit(ledger)
 
 
-def start_from(ledger: Ledger, loads: Floats) -> None:
-    """Load an empty ledger. Links with the fewest fibre hops get their circuits first."""
-    links = np.flatnonzero(loads)
+def start_from(ledger: Ledger, loads: Floats, also: Bools | bool = False) -> None:
+    """Load an empty ledger, and fit the links in `also` too. Those of fewest fibre hops get circuits first."""
+    links = np.flatnonzero((loads.ravel() > 0) | also)
     links = links[np.argsort(ledger.link["fibre_hops"][links], kind="stable")]
     book_loads(ledger, links, loads.ravel()[links])
 

@@ -13,6 +13,7 @@ from hitless.model.flows import Flows
 from hitless.model.network import Hardware, Link, Network
 from hitless.model.power import FLAT, Penalties
 from hitless.model.step import Budget, Engine, Step
+from hitless.model.units import Floats
 from hitless.solvers.background import Job
 
 if TYPE_CHECKING:
@@ -28,6 +29,9 @@ class EngineOptions:
     formulation: str = "strong"
     bound: bool = False
     churn_penalty: float = 0.0
+    window: Callable[[], tuple[Step, Floats]] | None = None
+    """A run's first step, and all the matrices of its window."""
+    epoch_steps: int = 16
 
 
 def _anneal(options: EngineOptions) -> Engine:
@@ -58,15 +62,34 @@ def _scaling(options: EngineOptions) -> Engine:
     return ScalingEngine(options.design)
 
 
+def _stable(options: EngineOptions) -> Engine:
+    from hitless.engines.stable.engine import StableEngine
+
+    if options.design is None or options.window is None:
+        raise InputError("engine stable plans for a run's whole window, so it cannot solve a lone step")
+    return StableEngine.planned(
+        *options.window(), options.design, _groom(EngineOptions()), options.epoch_steps
+    )
+
+
+def _bypass(options: EngineOptions) -> Engine:
+    from hitless.engines.bypass import BypassEngine
+
+    _compile(BypassEngine)
+    return BypassEngine()
+
+
 _ENGINES: dict[str, Callable[[EngineOptions], Engine]] = {
     "groom": _groom,
     "anneal": _anneal,
     "milp": _milp,
     "scaling": _scaling,
+    "stable": _stable,
+    "bypass": _bypass,
 }
 MAX_NODES = 300
 """The annealer, which also dimensions every run, keeps a table of nodes^3 entries."""
-_MAX_NODES = {"milp": 100}
+_MAX_NODES = {"milp": 100, "stable": 60}
 MAX_CIRCUITS = 2_000_000
 
 

@@ -9,7 +9,7 @@ from hitless.model.configuration import Circuit, Configuration, count_circuits
 from hitless.model.network import Hop
 from hitless.model.rerouting import refilled
 from hitless.model.step import Budget, Proposal, Step
-from hitless.model.units import circuits_for
+from hitless.model.units import Ints, circuits_for
 
 
 class ScalingEngine:
@@ -20,6 +20,10 @@ class ScalingEngine:
         self._bundles: dict[Hop, list[Circuit]] = defaultdict(list)
         for circuit in sorted(design.circuits, key=_pair_at_lower_node):
             self._bundles[circuit.link].append(circuit)
+
+    def _least(self, step: Step) -> Ints | int:
+        """The circuits that stay on, whatever the load."""
+        return 0
 
     def solve(self, step: Step, budget: Budget) -> Proposal:
         """While a fibre is cut, its traffic moves to whatever designed circuits are left."""
@@ -34,7 +38,7 @@ class ScalingEngine:
             }
             if sum(map(len, bundles.values())) < sum(map(len, self._bundles.values())) or step.reserve:
                 flows = refilled(flows, count_circuits(chain(*bundles.values()), size), step.demands)
-        counts = circuits_for(flows.loads(size))
+        counts = np.maximum(circuits_for(flows.loads(size)), self._least(step))
         links = np.argwhere(counts).tolist()
         circuits = frozenset(c for i, j in links for c in bundles.get((i, j), [])[: counts[i, j]])
         return Proposal(Configuration(circuits, flows))

@@ -1,10 +1,10 @@
-"""The flow half of the exact model: one commodity a source, and blocking."""
+"""Flows in a linear program: one commodity a source, and blocking."""
 
 import networkx as nx
 import numpy as np
 
 from hitless.model.flows import Flows, Path
-from hitless.model.step import Step
+from hitless.model.power import Penalties
 from hitless.model.units import Floats, Ints
 from hitless.solvers.program import Program
 
@@ -21,14 +21,14 @@ class Traffic:
     def __init__(
         self,
         program: Program,
-        step: Step,
+        transit: float,
         demands: Floats,
         links: tuple[Ints, ...],
         *,
         scale: int | None = None,
         slack: float = 0.0,
     ) -> None:
-        self.program, self.step, self.demands, self.links = program, step, demands, links
+        self.program, self.demands, self.links = program, demands, links
         self.unit, self.integer = scale or 1, scale is not None
         self.blocking = False
         tails, heads = links
@@ -37,7 +37,7 @@ class Traffic:
         self.flow = program.variables(
             (len(own), len(tails)),
             upper=np.where(heads == own, 0, sent[:, None]),
-            cost=np.where(tails == own, 0, step.power.transit / self.unit),
+            cost=np.where(tails == own, 0, transit / self.unit),
             integer=self.integer,
         )
         arriving = demands[self.senders].copy()
@@ -48,9 +48,9 @@ class Traffic:
         self.capacity = program.rows(len(tails), upper=slack)
         program.add(self.capacity, self.flow)
 
-    def allow_blocking(self, *, unroutable: bool = True) -> None:
+    def allow_blocking(self, penalties: Penalties) -> None:
         """Let links overload and, beyond the printed model, demands stay without a path."""
-        program, penalties, total = self.program, self.step.penalties, self.demands.sum()
+        program, total = self.program, self.demands.sum()
         price, links = penalties.blocked_traffic / self.unit, len(self.capacity)
         self.blocking = True
         self.excess = program.variables(links, upper=total, cost=price, integer=self.integer)
@@ -58,7 +58,7 @@ class Traffic:
         program.add(self.capacity, self.excess, -1)
         program.at_most(0, (self.excess, 1), (self.overloaded, -total))
 
-        rows, targets = np.nonzero((self.demands[self.senders] > 0) & unroutable)
+        rows, targets = np.nonzero(self.demands[self.senders])
         self.refusable = self.senders[rows], targets
         volumes = self.demands[self.refusable]
         self.unrouted = program.variables(len(rows), upper=volumes, cost=price, integer=self.integer)
@@ -88,13 +88,18 @@ class Traffic:
             wanted[self.refusable] -= values[self.unrouted]
         paths: list[tuple[Path, float]] = []
         for source, flow in zip(self.senders.tolist(), values[self.flow], strict=True):
-            graph: nx.DiGraph[int] = nx.DiGraph()
-            graph.add_nodes_from(range(len(wanted)))
-            for k in np.flatnonzero(flow > _DUST):
-                graph.add_edge(int(self.links[0][k]), int(self.links[1][k]), flow=flow[k])
-            for target in np.flatnonzero(wanted[source] > _DUST).tolist():
-                paths += _peel(graph, source, target, wanted[source, target])
+            paths += paths_of(self.links, flow, source, wanted[source])
         return Flows.of((path, volume / self.unit) for path, volume in paths)
+
+
+def paths_of(links: tuple[Ints, ...], flow: Floats, source: int, wanted: Floats) -> list[tuple[Path, float]]:
+    """Split one source's flow on these links into paths that bring each node what it wants."""
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    graph.add_nodes_from(range(len(wanted)))
+    for k in np.flatnonzero(flow > _DUST):
+        graph.add_edge(int(links[0][k]), int(links[1][k]), flow=flow[k])
+    targets = np.flatnonzero(wanted > _DUST).tolist()
+    return [path for target in targets for path in _peel(graph, source, target, wanted[target])]
 
 
 def _peel(graph: "nx.DiGraph[int]", source: int, target: int, volume: float) -> list[tuple[Path, float]]:

@@ -24,7 +24,7 @@ from hitless.model.power import POWER_MODELS
 SCENARIO_FORMAT = "hitless-scenario/1"
 
 Name = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value)]
-EngineName = Literal["groom", "anneal", "milp", "scaling"]
+EngineName = Literal["groom", "anneal", "milp", "scaling", "stable", "bypass"]
 Unit = Literal["bps", "kbps", "mbps", "gbps", "tbps"]
 Solver = Literal["cp-sat", "scip", "highs"]
 Formulation = Literal["strong", "printed"]
@@ -87,6 +87,7 @@ class Scenario(Settings):
     time_limit: Positive | None = _option(None, "Engine", "Seconds a step, in place of repeatable work.")
     solver: Solver = _option("cp-sat", "Engine", "The solver of milp.")
     formulation: Formulation = _option("strong", "Engine", "The model of milp: with cuts, or as printed.")
+    epoch_steps: AtLeastOne = _option(16, "Engine", "The steps for which stable keeps its bundles.")
     bound: bool = _option(False, "Engine", "Also compute a lower bound on each step's cost.")
 
     guard: bool = _option(False, "Operation", "Keep the dimensioning design one step away, so nothing traps.")
@@ -158,6 +159,10 @@ class Scenario(Settings):
             raise ValueError(f"engine {self.engine} cannot keep a delay limit; groom can")
         if self.engine != "groom" and self.churn_penalty:
             raise ValueError(f"engine {self.engine} takes no churn_penalty; groom does")
+        if self.engine == "stable" and (self.guard or self.cards == "packed" or self.forecast != "perfect"):
+            raise ValueError(
+                "engine stable plans its circuits on the known window: no guard, packed cards or forecast"
+            )
         if self.cards == "packed" and self.guard:
             raise ValueError(
                 "the guard holds ports for the design, so they cannot be packed; use cards lowest"

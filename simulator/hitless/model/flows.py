@@ -4,10 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hitless.model.units import Floats, Ints
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 Path = tuple[int, ...]
 
@@ -84,6 +88,18 @@ class Flows:
         sums = np.zeros(len(self), dtype=np.int64)
         np.add.at(sums, owner, mixed)
         return sums
+
+    def share_matrix(self, size: int) -> "sparse.coo_array":
+        """The share of each demand (column) that each virtual link (row) carries."""
+        from scipy import sparse
+
+        (owner, tails, heads), (sources, targets) = self.hops, self.ends
+        parts = self.scaled_to(np.ones((size, size))).volumes[owner]
+        shares = sparse.coo_array(
+            (parts, (tails * size + heads, (sources * size + targets)[owner])), (size * size,) * 2
+        )
+        shares.sum_duplicates()
+        return shares
 
     def scaled_to(self, demands: Floats) -> "Flows":
         """The same paths and shares, carrying these demands."""

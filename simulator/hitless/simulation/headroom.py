@@ -57,13 +57,7 @@ def with_headroom(
 
 
 def _shares(routing: Flows, size: int) -> "sparse.coo_array":
-    """The share of each demand (column) that each virtual link in use (row) carries."""
-    owner, tails, heads = routing.hops
-    sources, targets = routing.ends
-    _, rows = np.unique(tails * size + heads, return_inverse=True)
-    parts = routing.scaled_to(np.ones((size, size))).volumes[owner]
-    shares = sparse.coo_array(
-        (parts, (rows, (sources * size + targets)[owner])), (rows.max() + 1, size * size)
-    )
-    shares.sum_duplicates()
-    return shares
+    """The share matrix, with rows only for the links in use."""
+    shares = routing.share_matrix(size)
+    used, rows = np.unique(shares.row, return_inverse=True)
+    return sparse.coo_array((shares.data, (rows, shares.col)), (len(used), size * size))

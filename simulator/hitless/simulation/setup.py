@@ -16,8 +16,8 @@ from hitless.inputs.scenario import Scenario, in_groups
 from hitless.model.delay import MS_PER_KM
 from hitless.model.errors import InputError
 from hitless.model.network import Hardware, Network
-from hitless.model.power import PowerModel
-from hitless.model.step import Engine
+from hitless.model.power import Penalties, PowerModel
+from hitless.model.step import Engine, Step
 from hitless.model.units import Floats
 from hitless.simulation.dimensioning import Design, design_power, dimension
 
@@ -154,13 +154,17 @@ class Case:
 
     def engine(self, design: Design, own: Engine | None = None) -> Engine:
         scenario = self.scenario
-        options = EngineOptions(
-            design.configuration,
-            scenario.solver,
-            scenario.formulation,
-            scenario.bound,
-            scenario.churn_penalty,
+
+        def window() -> tuple[Step, Floats]:
+            matrices = self.traffic_of(range(len(self.inputs.window.times)))
+            return Step(
+                self.network, design.hardware, self.power, Penalties(change=0.0), matrices[0]
+            ), matrices
+
+        chosen = scenario.model_dump(
+            include={"solver", "formulation", "bound", "churn_penalty", "epoch_steps"}
         )
+        options = EngineOptions(design.configuration, window=window, **chosen)
         engine = make_engine(scenario.engine, options) if own is None else own
         if scenario.engine == "scaling" and own is None:
             return engine

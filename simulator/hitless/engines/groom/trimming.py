@@ -25,7 +25,7 @@ def trim(inventory: Inventory, plan: Plan, deadline: Deadline) -> Plan:
     """Try to drop each link's last circuit, alone or with its opposite; the most promising first."""
     counts, links = plan.counts.copy(), np.nonzero(plan.counts)
     program = Program()
-    traffic = Traffic(program, inventory.step, inventory.demands, links)
+    traffic = Traffic(program, 1.0, inventory.demands, links)
     program.cost[traffic.flow] = 1
     program.row_upper[traffic.capacity] = counts[links]
     routing, values = WarmProgram(program), None

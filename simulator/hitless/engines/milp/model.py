@@ -52,14 +52,14 @@ class Model:
             program, inventory, step.network.feasible if allowed is None else allowed, printed
         )
         self.traffic = traffic = Traffic(
-            program, step, self.demands, equipment.links, scale=scale, slack=self.slack
+            program, step.power.transit, self.demands, equipment.links, scale=scale, slack=self.slack
         )
         program.add(traffic.capacity, equipment.circuits, -traffic.unit)
         if scale:  # Too small to matter here; routing the circuits found takes care of it.
             program.cost[traffic.flow] = 0
         self.direct: Ints | None = None
         if blocking:
-            traffic.allow_blocking()
+            traffic.allow_blocking(step.penalties)
         elif not printed:
             add_node_cuts(equipment, self.demands / traffic.unit, self.slack)
             self._add_direct()

@@ -17,17 +17,17 @@ def route(
     links = np.nonzero((counts > 0) | blocking[0] if blocking else counts)
     for slack in (0.0, 0.9 * TOLERANCE):
         program = Program()
-        traffic = Traffic(program, inventory.step, inventory.demands, links, slack=slack)
+        traffic = Traffic(
+            program, inventory.step.power.transit if blocking else 1.0, inventory.demands, links, slack=slack
+        )
         program.row_upper[traffic.capacity] += counts[links]
         if blocking:
-            traffic.allow_blocking()
+            traffic.allow_blocking(inventory.step.penalties)
             for variables, chosen in (
                 (traffic.overloaded, blocking[0][links]),
                 (traffic.refused, blocking[1][traffic.refusable]),
             ):
                 program.lower[variables] = program.upper[variables] = chosen
-        else:
-            program.cost[traffic.flow] = links[0] != traffic.senders[:, None]
         outcome = mathopt.solve(program, "glop", Effort(seconds=seconds), relax=True)
         if outcome.values is not None:
             return traffic.read(outcome.values)

@@ -1,0 +1,1 @@
+"""Stable routing: one routing for all time, with bundles that are resized (Aparicio-Pardo et al.)."""

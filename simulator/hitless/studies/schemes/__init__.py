@@ -1,0 +1,1 @@
+"""Dynamic circuits under different IP routing schemes (Chamania and Jukan). Volumes are whole Mbit/s."""
