@@ -68,13 +68,9 @@ def test_under_the_guard_nothing_blocks_and_the_design_always_fits(seed, engine,
 
 
 def test_the_guard_frees_a_network_that_the_night_would_trap():
-    # A night-time circuit between other nodes than the design's takes the pairs that the day needs at once.
-    day, night = np.zeros((2, 4, 4))
-    day[0, 1] = day[1, 2] = day[2, 3] = 0.99
-    night[0, 3] = 0.001
-    trace, settings = np.array([night, day + night]), {"unit": "gbps", "circuit_gbps": 1, "warmup": 0}
-    runs = [Simulation(Scenario(guard=guard, **settings), network=ring(4), trace=trace).run() for guard in (False, True)]
-    assert [run.summary["blocking_steps"] for run in runs] == [1, 0]
+    scenarios = (Scenario(engine="anneal", load=0.9, warmup=0, guard=guard) for guard in (False, True))
+    free, guarded = (Simulation(s, network=ring(5), trace=wild(4, 9, 5)).run().summary for s in scenarios)
+    assert free["blocking_steps"] > guarded["blocking_steps"] == 0
 
 
 def test_the_guard_answers_for_an_engine_that_blocks_and_refuses_one_that_takes_its_ports(tmp_path):

@@ -11,7 +11,10 @@ _FAR = 2**62
 
 
 def solve(program: Program, effort: Effort, *, hint: Floats | None = None) -> Outcome:
-    """Every variable must be a bounded integer and every coefficient whole. Work is deterministic time."""
+    """Every variable must be a bounded integer and every coefficient whole. Work is deterministic time.
+
+    A hint may leave variables open as NaN.
+    """
     model = cp_model.CpModel()
     proto, matrix = model.proto, program.matrix()
     if not program.integer.all() or (matrix.values != np.rint(matrix.values)).any():
@@ -30,8 +33,8 @@ def solve(program: Program, effort: Effort, *, hint: Floats | None = None) -> Ou
     proto.floating_point_objective.coeffs.extend(program.cost[priced].tolist())
     proto.floating_point_objective.offset = program.offset
     if hint is not None:
-        proto.solution_hint.vars.extend(range(len(hint)))
-        proto.solution_hint.values.extend(np.rint(hint).astype(np.int64).tolist())
+        proto.solution_hint.vars.extend(np.flatnonzero(~np.isnan(hint)).tolist())
+        proto.solution_hint.values.extend(np.rint(hint[~np.isnan(hint)]).astype(np.int64).tolist())
 
     solver = cp_model.CpSolver()
     parameters = solver.parameters

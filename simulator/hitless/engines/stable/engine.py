@@ -14,6 +14,9 @@ from hitless.model.flows import Flows
 from hitless.model.step import Budget, Engine, Step
 from hitless.model.units import TOLERANCE, Floats, Ints
 
+_LEVELS, _ATTEMPTS = (0.1, 0.3, 0.6), 14
+"""Planning matrices lie this far from the mean toward the peak."""
+
 
 class StableEngine(ScalingEngine):
     """Each bundle has ports of its own for its largest size, so every resizing is hitless."""
@@ -51,14 +54,26 @@ class StableEngine(ScalingEngine):
 
 
 def _routings(step: Step, matrices: Floats, design: Configuration, groom: Engine) -> Iterator[Flows]:
-    """DSRA's; DSRA's second half on the design's circuits; the design's own; and groom's for typical loads."""
+    """DSRA's; DSRA's second half on the design's circuits; the design's own; and the first of groom's that fits."""
     peak = matrices.max(axis=0)
     for routing in (dsra(peak), fewest_hop_routing(peak, count_circuits(design.circuits, step.network.size))):
         if routing is not None and step.network.feasible[routing.hops[1:]].all():
             yield routing
     yield design.flows
-    for level in (0.5, 0.9, 0.99):
-        typical = np.maximum(
-            np.quantile(matrices, level, axis=0), np.maximum(0.01 * peak, 2 * TOLERANCE) * (peak > 0)
-        )
-        yield groom.solve(replace(step, demands=typical), Budget()).configuration.flows
+    for level in _LEVELS:
+        typical = np.maximum(matrices.mean(axis=0) * (1 - level) + peak * level, 2 * TOLERANCE * (peak > 0))
+        ports, routing = np.array(step.hardware.port_pairs), None
+        for attempt in range(_ATTEMPTS):
+            hardware = replace(step.hardware, port_pairs=tuple(ports.tolist()))
+            found = groom.solve(
+                replace(step, demands=typical, hardware=hardware, previous_flows=routing), Budget(attempt)
+            ).configuration
+            routing = found.flows
+            most = bundle_sizes(routing, matrices, len(matrices))[0]
+            short = np.maximum(most, most.T).sum(axis=1) - step.hardware.port_pairs
+            if (short <= 0).all():
+                yield routing
+                return
+            # Where the peaks need more ports than there are, plan again with fewer.
+            counts = count_circuits(found.circuits, step.network.size)
+            ports = np.where(short > 0, np.maximum(np.maximum(counts, counts.T).sum(axis=1) - 1, 1), ports)

@@ -25,7 +25,11 @@ def exact(
         (number, route)
         for number, flow in flows.items()
         for route in dict.fromkeys(
-            [flow.route, start.routes[number], *snapshot.shortest(flow, lambda _: True)]
+            [
+                flow.route,
+                start.routes[number],
+                *snapshot.shortest(flow, dict.fromkeys(column, snapshot.capacity)),
+            ]
         )
     ]
     keep, use = (program.variables(count, upper=1, integer=True) for count in (len(column), len(choices)))

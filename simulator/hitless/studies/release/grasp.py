@@ -61,6 +61,12 @@ class _State:
             self.users[arc].add(number)
         self.routes[number] = route
 
+    def _toggle(self, *arcs: int) -> None:
+        """Release or restore arcs. A released one has no room."""
+        for arc in arcs:
+            self.room[arc] += self.snapshot.capacity * (1 if arc in self.released else -1)
+            self.released ^= {arc}
+
     def _undo(self) -> None:
         for number, route in self.journal[::-1]:
             self._book(number, route)
@@ -72,13 +78,10 @@ class _State:
 
     def _evacuate(self, arc: int, alpha: float) -> bool:
         """Move the flows off an arc that already counts as released, the largest first."""
-        room, released = self.room, self.released
         for number in sorted(self.users[arc], key=lambda number: (-self.flows[number].bandwidth, number)):
             flow = self.flows[number]
             self._book(number, ())
-            routes = self.snapshot.shortest(
-                flow, lambda e: room[e] >= flow.bandwidth and e not in released, 10 if alpha else 1
-            )  # noqa: B023
+            routes = self.snapshot.shortest(flow, self.room, 10 if alpha else 1)
             if not routes:
                 return False
             self._book(number, routes[self._pick(list(map(self.snapshot.length, routes)), alpha)])
@@ -89,11 +92,11 @@ class _State:
         while candidates:
             arc = candidates.pop(self._pick([-self.room[arc] for arc in candidates], alpha_arc))
             self.journal = []
-            self.released.add(arc)
+            self._toggle(arc)
             if not self._evacuate(arc, alpha_path):
                 self._undo()
-                self.released.remove(arc)
-        self.released = set(self.result().arcs)
+                self._toggle(arc)
+        self._toggle(*(self.result().arcs - self.released))
 
     def swap(self) -> bool:
         """Adopt the first swap of a kept and a released arc that lowers the cost."""
@@ -132,10 +135,11 @@ class _State:
 
     def _try_swap(self, kept: int, back: int, home: list[int]) -> bool:
         self.journal = []
-        self.released ^= {kept, back}
+        self._toggle(kept, back)
         for number in home:
             self._book(number, self.flows[number].route)
-        if self._evacuate(kept, 0) and min(self.room.values()) >= 0:
+        fits = all(self.room[arc] >= 0 for number in home for arc in self.routes[number])
+        if fits and self._evacuate(kept, 0):
             moves = [
                 (self.flows[n].bandwidth, old, self.routes[n]) for n, old in dict(self.journal[::-1]).items()
             ]
@@ -143,5 +147,5 @@ class _State:
             if (longer, sum(bandwidth * (len(new) - len(old)) for bandwidth, old, new in moves)) < (0, 0):
                 return True
         self._undo()
-        self.released ^= {kept, back}
+        self._toggle(kept, back)
         return False

@@ -8,6 +8,8 @@ from hitless.studies.release.snapshot import Arc, Chain, Flow, Snapshot
 
 _NEW = 0.5
 """What a new lightpath costs beyond its fibre hops."""
+_TIE = 1.0001
+"""Of equally dear routes, the one that lights the fewest new channels wins."""
 _Leg = int | tuple[int, int]
 """An arc, or the ends of a lightpath that is still to be set up."""
 
@@ -122,7 +124,7 @@ class LiveNetwork:
                 (self.arcs[arc].hops, far, arc) for arc, far in self._roomy(node, bandwidth)
             ]
             ways += [
-                (hops + _NEW, far, (node, far))
+                (hops * _TIE + _NEW, far, (node, far))
                 for hops, layer in enumerate(self._reach(node))
                 for far in layer
             ]

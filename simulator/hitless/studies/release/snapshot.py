@@ -1,13 +1,16 @@
 """Arcs and the flows on them at one moment, and searches for routes over those arcs."""
 
 import heapq
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 Chain = tuple[int, ...]
 """A flow's arcs, from its source on."""
+
+
+_FAR = 10**9
 
 
 class Arc(NamedTuple):
@@ -68,29 +71,31 @@ class Snapshot:
         booked = sum(self.flows[number].bandwidth * len(route) for number, route in release.routes.items())
         return 2 * kept, sum(map(self.length, release.routes.values())), booked - kept * self.capacity
 
-    def distances(
-        self, source: int, usable: Callable[[int], bool], target: int = -1
-    ) -> dict[int, tuple[int, Chain]]:
-        """The shortest route to each node, or as far as `target`."""
-        found: dict[int, tuple[int, Chain]] = {}
-        queue: list[tuple[int, int, Chain, int]] = [(0, 0, (), source)]
-        while queue and target not in found:
-            length, count, route, node = heapq.heappop(queue)
-            if node not in found:
-                found[node] = length, route
-                for arc, far, hops in self.leaving[node]:
-                    if far not in found and usable(arc):
-                        heapq.heappush(queue, (length + hops, count + 1, (*route, arc), far))
-        return found
+    def _distances(
+        self, source: int, room: Mapping[int, int], need: int, target: int = -1
+    ) -> list[tuple[int, Chain]]:
+        """The length and the arcs of the shortest route to each node, or as far as `target`."""
+        best: list[tuple[int, Chain]] = [(_FAR, ())] * self.size
+        best[source], queue, leaving = (0, ()), [(0, source)], self.leaving
+        while queue:
+            length, node = heapq.heappop(queue)
+            if node == target:
+                break
+            known, route = best[node]
+            for arc, far, hops in leaving[node] if known == length else ():
+                if length + hops < best[far][0] and room[arc] >= need:
+                    best[far] = length + hops, (*route, arc)
+                    heapq.heappush(queue, (length + hops, far))
+        return best
 
-    def shortest(self, flow: Flow, usable: Callable[[int], bool], most: int = 10) -> list[Chain]:
-        """Loop-free routes, shortest first, by an A* search. Parallel arcs make different routes."""
+    def shortest(self, flow: Flow, room: Mapping[int, int], most: int = 10) -> list[Chain]:
+        """Loop-free routes over arcs with room, shortest first, by A*. Parallel arcs make different routes."""
         if most == 1:
-            found = self.distances(flow.source, usable, flow.target).get(flow.target)
-            return [found[1]] if found else []
-        rest, routes = self.distances(flow.target, usable), []
+            route = self._distances(flow.source, room, flow.bandwidth, flow.target)[flow.target][1]
+            return [route] if route else []
+        rest, routes = self._distances(flow.target, room, flow.bandwidth), list[Chain]()
         queue: list[tuple[int, int, Chain, int, int]] = [(0, 0, (), flow.source, 1 << flow.source)]
-        for _ in range(2000 if flow.source in rest else 0):  # Few routes may hide among many dead ends.
+        for _ in range(2000 if rest[flow.source][1] else 0):  # Few routes may hide among many dead ends.
             if not queue or len(routes) == most:
                 break
             _, length, route, node, seen = heapq.heappop(queue)
@@ -98,7 +103,7 @@ class Snapshot:
                 routes.append(route)
                 continue
             for arc, far, hops in self.leaving[node]:
-                if not seen >> far & 1 and usable(arc):
+                if not seen >> far & 1 and room[arc] >= flow.bandwidth:
                     heapq.heappush(
                         queue,
                         (length + hops + rest[far][0], length + hops, (*route, arc), far, seen | 1 << far),

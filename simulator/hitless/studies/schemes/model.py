@@ -1,5 +1,7 @@
 """One model for all schemes: circuits, a way to route, and a load limit."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hitless.model.flows import Path
@@ -7,15 +9,17 @@ from hitless.model.units import Floats, Ints
 from hitless.solvers import cpsat
 from hitless.solvers.program import Effort, Program
 from hitless.studies.schemes.loads import counted_loads, known_loads
-from hitless.studies.schemes.problem import RATES, REFUND, USABLE_TENTHS, Answer, Problem, Scheme
-from hitless.studies.schemes.routing import bypasses, free_routes, incidence
+from hitless.studies.schemes.problem import RATES, REFUND, SCHEMES, USABLE_TENTHS, Answer, Problem, Scheme
+from hitless.studies.schemes.routing import bypasses, free_routes, frozen_routes, incidence
 
 
 def solve(problem: Problem, scheme: Scheme, effort: Effort, fewest_changes: bool = False) -> Answer | None:
     """None if no solution was found. With `fewest_changes`, a second solve moves least at the same cost."""
     program, pairs = Program(), problem.pairs
     count, link = _circuits(program, problem)
-    carries = (bypasses if scheme.bypass else free_routes)(program, problem, scheme, link)
+    carries = (frozen_routes if scheme.frozen else bypasses if scheme.bypass else free_routes)(
+        program, problem, scheme, link
+    )
     limits = program.rows(
         len(pairs), upper=[problem.capacity.get(pair, 0) * USABLE_TENTHS // 10 for pair in pairs]
     )
@@ -23,10 +27,21 @@ def solve(problem: Problem, scheme: Scheme, effort: Effort, fewest_changes: bool
     (counted_loads if scheme.blind else known_loads)(program, problem, carries, limits)
     fibres = None if problem.free_fibre is None else _optical_routes(program, problem, count)
 
-    outcome = cpsat.solve(program, effort)
+    # Free routing is slow to find a first solution, but a stricter scheme's is one of its own.
+    start = hint = None
+    if problem.current and not (scheme.bypass or scheme.frozen):
+        stricter = Scheme(frozen=True, blind=scheme.blind) if scheme.shortest else SCHEMES["by-d"]
+        start = solve(problem, stricter, effort)
+    if start:
+        hint = np.full(len(program.cost), np.nan)
+        hint[count] = [[start.circuits.get((*pair, kind), 0) for kind in range(len(RATES))] for pair in pairs]
+        hint[carries[carries >= 0]] = incidence(problem, start.routes)[carries >= 0]
+    outcome = cpsat.solve(program, effort, hint=hint)
     values, costs = outcome.values, program.cost.copy()
     if values is None or outcome.bound is None:
-        return None
+        return start and replace(start, bound=float(np.minimum(costs, 0) @ program.upper))
+    if start and start.cost < costs @ values - 1e-6:
+        return replace(start, bound=outcome.bound)
     if fewest_changes:
         program.add(
             program.rows(1, upper=round(10 * float(costs @ values))),

@@ -29,6 +29,8 @@ class Scheme(NamedTuple):
     """Routes are symmetric, and move only when their cost changes."""
     blind: bool = False
     """There is no traffic matrix, only counters."""
+    frozen: bool = False
+    """No route changes, so only boosts help. This is no scheme of the paper's, but a start for SPF."""
 
 
 _KNOWING = {

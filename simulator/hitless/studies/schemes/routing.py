@@ -80,6 +80,12 @@ def _sticky(program: Program, problem: Problem, route: Ints, link: Ints, distanc
         program.add(rows[:, None], link, weight * old)
 
 
+def frozen_routes(program: Program, problem: Problem, scheme: Scheme, link: Ints) -> Ints:
+    used = incidence(problem, problem.current)
+    program.lower[link] = program.upper[link] = used.any(axis=0)
+    return np.where(used, program.variables(1, lower=1, upper=1, integer=True), -1)
+
+
 def bypasses(program: Program, problem: Problem, scheme: Scheme, link: Ints) -> Ints:
     """(31) to (35): each link of a base route either carries the demand or is skipped by one bypass."""
     index, carries = _index(problem), np.full((len(link),) * 2, -1)
