@@ -1,5 +1,6 @@
 """Small hand-made steps, the shared data, and the command line."""
 
+import contextlib
 import importlib.util
 import json
 import subprocess
@@ -11,9 +12,11 @@ import numpy as np
 import pytest
 
 from hitless import Circuit, Scenario, Step, solve
+from hitless.campaigns.campaign import survey
 from hitless.inputs.step_files import solution_document, step_document
 from hitless.model.network import Hardware, Link, Network
 from hitless.model.power import FLAT, HIERARCHICAL, Penalties
+from hitless.results.campaign_folder import CampaignFolder
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -74,6 +77,19 @@ def random_step(seed, size=4, *, ports=(2, 5), volume=1.2, channels=80, density=
         step = Step(network, hardware, power, Penalties(change=change), demands, previous)
         previous = solve(step, "anneal").configuration.circuits
     return step
+
+
+def finish_here(plan, folder):
+    """Run a campaign's jobs in this process, which spares starting a cluster."""
+    store, points = CampaignFolder(folder), []
+    for entry in survey(plan, None, Quiet()):
+        job, result = entry.work.start(store.run_path(entry.work.key), lambda _: None), None
+        with contextlib.suppress(StopIteration):
+            while call := job.send(result):
+                result = call.work(call.bulk)
+        points.append({"labels": entry.point.labels, "key": entry.work.key, "error": None})
+    facts = {"title": plan.title, "study": plan.study, "report": plan.report, "command": "hitless campaign"}
+    store.write(facts | {"file": plan.text, "points": points})
 
 
 def hitless(*arguments, cwd=None, code=0, env=None):

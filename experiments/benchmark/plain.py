@@ -1,7 +1,7 @@
 """The published annealer in plain Python and networkx: the compiled one's yardstick and test oracle.
 
-Given the same random numbers, it makes the same moves. It has no clean-up, ignores fibre channels, and
-takes the previous circuits to be well paired.
+Given the same random numbers, it makes the same moves. It has no clean-up, ignores fibre channels,
+takes the previous circuits to be well paired, and the penalties to outweigh the circuits that avoid them.
 """
 
 import math
@@ -74,15 +74,11 @@ class PlainAnnealer:
         for link in sorted(wanted, key=lambda link: (self.step.network.fibre_hops[link], link)):
             while counts[link] < wanted[link]:
                 counts[link] += 1
-                if any(
-                    self._pairs(v, counts, self.previous) > self.step.hardware.port_pairs[v] for v in link
-                ):
+                if any(self._pairs(v, counts, self.previous) > self.step.hardware.port_pairs[v] for v in link):
                     counts[link] -= 1
                     cost += penalties.blocked_link + penalties.blocked_traffic * (loads[link] - counts[link])
                     break
-        changes = sum(
-            abs(counts.get(link, 0) - self.previous.get(link, 0)) for link in counts | self.previous
-        )
+        changes = sum(abs(counts.get(link, 0) - self.previous.get(link, 0)) for link in counts | self.previous)
         cards = power.node_power(np.array([self._pairs(v, counts) for v in range(self.size)])).sum()
         return cost + 2 * power.port * sum(counts.values()) + penalties.change * changes + cards, counts
 
@@ -100,9 +96,7 @@ class PlainAnnealer:
         link = links[k]
         if removing:
             self.graph.remove_edge(*link)
-            paths = self._rerouted(
-                self.paths, [p for p, path in self.paths.items() if link in pairwise(path)]
-            )
+            paths = self._rerouted(self.paths, [p for p, path in self.paths.items() if link in pairwise(path)])
         else:
             self.graph.add_edge(*link)
             paths = self._shortened(*link)

@@ -4,8 +4,8 @@ import time
 
 from hitless.engines.inventory import Inventory, Plan
 from hitless.engines.milp.equipment import Equipment
-from hitless.engines.traffic import Traffic
 from hitless.engines.realisation import realise
+from hitless.engines.traffic import Traffic
 from hitless.model.evaluation import evaluate
 from hitless.model.step import Step
 from hitless.solvers import mathopt

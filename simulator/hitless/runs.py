@@ -54,9 +54,7 @@ def _new_folder() -> Path:
         except FileExistsError:
             continue
         except OSError as error:
-            raise InputError(
-                f"{path}: cannot be made ({error.strerror}); choose a folder with --out"
-            ) from None
+            raise InputError(f"{path}: cannot be made ({error.strerror}); choose a folder with --out") from None
         return path
     raise AssertionError
 
@@ -81,9 +79,7 @@ def run_to_folder(scenario: Scenario, watcher: Watcher, *, overwrite: bool = Fal
         watcher.stage(f"Resuming at step {done}" if done else "Simulating")
         watcher.progress(done, case.steps)
         try:
-            for record in records(
-                Replay(case, design, engine, checkpoint), baseline_rows(case, reference, done)
-            ):
+            for record in records(Replay(case, design, engine, checkpoint), baseline_rows(case, reference, done)):
                 with uninterrupted():
                     folder.append(Batch().add(record, scenario.save_steps))
                     done += 1

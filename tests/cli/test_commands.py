@@ -72,11 +72,7 @@ def test_ctrl_c_reaches_into_a_solve(tmp_path):
 def test_solve_writes_a_solution(tmp_path):
     (tmp_path / "step.json").write_text(json.dumps(step_document(make_step("AB", {"AB": 1.4}))))
     solution = json.loads(hitless("solve", tmp_path / "step.json", "--engine", "milp").stdout)
-    assert (solution["format"], solution["status"], len(solution["circuits"])) == (
-        "hitless-solution/1",
-        "optimal",
-        2,
-    )
+    assert (solution["format"], solution["status"], len(solution["circuits"])) == ("hitless-solution/1", "optimal", 2)
     hitless("solve", tmp_path / "step.json", "--out", tmp_path / "out.json")
     assert json.loads((tmp_path / "out.json").read_text())["flows"] == [{"path": ["A", "B"], "volume": 1.4}]
 
@@ -95,9 +91,7 @@ def test_solve_writes_a_solution(tmp_path):
 )
 def test_bad_input_gets_one_message(tmp_path, arguments, message):
     (tmp_path / "typo.toml").write_text("lod = 1")
-    errors = [
-        line for line in hitless(*arguments, cwd=tmp_path, code=2).stderr.splitlines() if "error" in line
-    ]
+    errors = [line for line in hitless(*arguments, cwd=tmp_path, code=2).stderr.splitlines() if "error" in line]
     assert len(errors) == 1
     assert message in errors[0]
 

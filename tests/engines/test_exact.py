@@ -55,10 +55,7 @@ def brute_force(step):
         pairs = np.maximum(counts, counts.T)
         if (np.maximum(pairs, np.maximum(before, before.T)).sum(axis=1) <= step.hardware.port_pairs).all():
             cards = np.ceil(pairs.sum(axis=1) / 3)
-            cost = (
-                2 * power.port * counts.sum()
-                + (power.line_card * cards + power.chassis * np.ceil(cards / 16)).sum()
-            )
+            cost = 2 * power.port * counts.sum() + (power.line_card * cards + power.chassis * np.ceil(cards / 16)).sum()
             priced.append((cost + step.penalties.change * abs(counts - before).sum(), choice))
     best = None
     for cost, choice in sorted(priced):
@@ -103,9 +100,7 @@ def test_the_split_by_circuit_count_proves_the_optimum_and_no_more(seed):
     assert optimum.cost - 0.01 <= prover._split(model, poor.cost + 5, Deadline(None)) <= optimum.cost
 
 
-@pytest.mark.parametrize(
-    ("solver", "formulation"), list(product(["cp-sat", "scip", "highs"], ["strong", "printed"]))
-)
+@pytest.mark.parametrize(("solver", "formulation"), list(product(["cp-sat", "scip", "highs"], ["strong", "printed"])))
 def test_every_solver_improves_a_poor_start(solver, formulation, monkeypatch):
     step = make_step("AB BC AC", {"AB": 0.3, "BC": 0.3, "AC": 0.3})
     direct = Configuration(

@@ -9,7 +9,8 @@ from hitless import InputError, evaluate, solve
 from hitless.engines.anneal.cleanup import splice
 from hitless.engines.anneal.search import Annealing, Schedule
 from hitless.engines.groom.pieces import enlarged, new_pieces
-from hitless.engines.groom.search import Chain, Tuning
+from hitless.engines.groom.search import Chain
+from hitless.engines.groom.tuning import Tuning
 from hitless.engines.inventory import Inventory, Plan
 from hitless.engines.ledger import counts_of, fitted_counts, new_ledger
 from hitless.engines.realisation import realise
@@ -21,9 +22,7 @@ from tests.support import CIRCUIT, circuit, make_step, random_step
 def test_the_compiled_annealer_makes_the_plain_ones_moves(seed, ports):
     step = random_step(seed, 7, ports=ports)
     inventory, plain = Inventory(step), PlainAnnealer(step)
-    compiled = Annealing(
-        new_ledger(inventory), inventory.demands, inventory.previous > 0, Schedule.for_size(7)
-    )
+    compiled = Annealing(new_ledger(inventory), inventory.demands, inventory.previous > 0, Schedule.for_size(7))
     costs = set()
     for draws in np.random.default_rng(seed).random((500, 1, 3)):
         compiled.advance(draws)
@@ -35,11 +34,7 @@ def test_the_compiled_annealer_makes_the_plain_ones_moves(seed, ports):
 
 @pytest.mark.parametrize(
     ("path", "detour", "expected"),
-    [
-        ((0, 1, 2, 3), (1, 4, 2), (0, 1, 4, 2, 3)),
-        ((0, 1, 2), (1, 0, 2), (0, 2)),
-        ((1, 2, 3), (1, 3, 2), (1, 3)),
-    ],
+    [((0, 1, 2, 3), (1, 4, 2), (0, 1, 4, 2, 3)), ((0, 1, 2), (1, 0, 2), (0, 2)), ((1, 2, 3), (1, 3, 2), (1, 3))],
 )
 def test_a_detour_makes_no_loop(path, detour, expected):
     assert splice(path, detour) == expected
@@ -60,10 +55,7 @@ def test_grooms_books_match_its_paths_and_the_evaluator(seed):
     assert flows.loads(8).ravel() == pytest.approx(board.ledger.link["load"], abs=1e-9)
     assert set(np.flatnonzero(flows.loads(8) > 1e-9)) == set(board.used[: chain.dials["used"]])
 
-    found, book = (
-        evaluate(step, realise(inventory, Plan(counts_of(board.ledger), flows))),
-        board.ledger.book[0],
-    )
+    found, book = (evaluate(step, realise(inventory, Plan(counts_of(board.ledger), flows))), board.ledger.book[0])
     booked = book["cost"] + 40 * (book["overloaded"] + book["excess"]) + step.power.transit * flows.transit
     assert booked == pytest.approx(found.cost)
     free = (counts_of(board.ledger) - flows.loads(8)) > 2e-4
@@ -73,9 +65,7 @@ def test_grooms_books_match_its_paths_and_the_evaluator(seed):
 def test_groom_drops_nothing_when_its_pools_run_out(monkeypatch):
     step, sizes = random_step(2, 8, ports=(20, 30)), []
     monkeypatch.setattr("hitless.engines.groom.search.new_pieces", lambda size, _: new_pieces(size, 1))
-    monkeypatch.setattr(
-        "hitless.engines.groom.search.enlarged", lambda p, _: sizes.append(1) or enlarged(p, 2)
-    )
+    monkeypatch.setattr("hitless.engines.groom.search.enlarged", lambda p, _: sizes.append(1) or enlarged(p, 2))
     assert not solve(step, "groom").evaluation.blocks
     assert len(sizes) > 5
 
@@ -96,9 +86,7 @@ def test_more_than_64_nodes_and_long_paths(engine):
     assert max(graph) > 64
 
 
-@pytest.mark.parametrize(
-    ("engine", "threads"), [("anneal", 1), ("groom", 1), ("groom", 2), ("milp", 1), ("milp", 3)]
-)
+@pytest.mark.parametrize(("engine", "threads"), [("anneal", 1), ("groom", 1), ("groom", 2), ("milp", 1), ("milp", 3)])
 def test_one_seed_gives_one_answer(engine, threads):
     step = random_step(2, 8, ports=(8, 14))
     first, second = (solve(step, engine, seed=3, threads=threads) for _ in range(2))

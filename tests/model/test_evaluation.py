@@ -80,8 +80,7 @@ def test_audit_rejects_flows(flow, message):
 
 
 @pytest.mark.parametrize(
-    ("circuits", "bound", "message"),
-    [([circuit("AB", 9, 9)], None, "not installed"), ([], 5.0, "above the cost")],
+    ("circuits", "bound", "message"), [([circuit("AB", 9, 9)], None, "not installed"), ([], 5.0, "above the cost")]
 )
 def test_an_engine_with_an_invalid_answer_is_a_loud_error(circuits, bound, message):
     class Careless:

@@ -62,9 +62,7 @@ def test_under_the_guard_nothing_blocks_and_the_design_always_fits(seed, engine,
         assert record.row["blocked"] == 0
         design = record.step.reserve
         onward = replace(record.step, previous=record.solution.configuration.circuits, reserve=None)
-        assert not evaluate(
-            onward, Configuration(design.circuits, design.flows.scaled_to(onward.demands))
-        ).blocks
+        assert not evaluate(onward, Configuration(design.circuits, design.flows.scaled_to(onward.demands))).blocks
 
 
 def test_the_guard_frees_a_network_that_the_night_would_trap():
@@ -130,9 +128,7 @@ def test_headroom_is_smaller_on_a_link_that_pools_errors():
         for routing, risk in ((shared, 1e-3), (None, 1e-3), (None, 1e-4))
     )
     assert 0 < pooled < 0.85 * alone < 0.85 * safer
-    assert alone == pytest.approx(
-        4 * 0.194, rel=0.15
-    )  # A normal error passes 1.94 deviations by 0.01 of one.
+    assert alone == pytest.approx(4 * 0.194, rel=0.15)  # A normal error passes 1.94 deviations by 0.01 of one.
 
 
 def test_actual_traffic_follows_the_shares_and_a_surprise_the_fewest_hops():
@@ -143,9 +139,7 @@ def test_actual_traffic_follows_the_shares_and_a_surprise_the_fewest_hops():
 
 def test_real_cards_are_those_that_the_pairs_sit_on():
     spread = Configuration(frozenset([circuit("AB", 0, 0), circuit("AB", 3, 1)]), Flows.of())
-    powers = [
-        evaluate(make_step("AB", {}, power=power), spread).power for power in (HIERARCHICAL, REAL_CARDS)
-    ]
+    powers = [evaluate(make_step("AB", {}, power=power), spread).power for power in (HIERARCHICAL, REAL_CARDS)]
     assert powers == [2 + 2 * 3 + 32, 2 + 3 * 3 + 32]
 
 
@@ -205,19 +199,11 @@ def test_a_bad_cut_is_named(tmp_path, cuts, message):
 
 
 def test_every_option_resumes_to_the_same_figures():
-    options = {
-        "cut_rate": 900,
-        "repair_hours": 0.3,
-        "forecast": "seasonal",
-        "cards": "packed",
-        "set_up_minutes": 4,
-    }
+    options = {"cut_rate": 900, "repair_hours": 0.3, "forecast": "seasonal", "cards": "packed", "set_up_minutes": 4}
     case = load_case(Scenario(steps=16, churn_penalty=1, power="hierarchical", **options))
     design, records = case.design(), list(Simulation(case.scenario))
     whole = pd.DataFrame([record.row for record in records[9:]])
-    resumed = pd.DataFrame(
-        [outcome.figures() for outcome in Replay(case, design, None, checkpoint_of(records[8]))]
-    )
+    resumed = pd.DataFrame([outcome.figures() for outcome in Replay(case, design, None, checkpoint_of(records[8]))])
     assert whole["cuts"].sum() > 0
     columns = resumed.columns.drop("solve_seconds")
     pd.testing.assert_frame_equal(resumed[columns], whole[columns], check_exact=True)
@@ -257,13 +243,10 @@ def test_delay_and_stretch_of_a_detour():
 
 
 @pytest.mark.parametrize(
-    ("limit", "figure"),
-    [({"stretch_limit": 1.5}, "worst_stretch"), ({"delay_limit_ms": 26}, "worst_delay_ms")],
+    ("limit", "figure"), [({"stretch_limit": 1.5}, "worst_stretch"), ({"delay_limit_ms": 26}, "worst_delay_ms")]
 )
 def test_groom_keeps_a_delay_limit(limit, figure):
-    free, limited = (
-        Simulation(Scenario(steps=8, dimensioning=2, **chosen)).run().summary for chosen in ({}, limit)
-    )
+    free, limited = (Simulation(Scenario(steps=8, dimensioning=2, **chosen)).run().summary for chosen in ({}, limit))
     assert limited[figure] <= next(iter(limit.values())) + 1e-6 < free[figure]
     assert limited["blocking_steps"] == 0
 

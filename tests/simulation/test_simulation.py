@@ -36,15 +36,9 @@ def test_fewer_steps_keep_the_whole_windows_load_and_hardware(tmp_path):
 
 
 def test_the_baseline_stays_at_dimensioning_1_and_means_skip_the_warm_up(tmp_path):
-    summary = (
-        Simulation(pair_scenario(tmp_path, [10, 40, 40], load=4, dimensioning=0.5, warmup=1)).run().summary
-    )
+    summary = Simulation(pair_scenario(tmp_path, [10, 40, 40], load=4, dimensioning=0.5, warmup=1)).run().summary
     assert summary["baseline_mean_power"] == pytest.approx(4 * CIRCUIT)
-    assert (summary["blocked_share"], summary["blocking_steps"], summary["baseline_blocked_share"]) == (
-        0.5,
-        2,
-        0,
-    )
+    assert (summary["blocked_share"], summary["blocking_steps"], summary["baseline_blocked_share"]) == (0.5, 2, 0)
 
 
 def test_stepping_with_ones_own_engine():
@@ -78,21 +72,15 @@ def test_constant_traffic_settles_and_repeats(tmp_path, engine):
     (tmp_path / "ring.csv").write_text("source,target,km\nA,B,900\nB,C,900\nC,D,900\nD,E,900\nE,A,900\n")
     row = {f"{a}->{b}": rng.random() for a in names for b in names if a != b}
     pd.DataFrame([{"time": "2024-01-01T00:00"} | row]).to_csv(tmp_path / "flat.csv", index=False)
-    scenario = Scenario(
-        network=tmp_path / "ring.csv", trace=tmp_path / "flat.csv", repeat=5, load=0.4, engine=engine
-    )
+    scenario = Scenario(network=tmp_path / "ring.csv", trace=tmp_path / "flat.csv", repeat=5, load=0.4, engine=engine)
     first, second = (Simulation(scenario).run().steps.drop(columns="solve_seconds") for _ in range(2))
     assert (first["set_up"] + first["torn_down"]).tolist()[-2:] == [0, 0]
     pd.testing.assert_frame_equal(first, second)
 
 
 def test_synthetic_traffic_is_seeded_and_labelled():
-    first, again, other = (
-        Simulation(Scenario(steps=2, engine="scaling", seed=seed)).run() for seed in (1, 1, 2)
-    )
-    assert (
-        first.steps["offered"].tolist() == again.steps["offered"].tolist() != other.steps["offered"].tolist()
-    )
+    first, again, other = (Simulation(Scenario(steps=2, engine="scaling", seed=seed)).run() for seed in (1, 1, 2))
+    assert first.steps["offered"].tolist() == again.steps["offered"].tolist() != other.steps["offered"].tolist()
     assert first.summary["synthetic"]
     assert first.steps["synthetic"].all()
 
@@ -113,14 +101,7 @@ def test_synthetic_traffic_is_seeded_and_labelled():
 def test_saved_steps_pass_the_independent_checker(tmp_path, network, engine, tight):
     trace = shared(f"data/traces/{network}.csv.gz")
     scenario = Scenario(
-        network=network,
-        trace=trace,
-        days=0.25,
-        engine=engine,
-        steps=3,
-        save_steps=True,
-        out=tmp_path,
-        **tight,
+        network=network, trace=trace, days=0.25, engine=engine, steps=3, save_steps=True, out=tmp_path, **tight
     )
     _, results = run_to_folder(scenario, Quiet())
     checked = checker().evaluate_run(tmp_path / "steps")

@@ -33,9 +33,7 @@ def snapshots(**settings):
 
 @pytest.mark.parametrize("method", [*VARIANTS, "exact"])
 def test_the_long_arc_of_the_example_goes(method):
-    release = (
-        exact(EXAMPLE, Effort())[0] if method == "exact" else grasp(EXAMPLE, method, np.random.default_rng(0))
-    )
+    release = exact(EXAMPLE, Effort())[0] if method == "exact" else grasp(EXAMPLE, method, np.random.default_rng(0))
     assert release == Release(frozenset([2]), {0: (0,), 1: (1,), 2: (0, 1)})
 
 
@@ -95,9 +93,7 @@ def test_the_policies_differ_on_a_request_that_arcs_could_carry(direct_first, ar
 def test_blocking_on_one_link_is_erlang_b():
     settings = {"erlang": 6, "capacity": 1, "bandwidths": (1,), "periods": 150}
     network = make_step("AB", {}).network
-    samples = [
-        study.simulate(study.Options(seed=seed, **settings), network, bool)["blocking"] for seed in range(20)
-    ]
+    samples = [study.simulate(study.Options(seed=seed, **settings), network, bool)["blocking"] for seed in range(20)]
     terms = [6**k / math.factorial(k) for k in range(9)]
     half_width = 2.093 * np.std(samples, ddof=1) / math.sqrt(20)
     assert abs(np.mean(samples) - terms[-1] / sum(terms)) < half_width < 0.015

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from hitless import InvalidConfiguration, Scenario, Simulation, solve as solve_step
+from hitless import InvalidConfiguration, Scenario, Simulation
+from hitless import solve as solve_step
 from hitless.engines.bypass import base_routes
 from hitless.solvers.program import Effort
 from hitless.studies.networks import load_network
@@ -21,9 +22,7 @@ def problem(links, demands, routes=(), **settings):
     for route in routes:
         path = tuple("ABCD".index(name) for name in route)
         base |= {(path[0], path[-1]): path, (path[-1], path[0]): path[::-1]}
-    demand = {
-        tuple("ABCD".index(name) for name in pair): round(1000 * gbps) for pair, gbps in demands.items()
-    }
+    demand = {tuple("ABCD".index(name) for name in pair): round(1000 * gbps) for pair, gbps in demands.items()}
     return Problem(network.size, dict.fromkeys(network.km, 10_000), demand, base, base, **settings)
 
 
@@ -52,30 +51,20 @@ def test_link_loads_alone_are_not_enough_for_a_bypass(scheme):
 
 def test_circuits_are_released_for_a_refund():
     first = checked(problem("AB BC", LINE), "by-d")
-    later = checked(
-        replace(problem("AB BC", LINE | {"AC": 0.5}), had=first.circuits, current=first.routes), "by-d"
-    )
+    later = checked(replace(problem("AB BC", LINE | {"AC": 0.5}), had=first.circuits, current=first.routes), "by-d")
     assert (later.circuits, later.cost) == ({}, pytest.approx(-16.8))
 
 
 def test_spf_may_release_a_link_whose_routes_have_an_equal_replacement():
     case = problem("AB BC CD", {})
-    shortcut = {
-        (0, 2): (0, 2),
-        (2, 0): (2, 0),
-        (0, 3): (0, 2, 3),
-        (3, 0): (3, 2, 0),
-        (1, 3): (1, 3),
-        (3, 1): (3, 1),
-    }
+    shortcut = {(0, 2): (0, 2), (2, 0): (2, 0), (0, 3): (0, 2, 3), (3, 0): (3, 2, 0), (1, 3): (1, 3), (3, 1): (3, 1)}
     had = {(0, 2, 0): 1, (2, 0, 0): 1, (1, 3, 0): 1, (3, 1, 0): 1}
     busy = replace(case, demand={(1, 3): 1500, (1, 2): 6900}, had=had, current=case.base | shortcut)
     assert checked(busy, "spf").routes[0, 3] == (0, 1, 3)
 
 
 @pytest.mark.parametrize(
-    ("scheme", "cost"),
-    [("er", 0), ("er-d", 0), ("sp", 0), ("spdf", 0), ("spf", 22), ("by", 22), ("by-d", 22)],
+    ("scheme", "cost"), [("er", 0), ("er-d", 0), ("sp", 0), ("spdf", 0), ("spf", 22), ("by", 22), ("by-d", 22)]
 )
 def test_the_square(scheme, cost):
     assert checked(problem(*SQUARE), scheme).cost == cost
@@ -105,9 +94,7 @@ def test_the_checker_holds_an_answer_to_its_scheme(scheme, message):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_cost_orderings(seed):
     def cost(scheme, **more):
-        options = study.Options(
-            network="ring-5", scheme=scheme, pairs=6, demand_scale=2, seed=seed, work=100, **more
-        )
+        options = study.Options(network="ring-5", scheme=scheme, pairs=6, demand_scale=2, seed=seed, work=100, **more)
         summary = study.run(options, study.load(options))[0]
         assert summary["gap"] == pytest.approx(0)
         return summary["cost"]
@@ -139,9 +126,6 @@ def test_the_engine_adds_a_bypass_where_two_boosts_would_be_needed(volume, path)
 
 def test_the_engine_keeps_each_demand_whole_on_its_base_route():
     for record in Simulation(Scenario(engine="bypass", steps=4)):
-        base, paths = (
-            base_routes(record.step.network),
-            [path for path, _ in record.solution.configuration.flows],
-        )
+        base, paths = (base_routes(record.step.network), [path for path, _ in record.solution.configuration.flows])
         assert len(paths) == len(base)
         assert all(tuple(v for v in base[path[0], path[-1]] if v in path) == path for path in paths)

@@ -76,9 +76,7 @@ def test_the_measured_week_has_one_atlanta():
 
 def test_the_engine_resizes_only_between_epochs(tmp_path):
     steps = (
-        Simulation(pair_scenario(tmp_path, [1, 3, 1, 2], load=3, engine="stable", epoch_steps=2, repeat=2))
-        .run()
-        .steps
+        Simulation(pair_scenario(tmp_path, [1, 3, 1, 2], load=3, engine="stable", epoch_steps=2, repeat=2)).run().steps
     )
     assert steps["circuits"].tolist() == [3, 3, 2, 2] * 2
 

@@ -62,7 +62,8 @@ def run_campaign(
         except KeyboardInterrupt:
             done = sum(entry.finished for entry in campaign.entries)
             raise Interrupted(
-                f"{done} of {len(campaign.entries)} scenarios are finished in {out}; the same command goes on from there"
+                f"{done} of {len(campaign.entries)} scenarios are finished in {out}; the same command goes on "
+                "from there"
             ) from None
         finally:
             with uninterrupted():
@@ -92,9 +93,7 @@ class _Campaign:
         self.store()
         for key, twins in self.by_key.items():
             if not twins[0].finished and twins[0].work:
-                self.jobs[twins[0].work.start(self.folder.run_path(key), partial(self._report, twins))] = (
-                    twins
-                )
+                self.jobs[twins[0].work.start(self.folder.run_path(key), partial(self._report, twins))] = twins
         if not self.jobs:
             return
         threads = max(getattr(entry.point.settings, "threads", 1) for entry in self.entries)
@@ -104,9 +103,7 @@ class _Campaign:
         with connect(workers, scheduler) as client:
             self.watcher.stage(f"Running {len(self.jobs)} of {len(self.entries)} scenarios")
             self._report([], 0)
-            Runner(client, self._ended, lambda: self.watcher.stage("Waiting for workers")).run(
-                list(self.jobs)
-            )
+            Runner(client, self._ended, lambda: self.watcher.stage("Waiting for workers")).run(list(self.jobs))
 
     def _report(self, twins: list[Entry], done: int) -> None:
         for entry in twins:

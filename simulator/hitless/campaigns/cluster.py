@@ -61,19 +61,14 @@ def connect(workers: int, scheduler: str | None) -> Iterator["Client"]:
     import dask
     from distributed import Client, LocalCluster
 
-    quiet = {
-        "distributed.worker.profile.enabled": False,
-        "distributed.admin.large-graph-warning-threshold": "8GB",
-    }
+    quiet = {"distributed.worker.profile.enabled": False, "distributed.admin.large-graph-warning-threshold": "8GB"}
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     with dask.config.set(quiet), warnings.catch_warnings(action="ignore"):
         if scheduler:
             try:
                 client = Client(scheduler, timeout=10, set_as_default=False)
             except (OSError, ValueError) as error:
-                raise InputError(
-                    f"--scheduler {scheduler}: no Dask scheduler answers there ({error})"
-                ) from None
+                raise InputError(f"--scheduler {scheduler}: no Dask scheduler answers there ({error})") from None
             with client:
                 yield client
             return
@@ -126,9 +121,7 @@ class Runner:
         try:
             result = future.result().content
         except Exception as error:  # Such as a call that killed one worker after another.
-            result = HitlessError(
-                f"{type(error).__name__}: {str(error).splitlines()[0] if str(error) else ''}"
-            )
+            result = HitlessError(f"{type(error).__name__}: {str(error).splitlines()[0] if str(error) else ''}")
         if key:
             self._shared[key] = result
         for job in jobs:

@@ -87,11 +87,7 @@ def _simulate(case: Case, inputs_key: str, path: Path, report: Callable[[int], N
 
 
 def _on_case(
-    scenario: Scenario,
-    power: PowerModel,
-    work: Callable[..., Any],
-    arguments: tuple[Any, ...],
-    inputs: Inputs,
+    scenario: Scenario, power: PowerModel, work: Callable[..., Any], arguments: tuple[Any, ...], inputs: Inputs
 ) -> Any:
     return work(Case(scenario, inputs, power), *arguments)
 

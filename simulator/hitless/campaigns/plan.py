@@ -12,15 +12,7 @@ from pydantic import Field
 
 from hitless.inputs.files import read_text
 from hitless.inputs.scenario import Scenario, anchored
-from hitless.inputs.validation import (
-    AtLeastOne,
-    Settings,
-    read_toml,
-    require_format,
-    suggestion,
-    tidy_keys,
-    validate,
-)
+from hitless.inputs.validation import AtLeastOne, Settings, read_toml, require_format, suggestion, tidy_keys, validate
 from hitless.model.errors import InputError
 from hitless.results.campaign_folder import MAIN_STUDY
 from hitless.studies.registry import STUDIES, study
@@ -70,9 +62,7 @@ class _Draft:
     def __init__(self, file: _File, path: Path) -> None:
         self.path, self.repetitions = path, file.repetitions
         self.fixed = tidy_keys(file.scenario, path)
-        self.grids = [
-            tidy_keys(grid, path) for grid in (file.grid if isinstance(file.grid, list) else [file.grid])
-        ]
+        self.grids = [tidy_keys(grid, path) for grid in (file.grid if isinstance(file.grid, list) else [file.grid])]
         self.from_command_line: set[str] = set()
 
     def override(self, key: str, value: Any) -> None:
@@ -84,8 +74,7 @@ class _Draft:
             for axis, entries in grid.items():
                 if isinstance(entries, list):
                     grid[axis] = [
-                        {k: v for k, v in e.items() if k != key} if isinstance(e, dict) else e
-                        for e in entries
+                        {k: v for k, v in e.items() if k != key} if isinstance(e, dict) else e for e in entries
                     ]
             if isinstance(value, list):
                 grid[key] = value
@@ -120,9 +109,7 @@ class _Draft:
                 if self.repetitions == 1:
                     yield labels
                 elif "seed" in labels or not isinstance(first := self.fixed.get("seed", 0), int):
-                    raise InputError(
-                        f"{self.path}: repetitions count up from one whole seed, so seed cannot vary too"
-                    )
+                    raise InputError(f"{self.path}: repetitions count up from one whole seed, so seed cannot vary too")
                 else:
                     yield from (labels | {"seed": first + k} for k in range(self.repetitions))
 
@@ -154,9 +141,7 @@ def read_plan(path: Path, *, quick: bool = False, settings: Sequence[str] = ()) 
         raise InputError(f"{path}: key {stray[0]!r} belongs under [scenario] or [grid]")
     file = validate(_File, data, str(path))
     if file.study != MAIN_STUDY and file.study not in STUDIES:
-        raise InputError(
-            f"{path}: unknown study {file.study!r}{suggestion(file.study, [MAIN_STUDY, *STUDIES])}"
-        )
+        raise InputError(f"{path}: unknown study {file.study!r}{suggestion(file.study, [MAIN_STUDY, *STUDIES])}")
     draft = _Draft(file, path)
     if quick and file.quick is None:
         raise InputError(f"{path}: has no [quick] table, which --quick applies")

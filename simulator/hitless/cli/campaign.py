@@ -13,17 +13,12 @@ from hitless.model.errors import InputError
 
 def campaign(
     file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="A campaign file.")],
-    out: Annotated[
-        Path | None, typer.Option(help="The result folder. Default: results/ and the file's name.")
-    ] = None,
+    out: Annotated[Path | None, typer.Option(help="The result folder. Default: results/ and the file's name.")] = None,
     workers: Annotated[int | None, typer.Option(min=1, help="Local workers. Default: one a core.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
-    quick: Annotated[
-        bool, typer.Option("--quick", help="Apply the file's quick table: a short version.")
-    ] = False,
+    quick: Annotated[bool, typer.Option("--quick", help="Apply the file's quick table: a short version.")] = False,
     settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Replace a key or an axis of the file."),
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Replace a key or an axis of the file.")
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only list the work.")] = False,
 ) -> None:
@@ -63,9 +58,7 @@ def campaign(
     ]
     print_table(plan.title, lines)
     if failed:
-        only_input = len(failed) == len(entries) and all(
-            isinstance(entry.error, InputError) for entry in failed
-        )
+        only_input = len(failed) == len(entries) and all(isinstance(entry.error, InputError) for entry in failed)
         raise typer.Exit(2 if only_input else 1)
 
 

@@ -40,9 +40,7 @@ def _parameter(name: str) -> inspect.Parameter:
         rich_help_panel=extra["group"],
     )
     kind: Any = bool | None if switch else str | None
-    return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option]
-    )
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option])
 
 
 def scenario_options(names: Iterable[str]) -> Callable[[F], F]:

@@ -13,9 +13,7 @@ from hitless.reporting.wording import summary_lines
 
 @scenario_options(Scenario.model_fields)
 def run(
-    file: Annotated[
-        Path | None, typer.Argument(metavar="[SCENARIO.toml]", help="A flag beats its keys.")
-    ] = None,
+    file: Annotated[Path | None, typer.Argument(metavar="[SCENARIO.toml]", help="A flag beats its keys.")] = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace the results in --out.", rich_help_panel="Output")
     ] = False,

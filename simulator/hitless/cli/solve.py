@@ -33,9 +33,7 @@ def solve(
         engine = solving.engine_for(step, settings.engine, options)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-    solution = solving.solve(
-        step, engine, seed=settings.seed, threads=settings.threads, time_limit=settings.time_limit
-    )
+    solution = solving.solve(step, engine, seed=settings.seed, threads=settings.threads, time_limit=settings.time_limit)
     text = json_text(solution_document(step, solution), None)
     if out is None:
         typer.echo(text, nl=False)
@@ -45,10 +43,7 @@ def solve(
     gap = "" if solution.gap is None else f", at most {percent(solution.gap)} above optimal"
     lines = [
         ("Cost", f"{solution.cost:.3f} ({solution.status}{gap})"),
-        (
-            "Circuits",
-            f"{len(solution.configuration.circuits)}: {found.set_up} set up, {found.torn_down} torn down",
-        ),
+        ("Circuits", f"{len(solution.configuration.circuits)}: {found.set_up} set up, {found.torn_down} torn down"),
         ("Blocked", f"{found.blocked:.3g} circuit equivalents" if found.blocks else "nothing"),
         ("Solution", str(out)),
     ]

@@ -49,9 +49,7 @@ class Inventory:
 
         self.duplex: Ints = _duplex(step.previous, size)
         """The port pairs that the previous circuits use in both directions."""
-        self.held: Ints = (
-            self.ready + self.ready.T - (_duplex(claimed, size) if step.reserve else self.duplex)
-        )
+        self.held: Ints = self.ready + self.ready.T - (_duplex(claimed, size) if step.reserve else self.duplex)
         """The port pairs that the ready circuits hold: more than the larger count, if they are badly paired."""
 
         # No useful configuration needs more pairs than this, which keeps tables over pairs small.

@@ -37,10 +37,7 @@ class Ledger(NamedTuple):
 
 
 def new_ledger(
-    inventory: Inventory,
-    node_power: NodePower | None = None,
-    guide: NodePower | None = None,
-    keep_idle: bool = False,
+    inventory: Inventory, node_power: NodePower | None = None, guide: NodePower | None = None, keep_idle: bool = False
 ) -> Ledger:
     """A ledger without load. Every previous circuit counts as torn down, or with `keep_idle` always stays."""
     step, size = inventory.step, inventory.size
@@ -74,11 +71,7 @@ def new_ledger(
         cost="f8", guide="f8", load="f8", excess="f8", overloaded="i8", touched="i8",
     )  # fmt: skip
     penalties = step.penalties
-    book["circuit"], book["transit"], book["change"] = (
-        2 * step.power.port,
-        step.power.transit,
-        penalties.change,
-    )
+    book["circuit"], book["transit"], book["change"] = (2 * step.power.port, step.power.transit, penalties.change)
     book["blocked_link"], book["blocked_traffic"] = penalties.blocked_link, penalties.blocked_traffic
     book["unroutable"] = penalties.unroutable_demand
     book["cost"] = penalties.change * len(step.previous)

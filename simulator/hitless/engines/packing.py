@@ -50,12 +50,8 @@ class _PackingSite(Site):
             card = pair // self.per_card
             return -fill[card], -shelves[card // per_chassis]
 
-        within = min(
-            self.installed[node], self.per_card * (max(fill, default=0) + per_chassis + len(self.at[node]))
-        )
-        return min(
-            (pair for pair in range(within) if (node, pair) not in self.taken), key=order, default=None
-        )
+        within = min(self.installed[node], self.per_card * (max(fill, default=0) + per_chassis + len(self.at[node])))
+        return min((pair for pair in range(within) if (node, pair) not in self.taken), key=order, default=None)
 
     def empty_cards(self) -> None:
         for node in range(len(self.installed)):
@@ -66,13 +62,9 @@ class _PackingSite(Site):
 
     def _try_to_empty(self, node: int, card: int) -> None:
         """Set its circuits up again on other pairs, along the same fibres, if that pays."""
-        leaving = [
-            c for c in self.at[node] if c in self.active and _pair_at(c, node) // self.per_card == card
-        ]
+        leaving = [c for c in self.at[node] if c in self.active and _pair_at(c, node) // self.per_card == card]
         channels = Counter(hop for circuit in leaving for hop in pairwise(circuit.route))
-        if not self.previous.issuperset(leaving) or any(
-            self.free[hop] < need for hop, need in channels.items()
-        ):
+        if not self.previous.issuperset(leaving) or any(self.free[hop] < need for hop, need in channels.items()):
             return
         power, active, taken = self.step.power.equipment(self.active), set(self.active), set(self.taken)
         free, full = dict(self.free), set(self.full)

@@ -38,9 +38,7 @@ class Site:
     def build(self, plan: Plan) -> None:
         kept = np.minimum(plan.counts, self.before) if plan.kept is None else plan.kept
         for source, target in np.argwhere(kept < self.before).tolist():
-            order = sorted(
-                (c for c in self.claimed[source, target] if c in self.active), key=self.teardown_order
-            )
+            order = sorted((c for c in self.claimed[source, target] if c in self.active), key=self.teardown_order)
             self.active.difference_update(order[: self.before[source, target] - kept[source, target]])
         self.set_up_all(plan.counts - kept)
 
@@ -113,9 +111,7 @@ def realise(inventory: Inventory, plan: Plan) -> Configuration:
     return Configuration(frozenset(site.active), plan.flows)
 
 
-def realise_or_replan(
-    inventory: Inventory, plan: Plan, replan: Callable[[Inventory], Plan | None]
-) -> Configuration:
+def realise_or_replan(inventory: Inventory, plan: Plan, replan: Callable[[Inventory], Plan | None]) -> Configuration:
     """Realise a plan. If fibres run out, plan again with pinned routes and keep the better result."""
     step = inventory.step
     first = realise(inventory, plan)

@@ -67,9 +67,7 @@ def _stable(options: EngineOptions) -> Engine:
 
     if options.design is None or options.window is None:
         raise InputError("engine stable plans for a run's whole window, so it cannot solve a lone step")
-    return StableEngine.planned(
-        *options.window(), options.design, _groom(EngineOptions()), options.epoch_steps
-    )
+    return StableEngine.planned(*options.window(), options.design, _groom(EngineOptions()), options.epoch_steps)
 
 
 def _bypass(options: EngineOptions) -> Engine:

@@ -18,12 +18,7 @@ def engine_for(step: Step, name: str, options: EngineOptions) -> Engine:
 
 
 def solve(
-    step: Step,
-    engine: str | Engine = "groom",
-    *,
-    seed: int = 0,
-    threads: int = 1,
-    time_limit: float | None = None,
+    step: Step, engine: str | Engine = "groom", *, seed: int = 0, threads: int = 1, time_limit: float | None = None
 ) -> Solution:
     """Solve a step with a named engine or your own. Raises `InvalidConfiguration` if it breaks a rule."""
     budget = Budget(seed, threads, time_limit)

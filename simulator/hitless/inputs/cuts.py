@@ -36,9 +36,7 @@ def read_cuts(path: Path, network: Network, origin: datetime, scenario: Scenario
         ("end", "repair", "endminute", "endminutes"),
     )
     document = read_document(path)._replace(encoding=scenario.encoding)
-    tables = find_tables(
-        document, lambda header: all(set(map(bare, header)) & set(names) for names in wanted)
-    )[0]
+    tables = find_tables(document, lambda header: all(set(map(bare, header)) & set(names) for names in wanted))[0]
     if not tables:
         raise InputError(f"{path}: expected a header with the columns source, target, start and end")
     table, nodes, cuts = tables[0], NodeIndex(network.names), []
@@ -59,9 +57,11 @@ def read_cuts(path: Path, network: Network, origin: datetime, scenario: Scenario
         if not numbers and not {cells[k] for k in columns[2:]} <= set(times):
             raise InputError(f"{place}: give all starts and ends as times, or all as minutes")
         start, end = (
-            numbers.one(cells[k], line, k) if numbers else (in_utc(times[cells[k]], zone_of(scenario.time_zone)) - origin).total_seconds() / 60
+            numbers.one(cells[k], line, k)
+            if numbers
+            else (in_utc(times[cells[k]], zone_of(scenario.time_zone)) - origin).total_seconds() / 60
             for k in columns[2:]
-        )  # fmt: skip
+        )
         if not 0 <= start < end < 1e9:
             raise InputError(
                 f"{place}: a cut starts no earlier than the run ({origin:%Y-%m-%d %H:%M}), and before it ends"

@@ -108,9 +108,7 @@ def _check_size(name: str, size: int, total: int = 0) -> None:
     if size > MAX_FILE_BYTES:
         raise InputError(f"{name}: expands past the limit of {MAX_FILE_BYTES // 2**20} MiB for one file")
     if total > MAX_ARCHIVE_BYTES:
-        raise InputError(
-            f"{name}: expands past the limit of {MAX_ARCHIVE_BYTES // 2**20} MiB for one archive"
-        )
+        raise InputError(f"{name}: expands past the limit of {MAX_ARCHIVE_BYTES // 2**20} MiB for one archive")
 
 
 def _member(name: str, content: bytes) -> Document:
@@ -139,9 +137,7 @@ def _wanted(name: str) -> bool:
     """Leave out what operating systems and publishers put beside the data."""
     parts = PurePosixPath(name).parts
     hidden = any(part.startswith((".", "__MACOSX")) and part != ".." for part in parts)
-    return not hidden and not parts[-1].casefold().startswith(
-        ("readme", "licen", "thumbs.db", "desktop.ini", "~$")
-    )
+    return not hidden and not parts[-1].casefold().startswith(("readme", "licen", "thumbs.db", "desktop.ini", "~$"))
 
 
 def _files(folder: Path) -> list[Path]:

@@ -34,12 +34,7 @@ def inspect_inputs(scenario: Scenario) -> dict[str, Any]:
         span = requested_span(trace, with_window(scenario))
         quality = assess(trace, names, scenario.outlier_factor, scenario.interval_seconds, span)
         first, last = trace.times[quality.usable[[0, -1]]]
-        facts |= {
-            "nodes": len(names),
-            "node_names": names,
-            "trace": scenario.trace,
-            "synthetic": trace.synthetic,
-        }
+        facts |= {"nodes": len(names), "node_names": names, "trace": scenario.trace, "synthetic": trace.synthetic}
         facts |= {"first": stamp(first), "last": stamp(last), "unit": "Mbit/s" if trace.unit_known else None}
         facts |= quality.facts()
         warnings = warnings + trace.warnings + quality.warnings(trace.origin)

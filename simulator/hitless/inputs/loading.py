@@ -76,9 +76,7 @@ def load_trace(scenario: Scenario, topology: Topology, matrices: Matrices | None
         return collector.trace()
     if scenario.trace == "synthetic":
         return synthetic_trace(topology, synthetic_days(scenario), scenario.seed, scenario.start)
-    return read_trace(
-        fetch(scenario) if scenario.trace == "measured" else Path(scenario.trace), nodes, scenario
-    )
+    return read_trace(fetch(scenario) if scenario.trace == "measured" else Path(scenario.trace), nodes, scenario)
 
 
 def load_named_trace(scenario: Scenario) -> tuple[Trace, tuple[str, ...]]:
@@ -86,14 +84,12 @@ def load_named_trace(scenario: Scenario) -> tuple[Trace, tuple[str, ...]]:
     if "network" in scenario.model_fields_set or scenario.trace in ("synthetic", "measured"):
         topology = load_topology(scenario)
         return load_trace(scenario, topology), topology.network.names
-    nodes = NodeIndex(())
+    nodes = NodeIndex((), growing=True)
     return read_trace(Path(scenario.trace), nodes, scenario), nodes.names
 
 
 def load_inputs(scenario: Scenario, topology: Topology, matrices: Matrices | None = None) -> Inputs:
-    window = cut_window(
-        load_trace(scenario, topology, matrices), topology.network.names, with_window(scenario)
-    )
+    window = cut_window(load_trace(scenario, topology, matrices), topology.network.names, with_window(scenario))
     network = repr((topology.network, topology.fibres, topology.installed_ports, topology.installed_fibres))
     content = hashlib.sha256(network.encode() + window.times.tobytes())
     content.update(window.matrices.data)
@@ -103,9 +99,7 @@ def load_inputs(scenario: Scenario, topology: Topology, matrices: Matrices | Non
     if scenario.nodes:
         checksums["nodes"] = checksum(Path(scenario.nodes))
     if matrices is None and scenario.trace != "synthetic":
-        checksums["trace"] = checksum(
-            fetch(scenario) if scenario.trace == "measured" else Path(scenario.trace)
-        )
+        checksums["trace"] = checksum(fetch(scenario) if scenario.trace == "measured" else Path(scenario.trace))
     cuts = []
     if scenario.cuts:
         cuts = read_cuts(Path(scenario.cuts), topology.network, window.times[0].item(), scenario)

@@ -20,16 +20,14 @@ def bare(name: str) -> str:
 class NodeIndex:
     """Finds a name as written; else ignoring case and spaces; else also punctuation, if only one fits."""
 
-    def __init__(self, names: Sequence[str]) -> None:
-        """Without names, it takes up each new one: that reads a trace without its network."""
-        self.names, self.growing = tuple(names), not names
+    def __init__(self, names: Sequence[str], growing: bool = False) -> None:
+        """A `growing` index takes up each new name: that reads a trace without its network."""
+        self.names, self.growing = tuple(names), growing
         self._found = {name: k for k, name in enumerate(names)}
         self._loose = []
         for key in (folded, bare):
             counts = Counter(map(key, names))
-            self._loose.append(
-                (key, {key(n): k for k, n in enumerate(names) if counts[key(n)] == 1 and key(n)})
-            )
+            self._loose.append((key, {key(n): k for k, n in enumerate(names) if counts[key(n)] == 1 and key(n)}))
 
     def get(self, name: str) -> int | None:
         if name not in self._found:

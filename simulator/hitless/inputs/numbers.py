@@ -11,13 +11,10 @@ from hitless.model.errors import InputError
 from hitless.model.units import Floats
 
 _GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:{mark}\d{{3}})+")
-    for mark in (r"\.", ",", "[ \xa0\u202f'\u2019]")
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:{mark}\d{{3}})+") for mark in (r"\.", ",", "[ \xa0\u202f'\u2019]")
 }
 _PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
-_UNIT = re.compile(
-    r"(?i)(?<![a-z])([kmgt]?)(bps|b/s|bits?[ /_]?(?:per[ _]?)?s(?:ec(?:ond)?)?|bytes?[/_]s)(?![a-z])"
-)
+_UNIT = re.compile(r"(?i)(?<![a-z])([kmgt]?)(bps|b/s|bits?[ /_]?(?:per[ _]?)?s(?:ec(?:ond)?)?|bytes?[/_]s)(?![a-z])")
 
 
 def unit_in(text: str) -> tuple[float | None, str]:
@@ -78,6 +75,4 @@ class Numbers:
                     return values
             except ValueError:
                 pass
-        return np.array(
-            [self.one(cell, line, column) for cell, column in zip(chosen, self.columns, strict=True)]
-        )
+        return np.array([self.one(cell, line, column) for cell, column in zip(chosen, self.columns, strict=True)])

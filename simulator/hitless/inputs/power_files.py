@@ -18,7 +18,6 @@ from hitless.inputs.validation import (
 from hitless.model.errors import InputError
 from hitless.model.power import POWER_MODELS, PowerModel, Watts
 
-
 _SHIPPED = Path(__file__).parent / "power_models"
 
 
@@ -38,9 +37,7 @@ class PowerFields(_Figures):
 
     @classmethod
     def of(cls, power: PowerModel) -> "PowerFields":
-        return cls(
-            **{name: getattr(power, name) for name in cls.model_fields if getattr(power, name) is not False}
-        )
+        return cls(**{name: getattr(power, name) for name in cls.model_fields if getattr(power, name) is not False})
 
     def model(self) -> PowerModel:
         return PowerModel(**self.model_dump())
@@ -63,9 +60,9 @@ class _PowerFile(_Figures):
         """Watts are turned into units of one circuit's load-dependent draw, which the penalties count in."""
         port = self.port - self.sleeping_port
         unit = (2 * port or self.line_card or self.chassis or 1.0) if self.unit else 1.0
-        figures = (value / unit for value in (port, self.line_card, self.chassis, self.transit))
+        port, card, chassis, transit = (value / unit for value in (port, self.line_card, self.chassis, self.transit))
         watts = Watts(unit, self.static, self.sleeping_port) if self.unit else None
-        return PowerModel(*figures, self.pairs_per_card, self.cards_per_chassis, watts=watts)  # type: ignore[arg-type, misc]
+        return PowerModel(port, card, chassis, transit, self.pairs_per_card, self.cards_per_chassis, watts=watts)
 
 
 def read_power(name: str) -> PowerModel:

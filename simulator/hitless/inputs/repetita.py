@@ -19,14 +19,10 @@ def _section(document: Document, name: str, width: int) -> Iterator[tuple[str, l
     count = int(number(lines[start][1][1], f"{document.name}, line {lines[start][0]}"))
     rows, after = lines[start + 2 : start + 2 + count], lines[start + 2 + count :][:1]
     if len(rows) < count or (after and len(after[0][1]) > 2):
-        raise InputError(
-            f"{document.name}, line {lines[start][0]}: {name} does not have the {count} rows it promises"
-        )
+        raise InputError(f"{document.name}, line {lines[start][0]}: {name} does not have the {count} rows it promises")
     for line, words in rows:
         if len(words) != width:
-            raise InputError(
-                f"{document.name}, line {line}: expected {width} fields in {name}, not {len(words)}"
-            )
+            raise InputError(f"{document.name}, line {line}: expected {width} fields in {name}, not {len(words)}")
         yield f"{document.name}, line {line}", words
 
 
@@ -42,18 +38,12 @@ def read_repetita_network(document: Document) -> Draft:
 def read_repetita_matrix(document: Document, nodes: NodeIndex) -> Matrix:
     rows = list(_section(document, "DEMANDS", 4))
     used = {word for _, words in rows for word in words[1:3]}
-    names = (
-        {word: word for word in used}
-        if nodes.growing
-        else {str(k): name for k, name in enumerate(nodes.names)}
-    )
+    names = {word: word for word in used} if nodes.growing else {str(k): name for k, name in enumerate(nodes.names)}
     own_graph = all(name.startswith(f"{k}_") for k, name in names.items())
     if not used <= set(names) or (len(used) < len(names) and not own_graph):
         raise InputError(
             f"{document.name}: numbers {len(used)} nodes, and the network has {len(names)}; "
             "give its .graph file as --network"
         )
-    demands = [
-        DraftDemand(names[words[1]], names[words[2]], number(words[3], place), place) for place, words in rows
-    ]
+    demands = [DraftDemand(names[words[1]], names[words[2]], number(words[3], place), place) for place, words in rows]
     return Matrix(demands, None, "kbps", synthetic=True)

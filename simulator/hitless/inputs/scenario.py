@@ -46,30 +46,22 @@ class Scenario(Settings):
         "given", "Network", "Take the ports and fibres that the network's files give, or design them all."
     )
 
-    trace: Name = _option(
-        "synthetic", "Traffic", "A file, folder or archive of matrices, synthetic, or measured."
-    )
+    trace: Name = _option("synthetic", "Traffic", "A file, folder or archive of matrices, synthetic, or measured.")
     load: Positive = _option(1.0, "Traffic", "The mean peak demand, in circuits.")
-    circuit_gbps: Positive | None = _option(
-        None, "Traffic", "A circuit's rate: real volumes in place of load."
-    )
+    circuit_gbps: Positive | None = _option(None, "Traffic", "A circuit's rate: real volumes in place of load.")
     growth: Positive = _option(1.0, "Traffic", "Multiply the traffic after the hardware is fixed.")
     start: datetime | None = _option(None, "Traffic", "Where the window begins, as 2005-05-05T00:00.")
     days: Positive | None = _option(None, "Traffic", "The window's length: all of a file, 1 if synthetic.")
     repeat: AtLeastOne = _option(1, "Traffic", "Play the window this many times.")
     steps: AtLeastOne | None = _option(None, "Traffic", "Simulate only the first N intervals.")
     gaps: Literal["hold", "skip", "longest", "error"] = _option(
-        "hold",
-        "Traffic",
-        "Missing data: hold the last matrix, skip it, take the longest clean window, or stop.",
+        "hold", "Traffic", "Missing data: hold the last matrix, skip it, take the longest clean window, or stop."
     )
     outlier_factor: Amount = _option(
         50.0, "Traffic", "A matrix above this many median totals counts as missing; 0 keeps all."
     )
 
-    nodes: Name | None = _option(
-        None, "Reading", "A table of nodes with coordinates or installed port pairs."
-    )
+    nodes: Name | None = _option(None, "Reading", "A table of nodes with coordinates or installed port pairs.")
     link_km: Amount | None = _option(None, "Reading", "The length of links that have none.")
     coordinates: Literal["degrees", "km", "pixels"] | None = _option(None, "Reading", "What positions are.")
     unit: Unit | None = _option(None, "Reading", "The trace's unit, where its file names none.")
@@ -91,30 +83,20 @@ class Scenario(Settings):
     bound: bool = _option(False, "Engine", "Also compute a lower bound on each step's cost.")
 
     guard: bool = _option(False, "Operation", "Keep the dimensioning design one step away, so nothing traps.")
-    forecast: Literal["perfect", "recent", "seasonal"] = _option(
-        "perfect", "Operation", "What the engine plans for."
-    )
+    forecast: Literal["perfect", "recent", "seasonal"] = _option("perfect", "Operation", "What the engine plans for.")
     risk: Annotated[float, Field(gt=0, lt=1)] = _option(
         0.003, "Operation", "The share of traffic that headroom lets full links lose."
     )
-    headroom: Literal["links", "demands", "none"] = _option(
-        "links", "Operation", "Where forecast errors are covered."
-    )
+    headroom: Literal["links", "demands", "none"] = _option("links", "Operation", "Where forecast errors are covered.")
     cards: Literal["fewest", "lowest", "packed"] = _option(
-        "fewest",
-        "Operation",
-        "Price the fewest cards, or the real ones with the lowest free port or packed ports.",
+        "fewest", "Operation", "Price the fewest cards, or the real ones with the lowest free port or packed ports."
     )
     cuts: Name | None = _option(None, "Operation", "A table of fibre cuts: source, target, start, end.")
     cut_rate: Amount = _option(0.0, "Operation", "Random cuts for each 1000 km of fibre and year.")
     repair_hours: Positive = _option(6.0, "Operation", "The mean time to repair a random cut.")
     resilience: bool = _option(False, "Operation", "Record each step's worst loss from any one cut.")
-    churn_penalty: Amount = _option(
-        0.0, "Operation", "The price of rerouting one circuit equivalent (groom)."
-    )
-    delay_limit_ms: Positive | None = _option(
-        None, "Operation", "The most propagation delay of a path (groom)."
-    )
+    churn_penalty: Amount = _option(0.0, "Operation", "The price of rerouting one circuit equivalent (groom).")
+    delay_limit_ms: Positive | None = _option(None, "Operation", "The most propagation delay of a path (groom).")
     stretch_limit: Annotated[float, Field(ge=1, le=1e6)] | None = _option(
         None, "Operation", "The same, as a multiple of the shortest fibre path's (groom)."
     )
@@ -160,13 +142,9 @@ class Scenario(Settings):
         if self.engine != "groom" and self.churn_penalty:
             raise ValueError(f"engine {self.engine} takes no churn_penalty; groom does")
         if self.engine == "stable" and (self.guard or self.cards == "packed" or self.forecast != "perfect"):
-            raise ValueError(
-                "engine stable plans its circuits on the known window: no guard, packed cards or forecast"
-            )
+            raise ValueError("engine stable plans its circuits on the known window: no guard, packed cards or forecast")
         if self.cards == "packed" and self.guard:
-            raise ValueError(
-                "the guard holds ports for the design, so they cannot be packed; use cards lowest"
-            )
+            raise ValueError("the guard holds ports for the design, so they cannot be packed; use cards lowest")
         return self
 
     @property

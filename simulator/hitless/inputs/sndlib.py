@@ -68,9 +68,7 @@ def _native(document: Document) -> SndlibFile:
             if len(words) not in (1, 3):
                 raise InputError(f"{place}: expected 'name ( longitude latitude )'")
             position = [number(word, place, signed=True) for word in words[1:]]
-            draft.nodes.append(
-                DraftNode(words[0], words[0], (position[0], position[1]) if position else None)
-            )
+            draft.nodes.append(DraftNode(words[0], words[0], (position[0], position[1]) if position else None))
         elif section == "LINKS":
             if len(words) < 3:
                 raise InputError(f"{place}: expected 'name ( source target ) ...'")
@@ -100,7 +98,5 @@ def _xml(document: Document) -> SndlibFile:
     for demand in root.iterfind("demands/demand"):
         place = f"{document.name}, demand {demand.get('id')}"
         source, target = (demand.findtext(end, "").strip() for end in ("source", "target"))
-        draft.demands.append(
-            DraftDemand(source, target, number(demand.findtext("demandValue"), place), place)
-        )
+        draft.demands.append(DraftDemand(source, target, number(demand.findtext("demandValue"), place), place))
     return SndlibFile(draft, {entry.tag: (entry.text or "").strip() for entry in root.iterfind("meta/*")})

@@ -118,10 +118,7 @@ def _step(file: _StepFile) -> Step:
         demands[nodes(f"demands[{k}]", demand.source, demand.target)] += demand.volume
 
     def circuits(place: str, listed: list[_Circuit]) -> list[Circuit]:
-        return [
-            Circuit(nodes(f"{place}[{k}]", *c.route), c.source_pair, c.target_pair)
-            for k, c in enumerate(listed)
-        ]
+        return [Circuit(nodes(f"{place}[{k}]", *c.route), c.source_pair, c.target_pair) for k, c in enumerate(listed)]
 
     previous, reserve = circuits("previous", file.previous), None
     if file.reserve:
@@ -149,9 +146,7 @@ def _circuits(names: tuple[str, ...], circuits: Iterable[Circuit]) -> list[dict[
 
 
 def _configuration(names: tuple[str, ...], configuration: Configuration) -> dict[str, Any]:
-    flows = [
-        {"path": [names[node] for node in path], "volume": v} for path, v in configuration.flows if v > 0
-    ]
+    flows = [{"path": [names[node] for node in path], "volume": v} for path, v in configuration.flows if v > 0]
     return {"circuits": _circuits(names, configuration.circuits), "flows": flows}
 
 

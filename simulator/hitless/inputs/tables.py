@@ -35,13 +35,9 @@ class Table:
         """Each row below the header, with its line number. Comments and repeats of the header are skipped."""
         width = len(self.header)
         for line, cells in self._all_rows():
-            if (
-                line <= self.header_line
-                or cells == self.header
-                or (cells[0][:1] == "#" and not any(cells[1:]))
-            ):
+            if line <= self.header_line or cells == self.header or (cells[0][:1] == "#" and not any(cells[1:])):
                 continue
-            if len(cells) < width and self.separator or any(cells[width:]):
+            if (len(cells) < width and self.separator) or any(cells[width:]):
                 raise InputError(f"{self.place(line)}: has {len(cells)} fields, and the header {width}")
             yield line, cells if len(cells) == width else (cells + [""] * width)[:width]
 
@@ -61,14 +57,12 @@ def find_tables(document: Document, is_header: Callable[[list[str]], bool]) -> t
         except InputError:
             return None
 
-    tables = [table for separator in ",;\t|" if (table := split_at(separator))] or [split_at(" ")]
-    best = max(tables, key=lambda table: (len(table.header), -table.header_line) if table else (0, 0))
+    tables = [table for separator in ",;\t|" if (table := split_at(separator))]
+    best = max(tables, key=lambda table: (len(table.header), -table.header_line)) if tables else split_at(" ")
     return [best] if best else [], []
 
 
-def _table(
-    name: str, separator: str, rows: Callable[[], Rows], is_header: Callable[[list[str]], bool]
-) -> Table | None:
+def _table(name: str, separator: str, rows: Callable[[], Rows], is_header: Callable[[list[str]], bool]) -> Table | None:
     titles: list[str] = []
     for line, cells in islice(rows(), _HEADER_WITHIN):
         if len(cells) > 1 and is_header(cells):
@@ -107,9 +101,7 @@ def _sheets(document: Document) -> list[tuple[str, list[tuple[int, list[str]]]]]
         book = openpyxl.load_workbook(io.BytesIO(document.data), read_only=True, data_only=data_only)
         for sheet in book.worksheets:
             sheet.reset_dimensions()
-        return {
-            sheet.title: list(sheet.values) for sheet in book.worksheets if sheet.sheet_state == "visible"
-        }
+        return {sheet.title: list(sheet.values) for sheet in book.worksheets if sheet.sheet_state == "visible"}
 
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -12,15 +12,12 @@ def read_totem_network(document: Document) -> Draft:
         name, where, position = node.get("id", ""), node.find("location"), None
         if where is not None:
             x, y = (
-                number(where.get(a), f"{document.name}, node {name}", signed=True)
-                for a in ("longitude", "latitude")
+                number(where.get(a), f"{document.name}, node {name}", signed=True) for a in ("longitude", "latitude")
             )
             position = x, y
         draft.nodes.append(DraftNode(name, name, position))
     for link in root.iterfind("topology/links/link"):
-        source, target = (
-            "" if (end := link.find(tag)) is None else end.get("node", "") for tag in ("from", "to")
-        )
+        source, target = ("" if (end := link.find(tag)) is None else end.get("node", "") for tag in ("from", "to"))
         draft.links.append(DraftLink(source, target, f"{document.name}, link {link.get('id')}"))
     latitudes = [node.position[1] for node in draft.nodes if node.position]
     if latitudes and max(latitudes) < 0:

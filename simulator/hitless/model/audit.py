@@ -89,6 +89,4 @@ def audit_delay(network: Network, circuits: Collection[Circuit], flows: Flows, k
     km = path_km(flows, link_km(network, circuits))
     for k in np.flatnonzero((km > km_limits[flows.ends] + TOLERANCE) & (flows.volumes > 0))[:1]:
         path, _ = list(flows)[k]
-        raise InvalidConfiguration(
-            f"flow {network.label(path)} takes {km[k] * MS_PER_KM:.3g} ms, beyond its limit"
-        )
+        raise InvalidConfiguration(f"flow {network.label(path)} takes {km[k] * MS_PER_KM:.3g} ms, beyond its limit")

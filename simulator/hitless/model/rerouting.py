@@ -51,9 +51,7 @@ def refilled(flows: Flows, counts: Ints, demands: Floats) -> Flows:
     kept = Flows(flows.nodes, flows.starts, flows.volumes * shares)
     missing, room = demands - kept.carried(size), counts - kept.loads(size)
     neighbours, spare, added = _neighbours(room > _DUST), room.tolist(), []
-    for source, target in sorted(
-        np.argwhere(missing > _DUST).tolist(), key=lambda pair: -missing[tuple(pair)]
-    ):
+    for source, target in sorted(np.argwhere(missing > _DUST).tolist(), key=lambda pair: -missing[tuple(pair)]):
         volume = float(missing[source, target])
         while volume > _DUST and (path := fewest_hops(neighbours, source, target)):
             amount = min(volume, *(spare[u][v] for u, v in pairwise(path)))

@@ -10,18 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from hitless.reporting.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PURPLE,
-    SKY,
-    VERMILION,
-    panels,
-    plain,
-    short_name,
-)
+from hitless.reporting.style import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, panels, plain, short_name
 from hitless.results.campaign_folder import Campaign, with_intervals
 
 _COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY, "#000000")
@@ -29,17 +18,7 @@ _OWN_COLOURS = {
     "groom": BLUE, "anneal": VERMILION, "milp": GREEN, "scaling": GREY, "stable": PURPLE, "bypass": ORANGE,
 }  # fmt: skip
 _DASHES, _MARKERS = ("-", "--", ":", "-."), "osD^vP*X<>"
-_SPEAK_FOR_THEMSELVES = (
-    "network",
-    "engine",
-    "scheme",
-    "method",
-    "policy",
-    "curve",
-    "duration",
-    "trace",
-    "cards",
-)
+_SPEAK_FOR_THEMSELVES = ("network", "engine", "scheme", "method", "policy", "curve", "duration", "trace", "cards")
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +54,7 @@ def label(keys: Sequence[str], values: Sequence[Any]) -> str:
         elif isinstance(value, str):
             text = short_name(value) if key in ("network", "trace", "power") else value
             words.append(
-                text
-                if key in _SPEAK_FOR_THEMSELVES
-                else f"{text} power"
-                if key == "power"
-                else f"{name} {text}"
+                text if key in _SPEAK_FOR_THEMSELVES else f"{text} power" if key == "power" else f"{name} {text}"
             )
         elif not pd.isna(value):
             words.append(f"{name} {value:g}")
@@ -87,7 +62,7 @@ def label(keys: Sequence[str], values: Sequence[Any]) -> str:
 
 
 def groups(frame: pd.DataFrame, keys: Sequence[str]) -> list[tuple[tuple[Any, ...], pd.DataFrame]]:
-    return list(frame.groupby(list(keys), dropna=False, sort=False)) if keys else [((), frame)]  # type: ignore[arg-type]
+    return list(frame.groupby(list(keys), dropna=False, sort=False)) if keys else [((), frame)]
 
 
 def telling_apart(frame: pd.DataFrame, given: Sequence[str], candidates: Sequence[str]) -> list[str]:
@@ -101,13 +76,7 @@ def telling_apart(frame: pd.DataFrame, given: Sequence[str], candidates: Sequenc
 
 def source_of(frame: pd.DataFrame) -> str:
     synthetic = frame["synthetic"].astype(bool)
-    return (
-        " (synthetic traffic)"
-        if synthetic.all()
-        else " (partly synthetic traffic)"
-        if synthetic.any()
-        else ""
-    )
+    return " (synthetic traffic)" if synthetic.all() else " (partly synthetic traffic)" if synthetic.any() else ""
 
 
 @dataclass(frozen=True)
@@ -149,18 +118,10 @@ class Chart:
             ys = [replace(y, label=y.label.replace("model units", unit)) for y in ys]
         title = self.title + source_of(frame)
         data["synthetic"] = bool(frame["synthetic"].any())
-        return [
-            Exhibit(self.name, title, data, self._figure(data, ys, rows, columns, series, title), self.note)
-        ]
+        return [Exhibit(self.name, title, data, self._figure(data, ys, rows, columns, series, title), self.note)]
 
     def _figure(
-        self,
-        data: pd.DataFrame,
-        ys: list[Axis],
-        rows: list[str],
-        columns: list[str],
-        series: list[str],
-        title: str,
+        self, data: pd.DataFrame, ys: list[Axis], rows: list[str], columns: list[str], series: list[str], title: str
     ) -> Figure:
         down = [(y, values, part) for values, part in groups(data, rows) for y in ys]
         across = [label(columns, values) for values, _ in groups(data, columns)]
@@ -191,18 +152,12 @@ class Chart:
     def _line(self, axes: Axes, points: pd.DataFrame, y: Axis, style: dict[str, Any]) -> Any:
         numeric = pd.api.types.is_numeric_dtype(points[self.x.column])
         points = points.sort_values(list(self.along or [self.x.column])) if numeric else points
-        xs = (
-            points[self.x.column] * (100 if self.x.percent else 1)
-            if numeric
-            else points[self.x.column].map(plain)
-        )
+        xs = points[self.x.column] * (100 if self.x.percent else 1) if numeric else points[self.x.column].map(plain)
         factor, errors = 100 if y.percent else 1, points[f"{y.column}_ci95"]
         if not numeric or len(points) == 1:
             style = style | {"linestyle": "none", "markersize": 7}
         bars = factor * errors.fillna(0) if errors.notna().any() else None
-        return axes.errorbar(
-            xs, factor * points[y.column], bars, capsize=2, linewidth=1.3, elinewidth=0.8, **style
-        )[0]
+        return axes.errorbar(xs, factor * points[y.column], bars, capsize=2, linewidth=1.3, elinewidth=0.8, **style)[0]
 
     def _scale(self, axes: Axes, panel: pd.DataFrame, y: Axis) -> None:
         for axis, scale, ticks in ((self.x, axes.set_xscale, axes.xaxis), (y, axes.set_yscale, axes.yaxis)):

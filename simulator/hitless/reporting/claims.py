@@ -1,12 +1,13 @@
 """The claims of Feller 2016, each beside what a campaign measured."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from hitless.inputs.scenario import Scenario, in_groups
-from hitless.reporting.charts import Exhibit, Part
+from hitless.reporting.charts import Part
+from hitless.reporting.verdicts import Claim, claims_table, range_of, span, verdict
 from hitless.results.campaign_folder import Campaign
 
 MARGIN = 0.03
@@ -23,58 +24,27 @@ _SAVINGS = (
 _POINT = ["network", "power", "load"]
 
 
-class Claim(NamedTuple):
-    claim: str
-    published: str
-    measured: str
-    verdict: str
-    why: str = ""
-
-
-def verdict(holds: bool, better: bool = False) -> str:
-    return "beaten" if better else "reproduced" if holds else "not reproduced"
-
-
-def span(low: float, high: float) -> str:
-    texts = [
-        f"{100 * v:.2g}" if 0 < abs(v) < 0.01 else f"{100 * v:.1f}".removesuffix(".0") for v in (low, high)
-    ]
-    return f"{texts[0]} %" if texts[0] == texts[1] else f"{texts[0]} to {texts[1]} %"
-
-
-def claims_table(claims: list[Claim], title: str, note: str = "") -> Exhibit:
-    return Exhibit("claims", title, pd.DataFrame(claims), note=note)
-
-
-def _where(values: "pd.Series[float]") -> str:
+def _where(values: "pd.Series[Any]") -> str:
     """Names the first few points of a series that is indexed by network, power and load."""
     points = [f"{network} {power} at load {load:g}" for network, power, load, *_ in values.index]
     return ", ".join(points[:3]) + (f" and {len(points) - 3} more" if len(points) > 3 else "")
 
 
-def _in_range(
-    claim: str, values: "pd.Series[float]", low: float, high: float, more_is_better: bool
-) -> Iterator[Claim]:
+def _in_range(claim: str, values: "pd.Series[float]", low: float, high: float, more_is_better: bool) -> Iterator[Claim]:
     if values.empty:
         return
     below, above = values[values < low - MARGIN], values[values > high + MARGIN]
     worse, better = (below, above) if more_is_better else (above, below)
-    why = "; ".join(
-        f"{side}: {_where(found)}" for side, found in (("lower", below), ("higher", above)) if len(found)
-    )
+    why = "; ".join(f"{side}: {_where(found)}" for side, found in (("lower", below), ("higher", above)) if len(found))
     published = span(low, high) if low else f"up to {span(high, high)}"
     outcome = verdict(worse.empty, worse.empty and not better.empty)
-    yield Claim(
-        claim, published, span(values.min(), values.max()), outcome, why or "every point is within the range"
-    )
+    yield Claim(claim, published, range_of(values), outcome, why or "every point is within the range")
 
 
 def _mostly(claim: str, published: str, holds: "pd.Series[bool]") -> Iterator[Claim]:
     if len(holds):
-        why = f"not at {_where(holds[~holds])}" if not holds.all() else "no exception"  # type: ignore[arg-type]
-        yield Claim(
-            claim, published, f"at {holds.sum()} of {len(holds)} points", verdict(holds.mean() > 0.5), why
-        )
+        why = f"not at {_where(holds[~holds])}" if not holds.all() else "no exception"
+        yield Claim(claim, published, f"at {holds.sum()} of {len(holds)} points", verdict(holds.mean() > 0.5), why)
 
 
 def _pick(frame: pd.DataFrame, column: str, **settings: object) -> "pd.Series[float]":
@@ -121,9 +91,7 @@ def _trends(frame: pd.DataFrame) -> Iterator[Claim]:
             yield from _mostly("The baseline's power rises with dimensioning", "yes", rise > 0)
         else:
             yield from _mostly(
-                "Annealing's power hardly depends on dimensioning",
-                "yes (ours: within 3 %)",
-                rise.abs() < MARGIN,
+                "Annealing's power hardly depends on dimensioning", "yes (ours: within 3 %)", rise.abs() < MARGIN
             )
     for column, claim, sign in (
         ("saving", "With instant changes, penalty 0.5 saves more than 1 (anneal)", 1),
@@ -139,13 +107,31 @@ def _changes(frame: pd.DataFrame) -> Iterator[Claim]:
         ("baseline, up to 22 nodes", "baseline_changed_share", {"network": up_to_22}, 0, 0.08),
         ("baseline, germany50", "baseline_changed_share", {"network": "germany50"}, 0, 0.12),
         ("milp at penalty 1", "changed_share", {"engine": "milp", "change_penalty": 1}, 0, 0.10),
-        ("groom at penalty 1, against the exact model", "changed_share", {"engine": "groom", "change_penalty": 1}, 0, 0.10),
+        (
+            "groom at penalty 1, against the exact model",
+            "changed_share",
+            {"engine": "groom", "change_penalty": 1},
+            0,
+            0.10,
+        ),
         ("anneal at penalty 1", "changed_share", {"engine": "anneal", "change_penalty": 1}, 0.10, 0.18),
-        ("anneal at 0.5, abilene and geant", "changed_share", {"engine": "anneal", "change_penalty": 0.5, "network": _LARGER}, 0.20, 0.25),
-        ("anneal at 0.5, German networks", "changed_share", {"engine": "anneal", "change_penalty": 0.5, "network": _GERMAN}, 0.13, 0.20),
+        (
+            "anneal at 0.5, abilene and geant",
+            "changed_share",
+            {"engine": "anneal", "change_penalty": 0.5, "network": _LARGER},
+            0.20,
+            0.25,
+        ),
+        (
+            "anneal at 0.5, German networks",
+            "changed_share",
+            {"engine": "anneal", "change_penalty": 0.5, "network": _GERMAN},
+            0.13,
+            0.20,
+        ),
         ("anneal at penalty 0", "changed_share", {"engine": "anneal", "change_penalty": 0}, 0, 0.90),
-    ):  # fmt: skip
-        yield from _in_range(f"Changed share: {claim}", _pick(usual, column, **settings), low, high, False)  # type: ignore[arg-type]
+    ):
+        yield from _in_range(f"Changed share: {claim}", _pick(usual, column, **settings), low, high, False)
     for network, limit in (("abilene", 0.05), ("geant", 0.30), ("germany50", None)):
         gaps = _pick(frame, "mean_gap", engine="milp", network=network, dimensioning=1)
         if len(gaps):
@@ -155,13 +141,7 @@ def _changes(frame: pd.DataFrame) -> Iterator[Claim]:
                 gaps.max() < (limit or 1),
             )
             why = f"mean gaps, with {seconds:.1f} s a step"
-            yield Claim(
-                f"Gap of the exact model, {network}",
-                published,
-                span(gaps.min(), gaps.max()),
-                verdict(holds, holds),
-                why,
-            )
+            yield Claim(f"Gap of the exact model, {network}", published, range_of(gaps), verdict(holds, holds), why)
 
 
 def _blocking(frame: pd.DataFrame) -> Iterator[Claim]:
@@ -171,32 +151,19 @@ def _blocking(frame: pd.DataFrame) -> Iterator[Claim]:
         (("geant",), 1e-3, 4e-3, float("inf"), "to nothing"),
         (_GERMAN, 0.01, None, 100, "at least a hundredfold"),
     ):
-        static, name = (
-            _pick(short, "blocked_share", engine="scaling", network=networks),
-            " and ".join(networks),
-        )
+        static, name = (_pick(short, "blocked_share", engine="scaling", network=networks), " and ".join(networks))
         if static.empty:
             continue
         holds = static.max() >= low and (high is None or static.min() <= high)
         published = span(low, high) if high else "over 1 % at higher loads"
         why = "the ranges overlap" if holds else "the ranges do not overlap"
         yield Claim(
-            f"Baseline's blocking at dimensioning 0.8, {name}",
-            published,
-            span(static.min(), static.max()),
-            verdict(holds),
-            why,
+            f"Baseline's blocking at dimensioning 0.8, {name}", published, range_of(static), verdict(holds), why
         )
         for engine in ("anneal", "groom"):
-            both = pd.concat(
-                [static[static > 0], _pick(short, "blocked_share", engine=engine)], axis=1, join="inner"
-            )
-            yield from _mostly(
-                f"{engine} cuts that blocking, {name}", words, both.iloc[:, 1] <= both.iloc[:, 0] / cut
-            )
-    low_load = [
-        _pick(frame, "blocked_share", engine=e, dimensioning=0.8, load=0.1) for e in ("anneal", "scaling")
-    ]
+            both = pd.concat([static[static > 0], _pick(short, "blocked_share", engine=engine)], axis=1, join="inner")
+            yield from _mostly(f"{engine} cuts that blocking, {name}", words, both.iloc[:, 1] <= both.iloc[:, 0] / cut)
+    low_load = [_pick(frame, "blocked_share", engine=e, dimensioning=0.8, load=0.1) for e in ("anneal", "scaling")]
     more = (low_load[0] - low_load[1]).dropna() > 0
     if len(more):
         measured = f"at {more.sum()} of {len(more)} points"
@@ -206,18 +173,13 @@ def _blocking(frame: pd.DataFrame) -> Iterator[Claim]:
             measured,
             verdict(more.any()),
             _where(more[more]),
-        )  # type: ignore[arg-type]
+        )
     enough = frame[frame["dimensioning"] >= 1].dropna(subset="worst_blocked_share")
     for engine, worst in (("scaling", 0.0), ("anneal", 0.10), ("groom", 0.02), ("milp", 0.02)):
         rows = enough[enough["engine"] == engine]
         if len(rows):
-            steps, share = (
-                (rows["blocking_steps"] / rows["measured_steps"]).max(),
-                rows["worst_blocked_share"].max(),
-            )
-            published = (
-                f"up to 3 % of steps, {span(worst, worst)} of an interval's traffic" if worst else "never"
-            )
+            steps, share = ((rows["blocking_steps"] / rows["measured_steps"]).max(), rows["worst_blocked_share"].max())
+            published = f"up to 3 % of steps, {span(worst, worst)} of an interval's traffic" if worst else "never"
             measured = f"up to {span(steps, steps)} of steps, {span(share, share)} of an interval's traffic"
             holds = steps <= 41 / 1344 and share <= worst * 1.2
             why = f"{(rows['blocking_steps'] > 0).sum()} of {len(rows)} scenarios block"
@@ -242,4 +204,4 @@ def parts(campaign: Campaign) -> Iterator[Part]:
     if frame["load"].nunique() > 1:
         claims = [claim for part in (_savings, _trends, _changes, _blocking) for claim in part(frame)]
         note = f"A range counts as reproduced if every point lies within {100 * MARGIN:g} percentage points of it."
-        yield claims_table(claims, "The thesis's claims beside these results", note)
+        yield from claims_table(claims, note)

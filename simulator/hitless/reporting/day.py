@@ -21,18 +21,10 @@ def draw_day(results: Results) -> Figure:
     traffic.set_ylabel("Traffic\n(circuit equivalents)")
 
     saving = "" if summary["saving"] is None else f"saved: {100 * summary['saving']:.1f} %"
-    power.stairs(
-        steps["baseline_power"], edges, baseline=None, color=GREY, label="baseline (resource scaling)"
-    )
+    power.stairs(steps["baseline_power"], edges, baseline=None, color=GREY, label="baseline (resource scaling)")
     power.stairs(steps["power"], edges, baseline=None, color=BLUE, label=summary["scenario"]["engine"])
     power.stairs(
-        steps["baseline_power"],
-        edges,
-        baseline=steps["power"],
-        fill=True,
-        color=BLUE,
-        alpha=0.15,
-        label=saving,
+        steps["baseline_power"], edges, baseline=steps["power"], fill=True, color=BLUE, alpha=0.15, label=saving
     )
     power.set_ylabel("Load-dependent\npower (W)" if "kwh" in summary else "Power\n(model units)")
 
@@ -46,12 +38,8 @@ def draw_day(results: Results) -> Figure:
     changes.set_xlim(0, edges[-1])
 
     for axes in grid.flat:
-        axes.axvspan(
-            0, edges[steps["warmup"].sum()], color="#eeeeee", zorder=0, label="warm-up" * (axes is traffic)
-        )
-        axes.legend(
-            loc="lower right", bbox_to_anchor=(1, 0.97), ncols=3, frameon=False, fontsize=9, borderpad=0
-        )
+        axes.axvspan(0, edges[steps["warmup"].sum()], color="#eeeeee", zorder=0, label="warm-up" * (axes is traffic))
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=3, frameon=False, fontsize=9, borderpad=0)
     for axes in (traffic, power):
         axes.set_ylim(bottom=0)
     figure.suptitle(plain(run_title(summary)))

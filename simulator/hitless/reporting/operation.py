@@ -5,16 +5,14 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from hitless.reporting.charts import Axis, Chart, Part, groups, label, source_of, telling_apart
-from hitless.reporting.thesis import LOAD
+from hitless.reporting.thesis import LOAD, as_baseline
 from hitless.reporting.wording import percent
 from hitless.results.campaign_folder import Campaign
 
 _SAVING = Axis("saving", "Saving (%)", True)
 
 
-def _cases(
-    campaign: Campaign, frame: pd.DataFrame, within: Sequence[str] = ()
-) -> Iterator[tuple[str, pd.DataFrame]]:
+def _cases(campaign: Campaign, frame: pd.DataFrame, within: Sequence[str] = ()) -> Iterator[tuple[str, pd.DataFrame]]:
     """The rows that differ only in the keys `within` and the seed, with a name for each such group."""
     keys = ["network", *telling_apart(frame, ["network", *within], campaign.axes)]
     for values, rows in groups(frame, keys):
@@ -26,7 +24,10 @@ def _guard(campaign: Campaign) -> Iterator[Part]:
         both = rows.groupby("guard")[["saving", "blocking_steps"]].mean()
         if len(both) == 2:
             (free, trapped), (kept, blocked) = both.to_numpy().tolist()
-            yield f"On {name}, the guard saves {percent(kept)} and blocks in {blocked:g} steps; without it, {percent(free)} and {trapped:g} steps."
+            yield (
+                f"On {name}, the guard saves {percent(kept)} and blocks in {blocked:g} steps; without it, "
+                f"{percent(free)} and {trapped:g} steps."
+            )
     ys = [_SAVING, Axis("blocking_steps", "Steps that block")]
     yield from Chart("guard", "The guard: saving and blocking", LOAD, ys, ["guard"]).draw(campaign)
 
@@ -35,33 +36,33 @@ def _forecasts(campaign: Campaign) -> Iterator[Part]:
     frame = campaign.frame.copy()
     frame.loc[frame["forecast"] == "perfect", "headroom"] = None
     for name, rows in _cases(campaign, frame[frame["forecast"] != "perfect"]):
-        yield f"On {name}, the saving is {percent(rows['saving'].mean())} and the loss {percent(rows['blocked_share'].mean())}."
+        yield (
+            f"On {name}, the saving is {percent(rows['saving'].mean())} and the loss "
+            f"{percent(rows['blocked_share'].mean())}."
+        )
     for name, rows in _cases(campaign, frame[frame["forecast"] == "perfect"]):
         yield f"On {name}, perfect forecasts save {percent(rows['saving'].mean())}."
     yield from Chart(
-        "forecast", "Saving against loss", Axis("blocked_share", "Lost traffic (%)", True), [_SAVING],
-        ["forecast", "headroom"], along=["risk"], note="Along each line the risk rises.",
-    ).draw(campaign, frame)  # fmt: skip
+        "forecast",
+        "Saving against loss",
+        Axis("blocked_share", "Lost traffic (%)", True),
+        [_SAVING],
+        ["forecast", "headroom"],
+        along=["risk"],
+        note="Along each line the risk rises.",
+    ).draw(campaign, frame)
 
 
 def _cards(campaign: Campaign) -> Iterator[Part]:
     for name, rows in _cases(campaign, campaign.frame, ["cards"]):
         means = rows.groupby("cards", sort=False)[["saving", "mean_power"]].mean()
         clauses = [
-            f"{percent(row['saving'])} at power {row['mean_power']:.0f} with {cards}"
-            for cards, row in means.iterrows()
+            f"{percent(row['saving'])} at power {row['mean_power']:.0f} with {cards}" for cards, row in means.iterrows()
         ]
         yield f"On {name}, the saving is {', '.join(clauses)}."
     note = "Fewest is the published pricing. Lowest and packed price the real cards, the baseline's too."
     ys = [_SAVING, Axis("changed_share", "Changed share (%)", True)]
     yield from Chart("cards", "Real cards and port choice", LOAD, ys, ["cards"], note=note).draw(campaign)
-
-
-def _against_baseline(frame: pd.DataFrame) -> pd.DataFrame:
-    own = {name: frame[f"baseline_{name}"] for name in frame if f"baseline_{name}" in frame}
-    return pd.concat(
-        [frame[frame["engine"] != "scaling"], frame.assign(**own, engine="scaling")], ignore_index=True
-    )
 
 
 def _failures(campaign: Campaign) -> Iterator[Part]:
@@ -75,22 +76,23 @@ def _failures(campaign: Campaign) -> Iterator[Part]:
                 f"{mean['recovery_minutes']:.0f} minutes (baseline {mean['baseline_recovery_minutes']:.0f})."
             )
         if mean.get("worst_cut_share", 0) > 0:
-            yield f"On {name}, the worst single cut would lose {percent(mean['worst_cut_share'])} at once (baseline {percent(mean['baseline_worst_cut_share'])})."
+            yield (
+                f"On {name}, the worst single cut would lose {percent(mean['worst_cut_share'])} at once (baseline "
+                f"{percent(mean['baseline_worst_cut_share'])})."
+            )
     ys = [
         Axis("cut_loss_share", "Traffic lost to cuts (%)", True),
         Axis("recovery_minutes", "Minutes with loss, a cut"),
         Axis("worst_cut_share", "Worst cut's loss (%)", True),
     ]
     yield from Chart("failures", "What fibre cuts cost", LOAD, ys, note="Scaling is the baseline.").draw(
-        campaign, _against_baseline(frame)
+        campaign, pd.concat([frame[frame["engine"] != "scaling"], as_baseline(frame)], ignore_index=True)
     )
 
 
 def _watts(campaign: Campaign) -> Iterator[Part]:
     frame = campaign.frame.dropna(subset=["kwh", "saving"])
-    frame = frame.assign(
-        saved_kwh_a_day=frame["saved_kwh"] * 1440 / (frame["measured_steps"] * frame["interval"])
-    )
+    frame = frame.assign(saved_kwh_a_day=frame["saved_kwh"] * 1440 / (frame["measured_steps"] * frame["interval"]))
     for name, rows in _cases(campaign, frame):
         yield (
             f"On {name}, {rows['saved_kwh_a_day'].mean():.1f} kWh are saved a day: {percent(rows['saving'].mean())} "
@@ -106,18 +108,23 @@ def _stability(campaign: Campaign) -> Iterator[Part]:
     for name, rows in _cases(campaign, frame):
         mean = rows.mean(numeric_only=True)
         yield (
-            f"On {name}, the saving is {percent(mean['saving'])}, with {percent(mean['rerouted_share'])} of the traffic "
+            f"On {name}, the saving is {percent(mean['saving'])}, with {percent(mean['rerouted_share'])} of "
+            "the traffic "
             f"rerouted and {percent(mean['changed_share'])} of the circuits changed a step."
         )
     measures = {"rerouted_share": "traffic rerouted", "changed_share": "circuits changed"}
     both = pd.concat(
-        [frame.assign(curve=text, share=frame[column]) for column, text in measures.items()],
-        ignore_index=True,
+        [frame.assign(curve=text, share=frame[column]) for column, text in measures.items()], ignore_index=True
     )
     yield from Chart(
-        "stability", "What stability costs", Axis("share", "Share a step (%)", True), [_SAVING], rows=["curve"],
-        along=["churn_penalty", "epoch_steps"], note="Groom's points differ in their churn penalty, stable's in their epoch.",
-    ).draw(campaign, both)  # fmt: skip
+        "stability",
+        "What stability costs",
+        Axis("share", "Share a step (%)", True),
+        [_SAVING],
+        rows=["curve"],
+        along=["churn_penalty", "epoch_steps"],
+        note="Groom's points differ in their churn penalty, stable's in their epoch.",
+    ).draw(campaign, both)
 
 
 def parts(campaign: Campaign) -> Iterator[Part]:

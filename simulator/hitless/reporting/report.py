@@ -15,6 +15,7 @@ from hitless.reporting import claims, dimensioning, operation, thesis
 from hitless.reporting.charts import Exhibit, Part
 from hitless.reporting.day import draw_day
 from hitless.reporting.playback import playback
+from hitless.reporting.studies import delay, release, schemes, stable
 from hitless.reporting.style import run_title
 from hitless.reporting.wording import summary_lines
 from hitless.results.campaign_folder import MAIN_STUDY, Campaign, CampaignFolder
@@ -33,7 +34,13 @@ def _main_parts(campaign: Campaign) -> Iterator[Part]:
         yield from thesis.parts(campaign)
 
 
-_PARTS: dict[str, Callable[[Campaign], Iterable[Part]]] = {MAIN_STUDY: _main_parts}
+_PARTS: dict[str, Callable[[Campaign], Iterable[Part]]] = {
+    MAIN_STUDY: _main_parts,
+    "stable-routing": stable.parts,
+    "routing-schemes": schemes.parts,
+    "delay": delay.parts,
+    "lightpath-release": release.parts,
+}
 _NO_DATE: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
@@ -53,9 +60,7 @@ def write_report(path: Path, blocking_target: float | None = None) -> list[str]:
         findings.insert(0, f"Only {len(campaign.frame)} of {len(points)} scenarios have finished.")
     exhibits = _save(path, [part for part in parts if isinstance(part, Exhibit)], findings)
     failures = [point for point in points if point["error"]]
-    _render(
-        path, "campaign.html", findings=findings, exhibits=exhibits, failures=failures, **campaign.description
-    )
+    _render(path, "campaign.html", findings=findings, exhibits=exhibits, failures=failures, **campaign.description)
     return findings
 
 
@@ -64,9 +69,7 @@ def _run_report(path: Path) -> list[str]:
     results = folder.results()
     title, lines = run_title(results.summary), list(summary_lines(results.summary))
     findings = [f"{name}: {text}" for name, text in lines]
-    exhibits = _save(
-        path, [Exhibit("day", "The run, step by step", results.steps, draw_day(results))], findings
-    )
+    exhibits = _save(path, [Exhibit("day", "The run, step by step", results.steps, draw_day(results))], findings)
     data = playback(results.steps, folder.changes(), folder.description()["map"])
     _render(path, "run.html", title=title, lines=lines, exhibits=exhibits, data=data, summary=results.summary)
     return findings
@@ -89,10 +92,7 @@ def _save(path: Path, exhibits: list[Exhibit], findings: list[str]) -> list[dict
             if suffix == "svg":
                 entry["image"] = "data:image/svg+xml;base64," + base64.b64encode(content.getvalue()).decode()
         shown.append(entry)
-    index = [
-        {key: entry[key] for key in ("name", "title", "note")} | {"figure": "image" in entry}
-        for entry in shown
-    ]
+    index = [{key: entry[key] for key in ("name", "title", "note")} | {"figure": "image" in entry} for entry in shown]
     write_atomically(folder / "index.json", json_text({"findings": findings, "exhibits": index}))
     return shown
 

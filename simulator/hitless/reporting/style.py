@@ -37,9 +37,7 @@ def short_name(name: object) -> str:
 
 
 def traffic_label(summary: dict[str, Any]) -> str:
-    return (
-        "synthetic traffic" if summary["synthetic"] else f"trace {short_name(summary['scenario']['trace'])}"
-    )
+    return "synthetic traffic" if summary["synthetic"] else f"trace {short_name(summary['scenario']['trace'])}"
 
 
 def run_title(summary: dict[str, Any]) -> str:

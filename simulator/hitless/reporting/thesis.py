@@ -6,17 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import Patch
 
-from hitless.reporting.charts import (
-    Axis,
-    Chart,
-    Exhibit,
-    Part,
-    finish,
-    groups,
-    label,
-    source_of,
-    telling_apart,
-)
+from hitless.reporting.charts import Axis, Chart, Exhibit, Part, finish, groups, label, source_of, telling_apart
 from hitless.reporting.style import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, panels, plain, short_name
 from hitless.reporting.wording import percent
 from hitless.results.campaign_folder import Campaign
@@ -28,24 +18,20 @@ _SERIES = ("engine", "change_penalty")
 def nearest(frame: pd.DataFrame, key: str, wanted: float) -> pd.DataFrame:
     """The rows at the value of a setting that lies closest to the wanted one."""
     distance = (frame[key] - wanted).abs()
-    return frame[(distance == distance.min()) | distance.isna()]
+    return pd.DataFrame(frame[(distance == distance.min()) | distance.isna()])
+
+
+def as_baseline(frame: pd.DataFrame) -> pd.DataFrame:
+    """Each run's baseline, as if it were a run of its own."""
+    own = {name: frame[f"baseline_{name}"] for name in frame.columns if f"baseline_{name}" in frame}
+    return frame.assign(**own).assign(engine="scaling")
 
 
 def with_baseline(campaign: Campaign, frame: pd.DataFrame) -> pd.DataFrame:
     """Resource scaling once a point, taken from the baseline beside each run where it was not run itself."""
-    own = {name: frame[f"baseline_{name}"] for name in frame if f"baseline_{name}" in frame}
-    implied = frame.assign(**own, engine="scaling", dimensioning=1.0)
+    implied = as_baseline(frame).assign(dimensioning=1.0)
     scaling = pd.concat([frame[frame["engine"] == "scaling"], implied]).assign(change_penalty=np.nan)
-    of_engines = (
-        "change_penalty",
-        "threads",
-        "time_limit",
-        "solver",
-        "formulation",
-        "bound",
-        "guard",
-        "churn_penalty",
-    )
+    of_engines = ("change_penalty", "threads", "time_limit", "solver", "formulation", "bound", "guard", "churn_penalty")
     scaling = scaling.assign(**{key: np.nan for key in of_engines if key in campaign.axes})
     once = scaling.drop_duplicates(list({*campaign.axes, "dimensioning", "seed"}))
     return pd.concat([frame[frame["engine"] != "scaling"], once], ignore_index=True)
@@ -79,35 +65,49 @@ def parts(campaign: Campaign) -> Iterator[Part]:
             Axis("changed_share", "Changed share (%)", True),
         ),
     ):
-        note = f"As figure 5.{2 if name == 'changes' else 3} of the thesis, at dimensioning {usual['dimensioning'].iloc[0]:g}."
+        note = (
+            f"As figure 5.{2 if name == 'changes' else 3} of the thesis, at dimensioning "
+            f"{usual['dimensioning'].iloc[0]:g}."
+        )
         yield from Chart(name, title, LOAD, [y], _SERIES, ["power"], note=note).draw(campaign, usual)
 
     doubled = everything[(everything["engine"] == "scaling") & (everything["dimensioning"] == 2)]
-    powers = pd.concat(
-        [nearest(usual, "change_penalty", 1), doubled.assign(engine="scaling at dimensioning 2")]
-    )
+    powers = pd.concat([nearest(usual, "change_penalty", 1), doubled.assign(engine="scaling at dimensioning 2")])
     yield from Chart(
-        "power", "Mean power", LOAD, [Axis("mean_power", "Power (model units)")], ["engine", "duration"], ["power"],
+        "power",
+        "Mean power",
+        LOAD,
+        [Axis("mean_power", "Power (model units)")],
+        ["engine", "duration"],
+        ["power"],
         note="As figure 5.4. Slow changes take half an interval at full power.",
-    ).draw(campaign, _both_durations(powers, "mean_power"))  # fmt: skip
+    ).draw(campaign, _both_durations(powers, "mean_power"))
 
     relative = _both_durations(usual[usual["engine"] != "scaling"], "saving")
     relative["relative_power"] = 1 - relative["saving"].astype(float)
     for number, ((power,), part) in enumerate(groups(relative, ["power"])):
         published = power in ("flat", "hierarchical")
         yield from Chart(
-            f"relative-power-{power if published else number}", f"Power relative to the baseline, {short_name(power)} model",
-            LOAD, [Axis("relative_power", "Share of baseline (%)", True, from_zero=False)], _SERIES, ["duration"],
+            f"relative-power-{power if published else number}",
+            f"Power relative to the baseline, {short_name(power)} model",
+            LOAD,
+            [Axis("relative_power", "Share of baseline (%)", True, from_zero=False)],
+            _SERIES,
+            ["duration"],
             note="As figures 5.5 and 5.6.",
-        ).draw(campaign, part)  # fmt: skip
+        ).draw(campaign, part)
 
     short = nearest(everything[everything["dimensioning"] < 1], "dimensioning", 0.8)
     if len(short):
         yield from Chart(
-            "blocked-share", f"Blocked traffic at dimensioning {short['dimensioning'].iloc[0]:g}", LOAD,
-            [Axis("blocked_share", "Blocked share (%)", True, log=True)], _SERIES, ["power"],
+            "blocked-share",
+            f"Blocked traffic at dimensioning {short['dimensioning'].iloc[0]:g}",
+            LOAD,
+            [Axis("blocked_share", "Blocked share (%)", True, log=True)],
+            _SERIES,
+            ["power"],
             note="As figure 5.7. The scale is logarithmic, except next to 0.",
-        ).draw(campaign, short)  # fmt: skip
+        ).draw(campaign, short)
     yield from _tables(campaign)
 
 
@@ -115,17 +115,15 @@ def _gaps(campaign: Campaign) -> Iterator[Exhibit]:
     bounded = campaign.frame.dropna(subset="mean_gap")
     if bounded.empty:
         return
-    steps = campaign.results.steps
-    steps = steps.loc[~steps["warmup"] & (steps["bound"] > 0), ["key", "cost", "bound"]]
-    steps = steps.assign(gap=steps["cost"] / steps["bound"] - 1)[["key", "gap"]].merge(bounded, on="key")
+    steps = campaign.steps
+    steps = steps.loc[~steps["warmup"] & (steps["bound"] > 0)]
+    steps = steps.assign(gap=steps["cost"] / steps["bound"] - 1)
     series = ["change_penalty", "dimensioning"]
     series += telling_apart(bounded, ["power", "network", "load", *series], campaign.axes)
     by = ["power", "network", *series, "load"]
     levels = {"whislo": 0.05, "q1": 0.25, "med": 0.5, "q3": 0.75, "whishi": 0.95}
     grouped = steps.groupby(by, dropna=False, sort=False)["gap"]
-    data = pd.DataFrame(
-        {f"gap_p{round(100 * q)}": grouped.quantile(q) for q in levels.values()}
-    ).reset_index()
+    data = pd.DataFrame({f"gap_p{round(100 * q)}": grouped.quantile(q) for q in levels.values()}).reset_index()
     if data.empty:
         return
     powers, networks, loads = (
@@ -141,9 +139,15 @@ def _gaps(campaign: Campaign) -> Iterator[Exhibit]:
         for row in part.to_dict("records"):
             box = {name: 100 * row[f"gap_p{round(100 * q)}"] for name, q in levels.items()}
             grid[powers.index(row["power"]), networks.index(row["network"])].bxp(
-                [box], [loads.index(row["load"]) + (k + 0.5) * width - 0.35], widths=0.8 * width, showfliers=False,
-                patch_artist=True, boxprops={"facecolor": colour}, medianprops={"color": "black"}, manage_ticks=False,
-            )  # fmt: skip
+                [box],
+                [loads.index(row["load"]) + (k + 0.5) * width - 0.35],
+                widths=0.8 * width,
+                showfliers=False,
+                patch_artist=True,
+                boxprops={"facecolor": colour},
+                medianprops={"color": "black"},
+                manage_ticks=False,
+            )
     for (i, j), axes in np.ndenumerate(grid):
         axes.set_xticks(range(len(loads)), [f"{load:g}" for load in loads])
         axes.set(xlim=(-0.6, len(loads) - 0.4), ylim=(0, None), ylabel="Gap (%)" * (j == 0))
@@ -158,24 +162,24 @@ def _gaps(campaign: Campaign) -> Iterator[Exhibit]:
 def _tables(campaign: Campaign) -> Iterator[Exhibit]:
     frame = campaign.frame
     keys = list(
-        dict.fromkeys(
-            ["network", "power", "engine", "load", "dimensioning", *campaign.axes, "seed", "synthetic"]
-        )
+        dict.fromkeys(["network", "power", "engine", "load", "dimensioning", *campaign.axes, "seed", "synthetic"])
     )
     exact = frame[frame["engine"] == "milp"]
     if len(exact):
         yield Exhibit(
-            "exact-steps", "Hard steps of the exact model" + source_of(exact),
+            "exact-steps",
+            "Hard steps of the exact model" + source_of(exact),
             exact[[*keys, "measured_steps", "fallback_steps", "blocking_steps"]],
             note="As tables 5.4 and 5.5. Where the thesis extended the time, milp falls back on its start. "
             "The steps that block are those that needed the blocking model.",
-        )  # fmt: skip
+        )
     enough = frame[frame["dimensioning"] >= 1]
     if len(enough):
         blocking = enough[enough["blocking_steps"] > 0]
         yield Exhibit(
-            "blocking-events", "Blocking at dimensioning 1 and above" + source_of(enough),
+            "blocking-events",
+            "Blocking at dimensioning 1 and above" + source_of(enough),
             blocking[[*keys, "measured_steps", "blocking_steps", "blocked_share", "worst_blocked_share"]],
             note=f"As table 5.6: the {len(blocking)} of {len(enough)} scenarios that block. "
             "The worst step is given as a share of a mean interval's traffic.",
-        )  # fmt: skip
+        )

@@ -27,18 +27,21 @@ def summary_lines(s: dict[str, Any]) -> Iterator[tuple[str, str]]:
         )
         yield (
             "Delay",
-            f"mean {s['mean_delay_ms']:.1f} ms (baseline {s['baseline_mean_delay_ms']:.1f}), worst {s['worst_delay_ms']:.1f} ms; mean stretch {s['mean_stretch']:.2f}",
+            f"mean {s['mean_delay_ms']:.1f} ms (baseline {s['baseline_mean_delay_ms']:.1f}), worst "
+            f"{s['worst_delay_ms']:.1f} ms; mean stretch {s['mean_stretch']:.2f}",
         )
     if s.get("cut_count"):
         lost = f"{percent(s['cut_loss_share'])} of the traffic lost (baseline {percent(s['baseline_cut_loss_share'])})"
         yield (
             "Cuts",
-            f"{s['cut_count']}: {lost}; {s['recovery_minutes']:.0f} minutes to recover (baseline {s['baseline_recovery_minutes']:.0f})",
+            f"{s['cut_count']}: {lost}; {s['recovery_minutes']:.0f} minutes to recover (baseline "
+            f"{s['baseline_recovery_minutes']:.0f})",
         )
     if "worst_cut_share" in s:
         yield (
             "Worst cut",
-            f"would lose {percent(s['worst_cut_share'])} of the traffic (baseline {percent(s['baseline_worst_cut_share'])})",
+            f"would lose {percent(s['worst_cut_share'])} of the traffic (baseline "
+            f"{percent(s['baseline_worst_cut_share'])})",
         )
     if "kwh" in s:
         extras = "".join(
@@ -48,7 +51,8 @@ def summary_lines(s: dict[str, Any]) -> Iterator[tuple[str, str]]:
         )
         yield (
             "Energy",
-            f"{s['kwh']:,.1f} kWh used; saved {s['saved_kwh']:,.1f} kWh ({percent(s['saving_of_total'])} of the total){extras}",
+            f"{s['kwh']:,.1f} kWh used; saved {s['saved_kwh']:,.1f} kWh ({percent(s['saving_of_total'])} of "
+            f"the total){extras}",
         )
     if s["max_gap"] is not None:
         yield (

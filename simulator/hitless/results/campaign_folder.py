@@ -30,7 +30,7 @@ def with_intervals(frame: pd.DataFrame, by: list[str], figures: list[str]) -> pd
     halves = (groups.sem() * stdtrit(groups.count() - 1, 0.975)).add_suffix("_ci95")
     table = pd.concat([groups.size().rename("repetitions"), groups.mean(), halves], axis=1)
     columns = ["repetitions", *(name for figure in figures for name in (figure, f"{figure}_ci95"))]
-    return table[columns].reset_index(drop=not by)
+    return pd.DataFrame(table[columns].reset_index(drop=not by))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +55,7 @@ class StoredResults:
         """One row a scenario: its grid keys and its summary figures."""
         rows = []
         for run in self._finished:
-            scalars = {
-                k: v
-                for k, v in run.summary.items()
-                if k not in _NOT_FIGURES and not isinstance(v, dict | list)
-            }
+            scalars = {k: v for k, v in run.summary.items() if k not in _NOT_FIGURES and not isinstance(v, dict | list)}
             rows.append(self._labels(run) | scalars | self._labels(run))
         return pd.DataFrame(rows) if rows else pd.DataFrame(columns=self._keys or ["key"])
 
@@ -78,12 +74,8 @@ class StoredResults:
     def intervals(self) -> pd.DataFrame:
         """One row a grid point: means over the seeds, and their 95 % confidence intervals."""
         frame = self.summary
-        figures = [name for name in frame.select_dtypes(["number", "bool"]) if name not in self._keys]
-        return (
-            with_intervals(frame, [key for key in self._keys if key != "seed"], figures)
-            if len(frame)
-            else frame
-        )
+        figures = [str(name) for name in frame.select_dtypes(["number", "bool"]) if name not in self._keys]
+        return with_intervals(frame, [key for key in self._keys if key != "seed"], figures) if len(frame) else frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,11 +93,15 @@ class Campaign:
         return settings.drop(columns=list(summary), errors="ignore").join(summary)
 
     @cached_property
+    def steps(self) -> pd.DataFrame:
+        """Every step, with the settings of its scenario beside it."""
+        steps = self.results.steps
+        return steps.merge(self.frame[["key", *self.frame.columns.difference(steps.columns)]], on="key")
+
+    @cached_property
     def axes(self) -> list[str]:
         """The settings that vary, seeds aside."""
-        return [
-            key for key in self.results._keys if key != "seed" and self.frame[key].nunique(dropna=False) > 1
-        ]
+        return [key for key in self.results._keys if key != "seed" and self.frame[key].nunique(dropna=False) > 1]
 
 
 class CampaignFolder:
@@ -127,9 +123,7 @@ class CampaignFolder:
             summary: Row = read_json(path)
         except InputError:  # Missing or damaged: either way it is still to do.
             return None
-        require_format(
-            summary, STUDY_FORMAT if "hitless-study" in str(summary.get("format")) else RUN_FORMAT, path
-        )
+        require_format(summary, STUDY_FORMAT if "hitless-study" in str(summary.get("format")) else RUN_FORMAT, path)
         return summary if summary.get("complete") else None
 
     def has(self, key: str) -> bool:

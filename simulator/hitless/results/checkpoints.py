@@ -37,9 +37,7 @@ def read_checkpoint(path: Path) -> tuple[Checkpoint, list[int]] | None:
         with np.load(path) as data:
             routes = Flows(data["route_nodes"], data["route_starts"], np.zeros(len(data["pairs"])))
             pairs = data["pairs"].tolist()
-            circuits = frozenset(
-                Circuit(route, *ends) for (route, _), ends in zip(routes, pairs, strict=True)
-            )
+            circuits = frozenset(Circuit(route, *ends) for (route, _), ends in zip(routes, pairs, strict=True))
             flows = Flows(data["nodes"], data["starts"], data["volumes"])
             return Checkpoint(int(data["steps"]), Configuration(circuits, flows)), data["sizes"].tolist()
     except (FileNotFoundError, EOFError, ValueError, KeyError, zipfile.BadZipFile):

@@ -32,17 +32,14 @@ def convert_trace(scenario: Scenario, out: Path, overwrite: bool) -> list[str]:
     lines.append(csv_text([["time", *(f"{names[i]}->{names[j]}" for i, j in zip(*pairs, strict=True))]]))
     for k in order:
         lines.append(
-            ",".join([stamp(trace.times[k]), *(f"{v:.12g}" for v in trace.matrices[k][pairs].tolist())])
-            + "\n"
+            ",".join([stamp(trace.times[k]), *(f"{v:.12g}" for v in trace.matrices[k][pairs].tolist())]) + "\n"
         )
     _write(out, "".join(lines))
     return trace.warnings
 
 
 def nodes_path(out: Path) -> Path:
-    return out.with_name(
-        out.name.replace(".csv", ".nodes.csv") if ".csv" in out.name else f"{out.name}.nodes.csv"
-    )
+    return out.with_name(out.name.replace(".csv", ".nodes.csv") if ".csv" in out.name else f"{out.name}.nodes.csv")
 
 
 def convert_network(scenario: Scenario, out: Path, overwrite: bool) -> list[str]:
@@ -51,11 +48,7 @@ def convert_network(scenario: Scenario, out: Path, overwrite: bool) -> list[str]
     topology = load_topology(scenario)
     network = topology.network
     links = dict(
-        zip(
-            network.km,
-            zip(network.km.values(), topology.fibres, topology.installed_fibres, strict=True),
-            strict=True,
-        )
+        zip(network.km, zip(network.km.values(), topology.fibres, topology.installed_fibres, strict=True), strict=True)
     )
     alike = all(facts == links[hop[::-1]] for hop, facts in links.items())
     rows = [

@@ -64,18 +64,13 @@ class Record:
     @classmethod
     def of(cls, outcome: Outcome, baseline: Row, labels: Row) -> "Record":
         row = labels | outcome.figures()
-        row |= {
-            f"baseline_{key}": value for key, value in baseline.items() if key not in _NOT_OF_THE_BASELINE
-        }
+        row |= {f"baseline_{key}": value for key, value in baseline.items() if key not in _NOT_OF_THE_BASELINE}
         return cls({key: row[key] for key in _LEADING} | row, outcome.step, outcome.solution, outcome.dropped)
 
 
 def changes_of(record: Record) -> list[Change]:
     before, after = record.step.previous, record.solution.configuration.circuits
-    up, down = (
-        Counter(c.link for c in after - before),
-        Counter(c.link for c in (*(before - after), *record.dropped)),
-    )
+    up, down = (Counter(c.link for c in after - before), Counter(c.link for c in (*(before - after), *record.dropped)))
     return [(record.row["step"], *link, up[link], down[link]) for link in sorted(up | down)]
 
 

@@ -39,8 +39,7 @@ class Results:
         facts = {key: value for key, value in description.items() if key != "map"}
         complete = len(steps) == description["planned_steps"]
         return cls(
-            steps,
-            {"format": RUN_FORMAT, "complete": complete} | summarise(steps, description["scenario"]) | facts,
+            steps, {"format": RUN_FORMAT, "complete": complete} | summarise(steps, description["scenario"]) | facts
         )
 
 
@@ -60,9 +59,7 @@ class Batch:
         if save_step:
             label = {"synthetic": True} if record.row["synthetic"] else {}
             name = f"steps/{record.row['step']:05}"
-            self.files[f"{name}.solution.json"] = json_text(
-                solution_document(record.step, record.solution), None
-            )
+            self.files[f"{name}.solution.json"] = json_text(solution_document(record.step, record.solution), None)
             self.files[f"{name}.step.json"] = json_text(step_document(record.step) | label, None)
         return self
 
@@ -105,9 +102,7 @@ class RunFolder:
         self.path.mkdir(parents=True, exist_ok=True)
         saved = read_checkpoint(self.path / "checkpoint.npz")
         tables = [self.path / name for name in _TABLES]
-        if saved and all(
-            t.exists() and t.stat().st_size >= size for t, size in zip(tables, saved[1], strict=True)
-        ):
+        if saved and all(t.exists() and t.stat().st_size >= size for t, size in zip(tables, saved[1], strict=True)):
             for path, size in zip(tables, saved[1], strict=True):
                 os.truncate(path, size)
             return saved[0]

@@ -61,9 +61,7 @@ def locked(folder: Path) -> Iterator[None]:
             f"{folder}: another Hitless process is writing here; wait for it, or use another --out"
         ) from None
     except (PermissionError, FileExistsError, NotADirectoryError) as error:
-        raise InputError(
-            f"{folder}: cannot be a result folder ({error.strerror}); use another --out"
-        ) from None
+        raise InputError(f"{folder}: cannot be a result folder ({error.strerror}); use another --out") from None
     try:
         yield
     finally:

@@ -18,19 +18,14 @@ def _of_options(kept: pd.DataFrame, prefix: str) -> Iterator[tuple[str, float]]:
         if prefix + name in kept:
             yield (
                 name,
-                _ratio((kept[prefix + name] * offered).sum(skipna=False), offered.sum())
-                if len(kept)
-                else math.nan,
+                _ratio((kept[prefix + name] * offered).sum(skipna=False), offered.sum()) if len(kept) else math.nan,
             )
     for name, how in (("rerouted_demands", "mean"), ("worst_delay_ms", "max"), ("worst_stretch", "max")):
         if prefix + name in kept:
             yield name, kept[prefix + name].agg(how)
     if "cuts" in kept:
         yield "cut_loss_share", _ratio(kept[f"{prefix}cut_loss"].mean(), offered.mean())
-        yield (
-            "recovery_minutes",
-            _ratio(kept[f"{prefix}outage_minutes"].sum(), kept["cuts"].sum() or math.nan),
-        )
+        yield ("recovery_minutes", _ratio(kept[f"{prefix}outage_minutes"].sum(), kept["cuts"].sum() or math.nan))
     if "worst_cut_loss" in kept:
         yield "worst_cut_share", _ratio(kept[f"{prefix}worst_cut_loss"].mean(), offered.mean())
 

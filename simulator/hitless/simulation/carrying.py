@@ -22,9 +22,7 @@ class Carrying:
         if not foreseen:
             circuits = self.planned.circuits
             self._take(
-                Configuration(
-                    circuits, following(self.planned.flows, count_circuits(circuits, self.size), offered)
-                )
+                Configuration(circuits, following(self.planned.flows, count_circuits(circuits, self.size), offered))
             )
 
     def _take(self, configuration: Configuration) -> Evaluation:
@@ -33,9 +31,7 @@ class Carrying:
         return self.evaluation
 
     def _on(self, circuits: frozenset[Circuit]) -> Configuration:
-        return Configuration(
-            circuits, refilled(self.now.flows, count_circuits(circuits, self.size), self.offered)
-        )
+        return Configuration(circuits, refilled(self.now.flows, count_circuits(circuits, self.size), self.offered))
 
     def keep_only(self, circuits: frozenset[Circuit]) -> None:
         """The other circuits drop, and the routers reroute at once."""

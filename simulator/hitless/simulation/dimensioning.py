@@ -71,7 +71,5 @@ def dimension(topology: Topology, peak: Floats, power: PowerModel, channels: int
         for node, pair in ((route[0], source_pair), (route[-1], target_pair)):
             ports[node] = max(ports[node], pair + 1)
     used = Counter(hop for circuit in design.circuits for hop in pairwise(circuit.route))
-    fibres = [
-        max(least, -(-used[hop] // channels)) for hop, least in zip(network.km, topology.fibres, strict=True)
-    ]
+    fibres = [max(least, -(-used[hop] // channels)) for hop, least in zip(network.km, topology.fibres, strict=True)]
     return Design(design, Hardware(tuple(ports), tuple(channels * count for count in fibres)))

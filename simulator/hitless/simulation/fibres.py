@@ -26,19 +26,12 @@ class Fibres:
 
     def down(self, since: int, until: int) -> set[Hop]:
         """The directed links that are down at any moment from `since` to `until`, both included."""
-        return {
-            hop
-            for start, end, link in self.cuts
-            if start <= until and since < end
-            for hop in (link, link[::-1])
-        }
+        return {hop for start, end, link in self.cuts if start <= until and since < end for hop in (link, link[::-1])}
 
     def starts(self, since: int, before: int) -> list[int]:
         return [start for start, _, _ in self.cuts if since <= start < before]
 
     def hardware(self, network: Network, installed: Hardware, now: int) -> Hardware:
         down = self.down(now, now)
-        channels = (
-            0 if hop in down else count for hop, count in zip(network.km, installed.channels, strict=True)
-        )
+        channels = (0 if hop in down else count for hop, count in zip(network.km, installed.channels, strict=True))
         return Hardware(installed.port_pairs, tuple(channels)) if down else installed

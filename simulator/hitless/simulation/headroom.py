@@ -19,9 +19,7 @@ def relevance(ages: Floats, steps_a_day: int) -> Floats:
         np.exp(-2 * (days - days.min())),
         np.exp(-((((days + 0.5) % 1 - 0.5) / 0.1) ** 2)) + 1e-6,
     )
-    return np.asarray(
-        sum(share * part / part.sum() for share, part in zip((0.3, 0.3, 0.4), parts, strict=True))
-    )
+    return np.asarray(sum(share * part / part.sum() for share, part in zip((0.3, 0.3, 0.4), parts, strict=True)))
 
 
 def with_headroom(
@@ -36,9 +34,7 @@ def with_headroom(
     if len(errors) < _FEW_ERRORS:
         return forecast * (1 + _FIRST_MARGIN)
     size = len(forecast)
-    errors = np.minimum(errors, np.maximum(_ABOVE_PEAK * peak - forecast, 0.1 * forecast)).reshape(
-        len(errors), -1
-    )
+    errors = np.minimum(errors, np.maximum(_ABOVE_PEAK * peak - forecast, 0.1 * forecast)).reshape(len(errors), -1)
     shares = _shares(routing, size) if routing else sparse.eye_array(size * size, format="coo")
     short = np.maximum(shares.tocsr() @ errors.T, 0)
     # The third moment, since rare jumps cause most of the loss.

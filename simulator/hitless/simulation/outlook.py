@@ -38,9 +38,7 @@ class Outlook:
         if index < LEAD:  # Nothing is measured yet, so plan for what the hardware was bought for.
             return Forecast(case.design_matrix / max(1.0, case.scenario.dimensioning))
         ended = range(max(LEAD, index - LEAD + 1 - self.error_steps), index - LEAD + 1)
-        predicted = np.array([self._predicted(k) for k in ended]).reshape(
-            -1, case.network.size, case.network.size
-        )
+        predicted = np.array([self._predicted(k) for k in ended]).reshape(-1, case.network.size, case.network.size)
         return Forecast(self._predicted(index), (case.traffic_of(ended), predicted))
 
     def _predict(self, index: int) -> Floats:

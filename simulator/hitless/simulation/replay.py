@@ -57,9 +57,7 @@ class Replay:
 
         chosen, half = Durations.of(case.scenario), interval // 2
         self.set_up = chosen.set_up
-        self.plants = [
-            Plant(env, case.power, interval, d, self.fibres) for d in (chosen, Durations(half, 0, half))
-        ]
+        self.plants = [Plant(env, case.power, interval, d, self.fibres) for d in (chosen, Durations(half, 0, half))]
         self._forecasts, self._decisions = simpy.Store(env), simpy.Store(env)
         self._finished: deque[Outcome] = deque()
         self._failure: BaseException | None = None
@@ -103,7 +101,7 @@ class Replay:
                 return
             try:
                 decision = self._decide(
-                    index, self.outlook.demands(forecast, self.current and self.current.flows)
+                    index, self.outlook.demands(forecast, self.current.flows if self.current else None)
                 )
             except BaseException as error:  # The step before may still be under way: let it finish first.
                 self._failure, self._stopped = error, True
@@ -130,9 +128,7 @@ class Replay:
         )
         seed = int(np.random.SeedSequence([scenario.seed, index]).generate_state(1)[0])
         try:
-            solution = solve(
-                step, self.engine, seed=seed, threads=scenario.threads, time_limit=scenario.time_limit
-            )
+            solution = solve(step, self.engine, seed=seed, threads=scenario.threads, time_limit=scenario.time_limit)
         except InvalidConfiguration as error:
             raise InvalidConfiguration(f"step {index}: {error}") from None
         return _Decision(index, step, solution, lit - step.previous)
@@ -150,9 +146,7 @@ class Replay:
             for name, plant in zip(("power", "power_transient"), self.plants, strict=True):
                 measured[name] = transit + (yield plant.readings.get())
             measured |= self.case.in_watts(measured, self.design.hardware)
-            self._finished.append(
-                Outcome(decision.index, decision.step, decision.solution, measured, decision.dropped)
-            )
+            self._finished.append(Outcome(decision.index, decision.step, decision.solution, measured, decision.dropped))
 
     def _carry(self, decision: _Decision) -> Process:
         """One interval of traffic, measured again after each cut."""
@@ -162,20 +156,13 @@ class Replay:
         measured = {"offered": float(offered.sum())} | carrying.path_figures()
         if case.scenario.resilience:
             measured["worst_cut_loss"] = carrying.worst_cut_loss()
-        meters = {
-            name: Meter(env, self.interval) for name in ("transit", "blocked", "cut_loss", "outage_minutes")
-        }
+        meters = {name: Meter(env, self.interval) for name in ("transit", "blocked", "cut_loss", "outage_minutes")}
         cuts = self.fibres.starts(begin, begin + self.interval)
         for moment in (*cuts, begin + self.interval):
             down = self.fibres.down(since, int(env.now))
             carrying.keep_only(sparing(carrying.now.circuits, down))
             found, lost = carrying.evaluation, carrying.evaluation.blocked if down else 0.0
-            levels = (
-                case.power.transit * found.transit,
-                found.blocked,
-                lost,
-                case.scenario.interval * (lost > 0),
-            )
+            levels = (case.power.transit * found.transit, found.blocked, lost, case.scenario.interval * (lost > 0))
             for meter, level in zip(meters.values(), levels, strict=True):
                 meter.draw(level)
             yield until(env, moment)

@@ -39,11 +39,7 @@ class Case:
         """Circuit equivalents per unit of the trace, before any growth (Feller 2016, 5.2)."""
         window, rate = self.inputs.window, self.scenario.circuit_gbps
         if rate and not window.unit_known:
-            cause = (
-                "synthetic traffic has no unit; use --load"
-                if self.scenario.trace == "synthetic"
-                else "give --unit"
-            )
+            cause = "synthetic traffic has no unit; use --load" if self.scenario.trace == "synthetic" else "give --unit"
             raise InputError(
                 f"{self.scenario.trace}: --circuit-gbps needs the trace's unit, but none is named: {cause}"
             )
@@ -69,9 +65,7 @@ class Case:
 
     @cached_property
     def cuts(self) -> list[Cut]:
-        return self.inputs.cuts + random_cuts(
-            self.network, self.scenario, self.steps * self.scenario.interval
-        )
+        return self.inputs.cuts + random_cuts(self.network, self.scenario, self.steps * self.scenario.interval)
 
     @cached_property
     def km_limits(self) -> Floats | None:
@@ -94,8 +88,7 @@ class Case:
             return {}
         pairs = np.array(hardware.port_pairs)
         always = (
-            watts.static * np.maximum(self.power.chassis_for(pairs), 1).sum()
-            + 2 * watts.sleeping_port * pairs.sum()
+            watts.static * np.maximum(self.power.chassis_for(pairs), 1).sum() + 2 * watts.sleeping_port * pairs.sum()
         )
         powers = {name: measured[name] * watts.per_unit for name in ("power", "power_transient")}
         return powers | {"total_power": powers["power"] + float(always)}
@@ -140,12 +133,7 @@ class Case:
     def design_key(self) -> str:
         """Equal for cases that have the same design."""
         topology = self._topology
-        given = (
-            topology.installed_ports,
-            topology.installed_fibres,
-            self.scenario.channels,
-            design_power(self.power),
-        )
+        given = (topology.installed_ports, topology.installed_fibres, self.scenario.channels, design_power(self.power))
         facts = repr((self.inputs.checksums["as_read"], given))
         return hashlib.sha256(facts.encode() + self.design_matrix.tobytes()).hexdigest()[:16]
 
@@ -157,21 +145,13 @@ class Case:
 
         def window() -> tuple[Step, Floats]:
             matrices = self.traffic_of(range(len(self.inputs.window.times)))
-            return Step(
-                self.network, design.hardware, self.power, Penalties(change=0.0), matrices[0]
-            ), matrices
+            return Step(self.network, design.hardware, self.power, Penalties(change=0.0), matrices[0]), matrices
 
-        chosen = scenario.model_dump(
-            include={"solver", "formulation", "bound", "churn_penalty", "epoch_steps"}
-        )
+        chosen = scenario.model_dump(include={"solver", "formulation", "bound", "churn_penalty", "epoch_steps"})
         options = EngineOptions(design.configuration, window=window, **chosen)
         engine = make_engine(scenario.engine, options) if own is None else own
         if scenario.engine == "scaling" and own is None:
             return engine
         return (
-            GuardedEngine(engine)
-            if scenario.guard
-            else PackedEngine(engine)
-            if scenario.cards == "packed"
-            else engine
+            GuardedEngine(engine) if scenario.guard else PackedEngine(engine) if scenario.cards == "packed" else engine
         )

@@ -21,9 +21,7 @@ from hitless.simulation.replay import Replay
 from hitless.simulation.setup import Case
 
 
-def load_case(
-    scenario: Scenario, graph: "nx.Graph[Any] | None" = None, matrices: Matrices | None = None
-) -> Case:
+def load_case(scenario: Scenario, graph: "nx.Graph[Any] | None" = None, matrices: Matrices | None = None) -> Case:
     names = {"network": "graph"} if graph is not None else {}
     scenario = scenario.model_copy(update=names | ({"trace": "in memory"} if matrices is not None else {}))
     power, topology = read_power(scenario.power), load_topology(scenario, graph)
@@ -57,8 +55,8 @@ def designs(case: Case) -> tuple[Design, Design]:
 class Simulation:
     """Simulates a scenario in memory, to the end or a step at a time.
 
-    `engine` and `forecaster` replace the scenario's named ones; each step is audited, whoever made it. A networkx graph as
-    `network`, and a pandas frame or an array as `trace`, replace the scenario's files.
+    `engine` and `forecaster` replace the scenario's named ones; each step is audited, whoever made it.
+    A networkx graph as `network`, and a pandas frame or an array as `trace`, replace the scenario's files.
     """
 
     def __init__(
@@ -76,9 +74,7 @@ class Simulation:
         for key, own in (("engine", engine), ("forecast", forecaster)):
             if own is not None:
                 self._description["scenario"][key] = type(own).__name__
-        self._records = records(
-            Replay(case, design, engine, None, forecaster), baseline_rows(case, reference)
-        )
+        self._records = records(Replay(case, design, engine, None, forecaster), baseline_rows(case, reference))
         self._rows: list[Row] = []
 
     def __iter__(self) -> Iterator[Record]:

@@ -16,9 +16,7 @@ class WarmProgram:
             model.variable.add(lower_bound=lower, upper_bound=upper, objective_coefficient=cost)
         starts = np.searchsorted(matrix.rows, np.arange(len(program.row_lower) + 1)).tolist()
         columns, values = matrix.columns.tolist(), matrix.values.tolist()
-        for row, (lower, upper) in enumerate(
-            zip(program.row_lower.tolist(), program.row_upper.tolist(), strict=True)
-        ):
+        for row, (lower, upper) in enumerate(zip(program.row_lower.tolist(), program.row_upper.tolist(), strict=True)):
             part = slice(starts[row], starts[row + 1])
             model.constraint.add(
                 lower_bound=lower, upper_bound=upper, var_index=columns[part], coefficient=values[part]

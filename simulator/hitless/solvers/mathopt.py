@@ -112,10 +112,7 @@ def _parameters(backend: Backend, effort: Effort, linear: bool) -> Any:
 def _outcome(result: Any, size: int, linear: bool) -> Outcome:
     reason = result.termination.reason
     # No program here is unbounded: costs are not negative, or their variables are limited.
-    if reason in (
-        result_pb2.TERMINATION_REASON_INFEASIBLE,
-        result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED,
-    ):
+    if reason in (result_pb2.TERMINATION_REASON_INFEASIBLE, result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED):
         return Outcome(bound=np.inf)
     values = None
     if result.solutions:
@@ -123,10 +120,7 @@ def _outcome(result: Any, size: int, linear: bool) -> Outcome:
         if reason in (result_pb2.TERMINATION_REASON_OPTIMAL, result_pb2.TERMINATION_REASON_FEASIBLE):
             values = np.zeros(size)
             values[list(primal.variable_values.ids)] = list(primal.variable_values.values)
-    stopped = reason in (
-        result_pb2.TERMINATION_REASON_FEASIBLE,
-        result_pb2.TERMINATION_REASON_NO_SOLUTION_FOUND,
-    )
+    stopped = reason in (result_pb2.TERMINATION_REASON_FEASIBLE, result_pb2.TERMINATION_REASON_NO_SOLUTION_FOUND)
     bound = result.termination.objective_bounds.dual_bound
     proved = reason == result_pb2.TERMINATION_REASON_OPTIMAL or (stopped and not linear)
     return Outcome(values, bound if proved and np.isfinite(bound) else None)

@@ -40,7 +40,7 @@ class _CleanUp:
         hops, excess = link["fibre_hops"], link["excess"]
         waiting = sorted(np.flatnonzero(self.active).tolist(), key=hops.tolist().__getitem__)
         while waiting:
-            overloaded = np.flatnonzero(excess[waiting]) if book["overloaded"][0] else ()
+            overloaded = np.flatnonzero(excess[waiting]).tolist() if book["overloaded"][0] else []
             e = waiting.pop(overloaded[0] if len(overloaded) else -1)
             if excess[e] > 0:
                 self._book({e: 0.0})

@@ -69,9 +69,7 @@ def _carry(routing: Routing, ledger: Ledger, pair: int, sign: int) -> None:
             routing.state[0].unrouted_volume += sign * volume
         else:
             for k in range(routing.hops[pair]):
-                add_load(
-                    ledger, routing.path[pair, k] * ledger.size + routing.path[pair, k + 1], sign * volume
-                )
+                add_load(ledger, routing.path[pair, k] * ledger.size + routing.path[pair, k + 1], sign * volume)
 
 
 @inline

@@ -129,6 +129,8 @@ def _anneal(search: _Search, routing: Routing, ledger: Ledger, draws: Floats) ->
         cost = _price(search, routing, ledger)
         rise = cost - state.cost
         accepted = rise <= SAME or draws[row, 2] < math.exp(-rise / state.temperature)
+        # Ours: the first state without blocking is taken, whatever it costs.
+        accepted |= state.best_blocks and ledger.book[0].overloaded + routing.state[0].unrouted == 0
         if accepted:
             border = state.active - 1 if removing else state.active
             links[k], links[border] = links[border], links[k]
@@ -164,9 +166,7 @@ def _price(search: _Search, routing: Routing, ledger: Ledger) -> float:
         fit(ledger, search.waiting[k] % cells)
     lost = unrouted.unrouted_volume if unrouted.unrouted else 0.0
     first_hops = book.transit * (search.state[0].offered - lost)
-    return float(
-        total_cost(ledger) - first_hops + book.unroutable * unrouted.unrouted + book.blocked_traffic * lost
-    )
+    return float(total_cost(ledger) - first_hops + book.unroutable * unrouted.unrouted + book.blocked_traffic * lost)
 
 
 @inner

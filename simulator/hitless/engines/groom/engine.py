@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hitless.engines.deadline import Deadline
-from hitless.engines.groom.search import Chain, Tuning
+from hitless.engines.groom.search import Chain
 from hitless.engines.groom.trimming import price, trim
+from hitless.engines.groom.tuning import Tuning
 from hitless.engines.inventory import Inventory, Plan
 from hitless.engines.ledger import fitted_counts
 from hitless.engines.realisation import realise_or_replan
@@ -24,6 +25,8 @@ _CHUNK = 100_000
 
 _LONG, _SHORT_COLD, _SHORT_WARM = (0.4, 0.14), (0.35, 0.03), (0.3, 0.06)
 """First and last temperatures, in units of one circuit's power."""
+_AMPLE = 4e-4
+"""Seconds a node pair, from which a search stays hot: its best state then comes from wandering."""
 _ROUND = 0.008
 """Seconds a node for one cooling and trimming."""
 
@@ -78,7 +81,7 @@ class GroomEngine:
         return min(found, key=lambda one: one.rank).plan
 
     def _work(self, inventory: Inventory, chain: Chain, stop: threading.Event) -> _Found:
-        """One short cooling. It starts cool if there are paths worth keeping."""
+        """One short cooling. It starts cooler if there are paths worth keeping."""
         work = self.effort * default_work(chain.size)
         chunks = max(4, round(work / _CHUNK / 4))
         heats = np.geomspace(*(_SHORT_WARM if inventory.step.previous_flows else _SHORT_COLD), chunks + 1)
@@ -95,7 +98,7 @@ class GroomEngine:
         for left in range(max(rounds, 1), 0, -1):
             turn = deadline.share(1 / left)
             cooling = turn.share(0.75 if rounds and not best.rank[0] else 1)
-            hot, cold = _LONG if seconds > 1e-4 * chain.size**2 * 4 else _SHORT_COLD
+            hot, cold = _LONG if seconds > _AMPLE * chain.size**2 else _SHORT_COLD
             while (rest := cooling.left) and cooling.seconds and chain.dials["used"] and not stop.is_set():
                 heat = cold * (hot / cold) ** (rest / cooling.seconds)
                 chain.advance(_CHUNK // 2 if rest > 0.01 else _CHUNK // 10, heat, heat)

@@ -36,8 +36,8 @@ class Paths(NamedTuple):
 
 def new_paths(size: int, delay: Floats, dials: Table) -> Paths:
     label = table(size, cost="f8", delay="f8", link="i4", ports="i4")
-    sets = (bitsets(rows, size) for rows in (size, size, size, size + 3))
-    return Paths(*sets, label, np.zeros(size, dtype=np.int64), delay, dials)
+    spare_out, spare_in, cheap_out, levels = (bitsets(rows, size) for rows in (size, size, size, size + 3))
+    return Paths(spare_out, spare_in, cheap_out, levels, label, np.zeros(size, dtype=np.int64), delay, dials)
 
 
 @inline
@@ -133,9 +133,7 @@ def opening_price(paths: Paths, ledger: Ledger, e: int) -> float:
         for end in (link.source, link.target):
             pairs = ledger.node[end].pairs
             for part in range(2):
-                price += dials.pair_weight * (
-                    ledger.node_price[pairs + 1, part] - ledger.node_price[pairs, part]
-                )
+                price += dials.pair_weight * (ledger.node_price[pairs + 1, part] - ledger.node_price[pairs, part])
     return float(max(price, 0.0))
 
 
@@ -161,9 +159,7 @@ def mark_feeders(paths: Paths, t: int) -> None:
 @inline
 def bridges(paths: Paths, ledger: Ledger, e: int) -> bool:
     """After a `spare_path` that failed, and `mark_feeders`: whether room on this link would give a path."""
-    return has(paths.levels, _AIM, ledger.link[e].target) and has(
-        paths.levels, ledger.size + 1, ledger.link[e].source
-    )
+    return has(paths.levels, _AIM, ledger.link[e].target) and has(paths.levels, ledger.size + 1, ledger.link[e].source)
 
 
 @inner

@@ -1,14 +1,17 @@
 """One annealing chain over the demands' paths."""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
 from hitless.engines.compiling import inner, kernel, table
-from hitless.engines.groom.moves import Board, energy, insert, objective, recreate, ruin, shift
+from hitless.engines.groom.board import Board, energy, objective, shift
 from hitless.engines.groom.paths import new_paths, note_spare, uniform
 from hitless.engines.groom.pieces import best_flows, enlarged, mark_best, new_pieces, piece_on, settle
+from hitless.engines.groom.recreate import insert, recreate
+from hitless.engines.groom.ruin import ruin
+from hitless.engines.groom.tuning import Tuning
 from hitless.engines.inventory import Inventory
 from hitless.engines.ledger import commit, new_ledger, roll_back
 from hitless.model.delay import link_km, path_km
@@ -16,37 +19,6 @@ from hitless.model.flows import Flows
 from hitless.model.network import shortest_distances
 from hitless.model.power import PowerModel
 from hitless.model.units import Floats, Ints
-
-
-@dataclass(frozen=True)
-class Tuning:
-    """Prices and temperatures are in units of one circuit's power, with its share of cards and chassis."""
-
-    load_price: float = 0.38
-    price_noise: float = 0.1
-    order_noise: float = 2.5
-    smoothing: float = 0.27
-    """How far the search sees cards and chassis as a slope rather than as stairs."""
-    pair_weight: float = 0.57
-    """The share of a new port pair's price that one direction bears."""
-    detour_weight: float = 2.1
-    least_hops: float = 1.02
-    rivals: float = 0.44
-    """Like those below, a probability: of drawing one more link to compare."""
-    both_ways: float = 0.2
-    bar: float = 0.42
-    whole: float = 0.19
-    spread: float = 0.2
-    same_way: float = 0.8
-    wander: float = 0.37
-    thinning: float = 0.55
-    shortcut: float = 0.18
-    light: float = 0.6
-    lightness: float = 0.35
-    most_ejections: float = 6.0
-    eject_below: float = 0.11
-    eject_chance: float = 0.6
-    eject_margin: float = 2.0
 
 
 def _slope(power: PowerModel) -> float:
@@ -92,14 +64,12 @@ class Chain:
         delay, start = np.zeros((cells, 3)), start or Flows.of()
         if step.km_limits is not None:
             lengths = _lengths(inventory)
-            delay = np.stack([lengths, shortest_distances(lengths), step.km_limits + 1e-7], axis=2).reshape(
-                cells, 3
-            )
+            delay = np.stack([lengths, shortest_distances(lengths), step.km_limits + 1e-7], axis=2).reshape(cells, 3)
             allowed = path_km(start, lengths) <= step.km_limits[start.ends]
             start, dials["limited"] = replace(start, volumes=start.volumes * allowed), True
         self.board = Board(
             ledger,
-            new_pieces(size, 3 * np.count_nonzero(inventory.demands) + 4 * size),
+            new_pieces(size, 3 * int(np.count_nonzero(inventory.demands)) + 4 * size),
             new_paths(size, delay, dials),
             np.zeros(cells),
             table(cells, demand="i8", key="f8"),

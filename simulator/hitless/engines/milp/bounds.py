@@ -73,7 +73,7 @@ class _Prover:
                 return bound
             effort = Effort(seconds=deadline.share(0.9).seconds)
             return max(
-                bound, mathopt.solve(hops.program, "highs", effort, hint=plan and hops.hint(plan)).bound or 0
+                bound, mathopt.solve(hops.program, "highs", effort, hint=hops.hint(plan) if plan else None).bound or 0
             )
 
         model = Model(self.inventory, plan)
@@ -117,11 +117,7 @@ class _Prover:
         program.add(ceiling, np.arange(len(program.cost)), program.cost)
         middle = math.floor(values[circuits].sum())
         cases = []
-        for low, high in [
-            (0, middle - 1),
-            *((n, n) for n in range(middle, middle + 3)),
-            (middle + 3, math.inf),
-        ]:
+        for low, high in [(0, middle - 1), *((n, n) for n in range(middle, middle + 3)), (middle + 3, math.inf)]:
             program.row_lower[total], program.row_upper[total] = low, high
             cases.append((_relaxed(program, deadline).bound or 0.0, low, high))
         bound = cost

@@ -21,10 +21,7 @@ def add_node_cuts(equipment: Equipment, demands: Floats, slack: float) -> None:
     single = np.eye(len(demands), dtype=bool)
     add_set_cuts(equipment, np.vstack([single, ~single]), demands, slack)
     pairs = np.maximum(_needed(single, demands, slack), _needed(~single, demands, slack)).astype(np.int64)
-    for variables, least in (
-        (equipment.cards, power.cards_for(pairs)),
-        (equipment.chassis, power.chassis_for(pairs)),
-    ):
+    for variables, least in ((equipment.cards, power.cards_for(pairs)), (equipment.chassis, power.chassis_for(pairs))):
         program.lower[variables] = np.minimum(least, program.upper[variables])
 
 

@@ -66,9 +66,7 @@ class _Search:
         self.evaluation = evaluate(self.step, self.best)
         self._keep(self._heuristic(replace(self.engine.groom, effort=5), deadline, self.budget.threads))
 
-    def _heuristic(
-        self, engine: Engine, deadline: Deadline, threads: int, warm: bool = False
-    ) -> Configuration:
+    def _heuristic(self, engine: Engine, deadline: Deadline, threads: int, warm: bool = False) -> Configuration:
         step = replace(self.step, previous_flows=self.best.flows) if warm else self.step
         seconds = None if deadline.left is None else max(deadline.left, 1e-3)
         return engine.solve(step, Budget(int(self.rng.integers(2**31)), threads, seconds)).configuration
@@ -101,11 +99,7 @@ class _Search:
     def improve(self, deadline: Deadline) -> None:
         variables = self.inventory.size * int(self.step.network.feasible.sum())
         if deadline.seconds is not None and variables > _WHOLE // 4 and not self.engine.printed:
-            self._keep(
-                self._heuristic(
-                    self.engine.groom, deadline.share(0.3 if variables < 25_000 else 0.7), 1, True
-                )
-            )
+            self._keep(self._heuristic(self.engine.groom, deadline.share(0.3 if variables < 25_000 else 0.7), 1, True))
         if self.engine.printed or variables <= _WHOLE:
             self._solve(None, deadline)
             return
@@ -121,9 +115,8 @@ class _Search:
         near = (counts + counts.T)[centre] > 0
         chosen = np.zeros(size, dtype=bool)
         chosen[[centre, *np.argsort(-self.rng.random(size) - near)[:5]]] = True
-        return np.outer(chosen, chosen) | (
-            (chosen[:, None] | chosen) & (counts + self.inventory.previous > 0)
-        )
+        in_use = counts + self.inventory.previous > 0
+        return np.asarray(np.outer(chosen, chosen) | ((chosen[:, None] | chosen) & in_use))
 
     def _solve(self, free: Bools | None, deadline: Deadline) -> None:
         """First without blocking; with it only if that gives nothing and the best so far blocks."""
@@ -138,32 +131,24 @@ class _Search:
 
     def _run(self, free: Bools | None, blocking: bool, deadline: Deadline) -> Plan | None:
         inventory, solver, start = self.inventory, self.engine.solver, self._plan()
-        scale = (
-            max(1, min(_SCALE, int(2**29 / (inventory.demands.sum() + 1)))) if solver == "cp-sat" else None
-        )
+        scale = max(1, min(_SCALE, int(2**29 / (inventory.demands.sum() + 1)))) if solver == "cp-sat" else None
         allowed = None
         if free is not None:
             used = (start.counts + inventory.previous > 0) | (start.flows.loads(inventory.size) > 0)
             allowed = (free | used) & self.step.network.feasible
         hinted = start if blocking == self.evaluation.blocks else None
-        model = Model(
-            inventory, hinted, allowed=allowed, blocking=blocking, printed=self.engine.printed, scale=scale
-        )
+        model = Model(inventory, hinted, allowed=allowed, blocking=blocking, printed=self.engine.printed, scale=scale)
         if free is not None:
             fixed = ~free[model.equipment.links]
             variables = model.equipment.circuits[fixed]
-            model.program.lower[variables] = model.program.upper[variables] = start.counts[
-                model.equipment.links
-            ][fixed]
+            model.program.lower[variables] = model.program.upper[variables] = start.counts[model.equipment.links][fixed]
         work = None if deadline.seconds is not None else _SAT_WORK if scale else _BRANCH_WORK
         seed, threads = int(self.rng.integers(2**31)), max(1, self.budget.threads - 1)
         effort = Effort(deadline.share(0.9).seconds, work, threads, seed)
         if scale:
             outcome = cpsat.solve(model.program, effort, hint=model.hint())
         else:
-            outcome = mathopt.solve(
-                model.program, "scip" if solver == "scip" else "highs", effort, hint=model.hint()
-            )
+            outcome = mathopt.solve(model.program, "scip" if solver == "scip" else "highs", effort, hint=model.hint())
         if outcome.values is None:
             return None
         if hinted and not blocking and (model.equipment.read(outcome.values)[0] == start.counts).all():

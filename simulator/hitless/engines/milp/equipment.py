@@ -52,9 +52,7 @@ class Equipment:
         program, power, ports = self.program, self.inventory.step.power, self.inventory.ports
         size = len(ports)
         self.cards = program.variables(size, upper=power.cards_for(ports), cost=power.line_card, integer=True)
-        self.chassis = program.variables(
-            size, upper=power.chassis_for(ports), cost=power.chassis, integer=True
-        )
+        self.chassis = program.variables(size, upper=power.chassis_for(ports), cost=power.chassis, integer=True)
         self._sum_at_nodes(program.at_most(0, (self.cards, -power.pairs_per_card)), self.pairs)
         program.at_most(0, (self.cards, 1), (self.chassis, -power.cards_per_chassis))
 
@@ -92,9 +90,7 @@ class Equipment:
         program.at_most(inventory.ready[self.links], (self.circuits, 1), (self.new, -1))
         free = np.minimum(list(inventory.free_channels.values()), inventory.ports.sum())
         row_of = dict(zip(inventory.free_channels, program.rows(len(free), upper=free), strict=True))
-        for new, link in zip(
-            self.new, zip(self.sources.tolist(), self.targets.tolist(), strict=True), strict=True
-        ):
+        for new, link in zip(self.new, zip(self.sources.tolist(), self.targets.tolist(), strict=True), strict=True):
             hops = pairwise(inventory.pinned.get(link, ()))
             program.add(np.array([row_of[hop] for hop in hops], dtype=np.int64), new)
 

@@ -37,9 +37,7 @@ class HopModel:
         program.add(total, transit)
         program.add(total, direct)
         sources, targets = np.nonzero(demands * blocking)
-        lost = program.variables(
-            len(sources), upper=demands[sources, targets], cost=step.penalties.blocked_traffic
-        )
+        lost = program.variables(len(sources), upper=demands[sources, targets], cost=step.penalties.blocked_traffic)
         program.add(total, lost, routers[sources, targets])
         for axis, ends, losers in ((1, equipment.sources, sources), (0, equipment.targets, targets)):
             rows = program.rows(size, lower=demands.sum(axis=axis) - size * TOLERANCE)

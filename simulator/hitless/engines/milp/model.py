@@ -84,9 +84,7 @@ class Model:
         """A source that sends less than a circuit still needs a whole one wherever its traffic goes."""
         sent = self.demands.sum(axis=1)[self.traffic.senders, None]
         small = sent[:, 0] < 1
-        self.program.at_most(
-            self.slack, (self.traffic.flow[small], 1), (self.equipment.circuits, -sent[small])
-        )
+        self.program.at_most(self.slack, (self.traffic.flow[small], 1), (self.equipment.circuits, -sent[small]))
 
     def plan(self, values: Floats, seconds: float | None) -> Plan:
         """A solution's circuits, with the true demands routed over them if they fit."""
@@ -97,9 +95,7 @@ class Model:
             overloaded[traffic.links] = values[traffic.overloaded] > 0.5
             refused[traffic.refusable] = values[traffic.refused] > 0.5
         flows = route(inventory, counts, seconds, (overloaded, refused) if traffic.blocking else None)
-        return Plan(
-            counts, traffic.read(values).scaled_to(inventory.demands) if flows is None else flows, kept
-        )
+        return Plan(counts, traffic.read(values).scaled_to(inventory.demands) if flows is None else flows, kept)
 
     def hint(self) -> Floats | None:
         if self.start is None:

@@ -29,17 +29,13 @@ class StableEngine(ScalingEngine):
         return np.asarray(self._sizes[step.number % self._window // self._epoch])
 
     @classmethod
-    def planned(
-        cls, step: Step, matrices: Floats, design: Configuration, groom: Engine, epoch: int
-    ) -> "StableEngine":
+    def planned(cls, step: Step, matrices: Floats, design: Configuration, groom: Engine, epoch: int) -> "StableEngine":
         """Of a few routings, take the one of least mean power among those that fit the hardware best."""
         peak, power, size = matrices.max(axis=0), step.power, step.network.size
         inventory, plans = Inventory(replace(step, demands=peak)), []
         for routing in _routings(step, matrices, design, groom):
             sizes = bundle_sizes(routing, matrices, epoch)
-            bundles = (
-                design if routing is design.flows else realise(inventory, Plan(sizes.max(axis=0), routing))
-            )
+            bundles = design if routing is design.flows else realise(inventory, Plan(sizes.max(axis=0), routing))
             built = count_circuits(bundles.circuits, size)
             unrouted = np.count_nonzero((peak > TOLERANCE) & (routing.carried(size) == 0))
             pairs = np.maximum(sizes, sizes.transpose(0, 2, 1)).sum(axis=2)

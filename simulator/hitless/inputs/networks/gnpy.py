@@ -49,9 +49,7 @@ def read_gnpy(data: dict[str, Any], origin: str) -> Draft:
     kind = "Roadm" if any(element.type == "Roadm" for element in file.elements) else "Transceiver"
     for node in (element for element in file.elements if element.type == kind):
         where = node.metadata.location
-        position = (
-            None if where.longitude is None or where.latitude is None else (where.longitude, where.latitude)
-        )
+        position = None if where.longitude is None or where.latitude is None else (where.longitude, where.latitude)
         draft.nodes.append(DraftNode(node.uid, where.city or node.uid.removeprefix("roadm "), position))
         for element in onward[node.uid]:
             km, seen = 0.0, set()

@@ -62,21 +62,16 @@ def read_lists(found: Iterable[Document], origin: str, decimal: str | None) -> D
     links = [t for t in tables if _lists_links(t.header) and set(map(bare, t.header)).isdisjoint(timed)]
     nodes = [t for t in tables if not _lists_links(t.header)]
     if len(links) > 1 or len(nodes) > 1:
-        raise InputError(
-            f"{origin}: holds several lists of one kind: {'; '.join(t.name for t in links + nodes)}"
-        )
+        raise InputError(f"{origin}: holds several lists of one kind: {'; '.join(t.name for t in links + nodes)}")
     if not links:
         raise InputError(
-            f"{origin}: "
-            + ("lists only nodes; give it as --nodes, beside a --network" if nodes else _UNKNOWN)
+            f"{origin}: " + ("lists only nodes; give it as --nodes, beside a --network" if nodes else _UNKNOWN)
         )
     draft = Draft(origin)
     for table in nodes:
         _read_nodes(table, draft, decimal)
     keys = {folded(node.label or node.key): node.key for node in draft.nodes}
-    for place, values in _records(
-        links[0], names.SOURCE + names.TARGET, _LINK_NUMBERS, decimal, draft.warnings
-    ):
+    for place, values in _records(links[0], names.SOURCE + names.TARGET, _LINK_NUMBERS, decimal, draft.warnings):
         ends = [_text(values, side, place) for side in (names.SOURCE, names.TARGET)]
         for end in ends:
             if not nodes and folded(end) not in keys:
@@ -93,14 +88,9 @@ def add_node_list(draft: Draft, document: Document, decimal: str | None) -> None
     """Give a network's nodes the coordinates and ports of a list."""
     tables, extra = find_tables(document, _lists_nodes)[0], Draft(document.name)
     if not tables:
-        raise InputError(
-            f"{document.name}: expected a header with name, and longitude, latitude or port_pairs"
-        )
+        raise InputError(f"{document.name}: expected a header with name, and longitude, latitude or port_pairs")
     _read_nodes(tables[0], extra, decimal)
-    by_key, by_label = (
-        NodeIndex([n.key for n in draft.nodes]),
-        NodeIndex([n.label or n.key for n in draft.nodes]),
-    )
+    by_key, by_label = (NodeIndex([n.key for n in draft.nodes]), NodeIndex([n.label or n.key for n in draft.nodes]))
     seen = set()
     for node in extra.nodes:
         k = by_label.get(node.label or node.key)

@@ -53,6 +53,4 @@ def read_draft(name: str, encoding: str | None = None, decimal: str | None = Non
         return read_lists(found, name, decimal)
     if key := catalogue().get(name.strip().casefold()):
         return read_builtin(key)
-    raise InputError(
-        f"network: {name!r} is neither a file nor a built-in name{suggestion(name, catalogue())}"
-    )
+    raise InputError(f"network: {name!r} is neither a file nor a built-in name{suggestion(name, catalogue())}")

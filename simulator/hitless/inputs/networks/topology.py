@@ -36,10 +36,7 @@ class Topology:
 
 def great_circle_km(a: Position, b: Position) -> float:
     lon_a, lat_a, lon_b, lat_b = map(math.radians, (*a, *b))
-    h = (
-        math.sin((lat_b - lat_a) / 2) ** 2
-        + math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
-    )
+    h = math.sin((lat_b - lat_a) / 2) ** 2 + math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
     return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(h)))
 
 
@@ -48,9 +45,7 @@ def listing(items: Iterable[str], most: int = 5) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
-def build_topology(
-    draft: Draft, reach_km: float, link_km: float | None = None, planar: bool = False
-) -> Topology:
+def build_topology(draft: Draft, reach_km: float, link_km: float | None = None, planar: bool = False) -> Topology:
     """`link_km` is for links that neither the file nor coordinates give a length. `planar` positions are km."""
     builder = _Builder(draft, planar)
     lengths = builder.lengths(link_km)
@@ -92,8 +87,7 @@ class _Builder:
         if unlabelled := [node.key for node in nodes if node.label is not None and not node.label.strip()]:
             self.warnings.append(f"nodes without a label are named by their id: {listing(unlabelled)}")
         return tuple(
-            f"{name}#{node.key}" if counts[name] > 1 else name
-            for name, node in zip(labels, nodes, strict=True)
+            f"{name}#{node.key}" if counts[name] > 1 else name for name, node in zip(labels, nodes, strict=True)
         )
 
     def _label(self, hop: Hop) -> str:
@@ -134,14 +128,8 @@ class _Builder:
             ("self-loops are dropped", loops),
             (f"links without a length get {link_km or 0:g} km", assumed),
             ("links listed one way also get their reverse", [self._label(hop) for hop in one_way]),
-            (
-                "parallel links become fibres of the shortest",
-                [self._label(h) for h in pairs if len(pairs[h]) > 1],
-            ),
-            (
-                "links of 0 km are kept, and use no reach",
-                [self._label(h) for h in pairs if min(pairs[h]) == 0],
-            ),
+            ("parallel links become fibres of the shortest", [self._label(h) for h in pairs if len(pairs[h]) > 1]),
+            ("links of 0 km are kept, and use no reach", [self._label(h) for h in pairs if min(pairs[h]) == 0]),
         ):
             if names:
                 self.warnings.append(f"{text}: {listing(names)}")
@@ -182,9 +170,7 @@ class _Builder:
     def check_connected(self, network: Network) -> None:
         graph = nx.Graph(list(network.km))
         if isolated := [name for node, name in enumerate(self.names) if node not in graph]:
-            self.warnings.append(
-                f"isolated nodes are kept, and any traffic of theirs is blocked: {listing(isolated)}"
-            )
+            self.warnings.append(f"isolated nodes are kept, and any traffic of theirs is blocked: {listing(isolated)}")
         if (parts := nx.number_connected_components(graph)) > 1:
             self.warnings.append(f"the network has {parts} parts, and traffic between them is blocked")
 

@@ -62,10 +62,7 @@ class Quality:
         findings: list[tuple[str, Sequence[str]]] = [
             ("gaps without matrices", list(map(str, self.gaps))),
             ("empty matrices, taken as missing data", list(map(stamp, self.empty))),
-            (
-                "absurd matrices, taken as missing data (--outlier-factor 0 keeps them)",
-                list(map(stamp, self.absurd)),
-            ),
+            ("absurd matrices, taken as missing data (--outlier-factor 0 keeps them)", list(map(stamp, self.absurd))),
             (
                 "duplicate times, of which the largest matrix counts (for a clock change, give --time-zone)",
                 list(map(stamp, self.duplicates)),
@@ -91,9 +88,7 @@ def assess(
     too_large = totals > (outlier_factor or np.inf) * np.quantile(totals[totals > 0], 0.5, method="lower")
     order = np.lexsort((-np.where(too_large, -1, totals), trace.times))
     if window:
-        order = order[
-            (trace.times[order] + period * SECOND > window.start) & (trace.times[order] < window.end)
-        ]
+        order = order[(trace.times[order] + period * SECOND > window.start) & (trace.times[order] < window.end)]
     first = np.diff(trace.times[order], prepend=np.datetime64("0001-01-01", "s")) > 0 * SECOND
     duplicates, order = np.unique(trace.times[order[~first]]), order[first]
     times, empty, absurd = trace.times[order], totals[order] == 0, too_large[order]
@@ -106,7 +101,7 @@ def assess(
     for k in usable:
         np.maximum(peak, trace.matrices[k], out=peak)
     np.fill_diagonal(peak, 0.0)
-    silent = [name for name, busy in zip(names, (peak + peak.T).any(axis=0), strict=True) if not busy]
+    silent = [name for name, busy in zip(names, (peak + peak.T).sum(axis=0), strict=True) if not busy]
     stretches = _stretches(times, period)
     gaps = [Span(before.end, after.start) for before, after in pairwise(stretches)]
     clean = max(_stretches(trace.times[usable], period), key=lambda span: span.days)

@@ -96,19 +96,12 @@ def _read_plain_native(document: Document, collector: Collector) -> bool:
     except ValueError:
         return False
     regular = words and len(words) == 8 * words[1::8].count("(") == 8 * words[4::8].count(")")
-    if (
-        not regular
-        or None in sources
-        or None in targets
-        or not (volumes.min() >= 0 and volumes.max() < np.inf)
-    ):
+    if not regular or None in sources or None in targets or not (volumes.min() >= 0 and volumes.max() < np.inf):
         return False
     granularity, time, unit = (part.decode() for part in meta.groups())
     collector.periods.add(_seconds(granularity))
     factor = collector.factor(unit_in(unit)[0], document.name)
-    collector.add(
-        collector.new_matrix(time, document.name), np.array(sources), np.array(targets), factor * volumes
-    )
+    collector.add(collector.new_matrix(time, document.name), np.array(sources), np.array(targets), factor * volumes)
     return True
 
 

@@ -18,7 +18,7 @@ MONDAY = datetime(2024, 1, 1)
 _PERIOD = 900
 _MAX_ENTRIES = 3 * 10**8
 _WEEKEND = 0.82
-_NOISE = ((0.42, 0.6), (0.4, 0.97))
+_NOISE = ((0.34, 0.6), (0.33, 0.97))
 """Each demand's log-normal noise, as (deviation, correlation over 15 minutes): bursts, and slow drift."""
 _NODE_NOISE = (0.08, 0.95)
 
@@ -32,10 +32,7 @@ def synthetic_trace(topology: Topology, days: float, seed: int, start: datetime 
     times = np.datetime64(start or MONDAY, "s") + np.arange(count) * np.timedelta64(_PERIOD, "s")
     activity = _activity(topology, (times - np.datetime64(MONDAY)) / np.timedelta64(1, "h"))
 
-    layers = [(*pair, (size, size)) for pair in _NOISE] + [
-        (*_NODE_NOISE, (size, 1)),
-        (*_NODE_NOISE, (1, size)),
-    ]
+    layers = [(*pair, (size, size)) for pair in _NOISE] + [(*_NODE_NOISE, (size, 1)), (*_NODE_NOISE, (1, size))]
     noise = [rng.standard_normal(shape) for _, _, shape in layers]
     # The largest demands add up many users, so they are the calmest.
     calm = 1 / np.sqrt(1 + base / (0.05 * base.sum()))

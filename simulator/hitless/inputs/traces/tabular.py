@@ -28,19 +28,7 @@ _TICKS = {
     "h": 3600,
 }
 _COUNTERS = ("step", "interval", "slot", "period", "index")
-_VOLUME = (
-    "value",
-    "volume",
-    "traffic",
-    "demand",
-    "rate",
-    "bandwidth",
-    "bw",
-    "load",
-    "throughput",
-    "bitrate",
-    "",
-)
+_VOLUME = ("value", "volume", "traffic", "demand", "rate", "bandwidth", "bw", "load", "throughput", "bitrate", "")
 _REMARKS = ("total", "sum", "comment", "comments", "note", "notes", "remark", "remarks", "id", "unnamed0", "")
 _ARROW = re.compile(r"\s*(?:-+>|=>|\u2192|>)\s*")
 _JOINT = re.compile(r"(?i)[ _]to[ _]|\s*[-\u2013_|:/.,;]+\s*|\s+")
@@ -59,9 +47,7 @@ def _pair(title: str, nodes: NodeIndex) -> list[tuple[int | None, int | None]]:
 
 def _layout(header: list[str], nodes: NodeIndex) -> Callable[[Table, Collector], None] | None:
     keys = set(map(_key, header))
-    if sum(nodes.get(title) is not None for title in header[1:]) >= max(2, len(header) - 2) and not keys & {
-        *_CLOCK
-    }:
+    if sum(nodes.get(title) is not None for title in header[1:]) >= max(2, len(header) - 2) and not keys & {*_CLOCK}:
         return _square
     if keys & {*SOURCE} and keys & {*TARGET}:
         return _long
@@ -109,18 +95,12 @@ def _time_columns(table: Table, collector: Collector) -> list[int]:
 def _counted(column: int, collector: Collector) -> list[int]:
     if not collector.tick:
         collector.tick = collector.scenario.interval_seconds
-        collector.warn(
-            f"counts its matrices, so they follow each other by {collector.tick / 60:g} minutes (--period)"
-        )
+        collector.warn(f"counts its matrices, so they follow each other by {collector.tick / 60:g} minutes (--period)")
     return [column]
 
 
 def _time(cells: list[str], columns: list[int]) -> str:
-    return (
-        cells[columns[0]]
-        if len(columns) == 1
-        else " ".join(cells[k].removesuffix("T00:00:00") for k in columns)
-    )
+    return cells[columns[0]] if len(columns) == 1 else " ".join(cells[k].removesuffix("T00:00:00") for k in columns)
 
 
 def _factor(table: Table, column: int, collector: Collector) -> float:
@@ -163,9 +143,7 @@ def _long(table: Table, collector: Collector) -> None:
     others = [k for k, title in enumerate(table.header) if title and k not in (source, target, *when)]
     volumes = [k for k in others if keys[k] in _VOLUME] or [k for k in others if unit_in(table.header[k])[0]]
     if len(volumes) != 1:
-        raise InputError(
-            f"{table.place(table.header_line)}: needs exactly one column of volumes, such as 'value'"
-        )
+        raise InputError(f"{table.place(table.header_line)}: needs exactly one column of volumes, such as 'value'")
     column, unit = volumes[0], next((k for k in others if keys[k] in ("unit", "units")), None)
     for k in set(others) - {column, unit}:
         collector.warn(f"column {table.header[k]!r} is ignored")
@@ -199,7 +177,8 @@ def _long(table: Table, collector: Collector) -> None:
                 )
             collector.warn("has duplicate rows, which count once")
     if values:
-        collector.add(*np.array(entries).reshape(-1, 3).T, np.array(values))
+        matrices, sources, targets = np.array(entries).reshape(-1, 3).T
+        collector.add(matrices, sources, targets, np.array(values))
 
 
 def _square(table: Table, collector: Collector) -> None:

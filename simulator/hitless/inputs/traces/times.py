@@ -48,9 +48,7 @@ def in_utc(time: datetime, zone: ZoneInfo | None, again: bool = False) -> dateti
 
 def time_in_name(name: str) -> str | None:
     found = _IN_A_NAME.search(PurePath(name.rpartition(":")[2] or name).name)
-    return (
-        "".join(found.groups("00")) if found and 0 < int(found[2]) <= 12 and 0 < int(found[3]) <= 31 else None
-    )
+    return "".join(found.groups("00")) if found and 0 < int(found[2]) <= 12 and 0 < int(found[3]) <= 31 else None
 
 
 def parse_times(places: Mapping[str, str], order: str | None, tick: float | None) -> dict[str, datetime]:
@@ -65,9 +63,7 @@ def parse_times(places: Mapping[str, str], order: str | None, tick: float | None
             raise InputError(f"{place}: {text[:40]!r} {cause}") from None
     aware = {time.tzinfo is not None: text for text, time in times.items()}
     if len(aware) > 1 and any(time.utcoffset() for time in times.values()):
-        raise InputError(
-            f"{places[aware[False]]}: {aware[False]!r} has no UTC offset, but {aware[True]!r} has"
-        )
+        raise InputError(f"{places[aware[False]]}: {aware[False]!r} has no UTC offset, but {aware[True]!r} has")
     return times
 
 
@@ -80,9 +76,7 @@ def _date_order(places: Mapping[str, str]) -> str:
             return "mdy"
     for found, place in dates:
         if int(found[1]) != int(found[3]) or (len(found[4]) == 2 and found[2] == "-"):
-            raise InputError(
-                f"{place}: in {found[0]}, day and month are ambiguous; give --date-order dmy or mdy"
-            )
+            raise InputError(f"{place}: in {found[0]}, day and month are ambiguous; give --date-order dmy or mdy")
     return "dmy"
 
 
@@ -94,11 +88,7 @@ def _parse(text: str, order: str, tick: float | None) -> datetime:
         return _from_number(float(text.replace(",", ".")), tick)
     if found := _SHORT_DATE.search(text):
         parts = dict(
-            zip(
-                order if len(found[4]) == 2 else order.replace("ymd", "dmy"),
-                found.group(1, 3, 4),
-                strict=True,
-            )
+            zip(order if len(found[4]) == 2 else order.replace("ymd", "dmy"), found.group(1, 3, 4), strict=True)
         )
         year = int(parts["y"]) + (0 if len(parts["y"]) == 4 else 2000 if int(parts["y"]) < 70 else 1900)
         text = text.replace(found[0], f"{datetime(year, int(parts['m']), int(parts['d'])):%Y-%m-%d}")

@@ -66,16 +66,12 @@ def cut_window(trace: Trace, names: tuple[str, ...], scenario: Scenario) -> Wind
             f"{trace.origin}: covers only {len(times) * interval / 86400:.3g} of the {scenario.days:g} days"
         )
     if quality.period > interval and not trace.synthetic:
-        warnings.append(
-            f"{trace.origin}: each matrix lasts {quality.period / 60:g} minutes, so it fills several steps"
-        )
+        warnings.append(f"{trace.origin}: each matrix lasts {quality.period / 60:g} minutes, so it fills several steps")
     missing = np.flatnonzero(~matrices.any(axis=(1, 2)))
     treatment = found.facts() | {"policy": scenario.gaps, "missing_intervals": len(missing)}
     if len(missing):
         times, matrices, done = _mend(times, matrices, missing, scenario.gaps)
-        warnings.append(
-            f"{trace.origin}: {len(missing)} intervals have no data and {done} (--gaps {scenario.gaps})"
-        )
+        warnings.append(f"{trace.origin}: {len(missing)} intervals have no data and {done} (--gaps {scenario.gaps})")
     return Window(times, matrices, interval, trace.synthetic, trace.unit_known, treatment, warnings)
 
 
@@ -99,7 +95,8 @@ def _maxima(trace: Trace, quality: Quality, interval: int, span: Span | None) ->
     stops = np.maximum(firsts + 1, -(-(offsets + lasts - jitter) // interval))
     for k, first, stop in zip(quality.usable, firsts, stops, strict=True):
         np.maximum(matrices[first:stop], trace.matrices[k], out=matrices[first:stop])
-    matrices[:, *np.diag_indices(matrices.shape[1])] = 0.0
+    nodes = np.arange(matrices.shape[1])
+    matrices[:, nodes, nodes] = 0.0
     return origin + np.arange(count) * interval * SECOND, matrices
 
 

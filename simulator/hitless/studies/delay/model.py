@@ -49,14 +49,8 @@ class Controller:
         stage = _Stage(self, {demand: options(demand, 1 if whole else None) for demand in demands}, old)
         staying = {demand: old[demand] for demand in demands if demand in old}
         first, proved = stage.solve(staying)
-        settled = (
-            {}
-            if self.move_for_cards
-            else {d: [option] for d, option in first.items() if old.get(d) == option}
-        )
-        stage = _Stage(
-            self, {demand: settled.get(demand) or options(demand, None) for demand in demands}, old
-        )
+        settled = {} if self.move_for_cards else {d: [option] for d, option in first.items() if old.get(d) == option}
+        stage = _Stage(self, {demand: settled.get(demand) or options(demand, None) for demand in demands}, old)
         stage.minimise_cards(self.objective(demands, first))
         second, also_proved = stage.solve(first)
         best = min(second, first, key=lambda found: self.cards(found, old))
@@ -103,15 +97,11 @@ class _Stage:
         program, fibres = self.program, {hop: k for k, hop in enumerate(controller.routes.network.km)}
         self.choices = [(demand, option) for demand, found in options.items() for option in found]
         self.moves = np.array([old.get(demand) != option for demand, option in self.choices], dtype=bool)
-        weight = (
-            _SLACK * controller.use_slack / max(1, sum(demand.limit_ms is not None for demand in options))
-        )
+        weight = _SLACK * controller.use_slack / max(1, sum(demand.limit_ms is not None for demand in options))
         costs = [weight and weight * controller.slack(*choice) for choice in self.choices]
         self.use = program.variables(len(costs), upper=1, cost=costs, integer=True)
         # A running demand is never dropped: that would free nothing before the next step.
-        blocked = program.variables(
-            len(options), upper=[d not in old for d in options], cost=_BLOCK, integer=True
-        )
+        blocked = program.variables(len(options), upper=[d not in old for d in options], cost=_BLOCK, integer=True)
         rows = program.rows(len(options), lower=1, upper=1)
         program.add(rows, blocked)
         program.add(np.repeat(rows, [len(found) for found in options.values()]), self.use)
@@ -120,13 +110,9 @@ class _Stage:
         program.cost[self.use] += _STAY * self.moves * (not controller.move_for_cards)
 
         old_load = _loads(old)
-        self.paths = list(
-            dict.fromkeys([*old_load, *(path for _, option in self.choices for path in option)])
-        )
+        self.paths = list(dict.fromkeys([*old_load, *(path for _, option in self.choices for path in option)]))
         index = {path: k for k, path in enumerate(self.paths)}
-        choice, path = _pairs(
-            [(k, index[path]) for k, (_, option) in enumerate(self.choices) for path in option]
-        )
+        choice, path = _pairs([(k, index[path]) for k, (_, option) in enumerate(self.choices) for path in option])
         rate = np.array([demand.rate for demand, _ in self.choices])[choice]
         whole = all(demand.rate == 1 for demand in (*options, *old))
         self.circuits, self.transition = program.variables(

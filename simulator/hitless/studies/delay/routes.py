@@ -54,9 +54,7 @@ class Routes:
         for end in range(2, len(path) + 1):
             if end > 2 and self.network.length(path[:end]) > self.reach_km:
                 return
-            yield from (
-                ((path[:end], *rest) for rest in self._cut(path[end - 1 :])) if end < len(path) else [(path,)]
-            )
+            yield from (((path[:end], *rest) for rest in self._cut(path[end - 1 :])) if end < len(path) else [(path,)])
 
     @property
     def pairs(self) -> list[Hop]:

@@ -47,15 +47,11 @@ class Options(Settings):
 def load(options: Options) -> Network:
     network = load_network(options.network)
     if network.size > 30:
-        raise InputError(
-            f"network: {options.network} has over 30 nodes, too many to list all cuttings of its paths"
-        )
+        raise InputError(f"network: {options.network} has over 30 nodes, too many to list all cuttings of its paths")
     return network
 
 
-def _traffic(
-    options: Options, routes: Routes, rng: np.random.Generator
-) -> tuple[float, Callable[[int], Demand]]:
+def _traffic(options: Options, routes: Routes, rng: np.random.Generator) -> tuple[float, Callable[[int], Demand]]:
     """The arrivals an interval that give the load (11), and how to draw a demand."""
     limit, share = options.delay_factor * routes.mean_delay, options.sensitive_share
     pairs = routes.pairs
@@ -81,17 +77,11 @@ def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
     )
     chosen = options.model_dump(include={"wavelengths", "ports_per_card", "strict_ports", "move_for_cards"})
     aware = Controller(
-        routes,
-        effort=Effort(options.time_limit, None if options.time_limit else options.search_nodes),
-        **chosen,
+        routes, effort=Effort(options.time_limit, None if options.time_limit else options.search_nodes), **chosen
     )
     controllers = {"": aware, "baseline_": replace(aware, use_slack=False)}
     check = partial(
-        check_migration,
-        network,
-        wavelengths=options.wavelengths,
-        reach_km=options.reach_km,
-        ms_per_km=MS_PER_KM,
+        check_migration, network, wavelengths=options.wavelengths, reach_km=options.reach_km, ms_per_km=MS_PER_KM
     )
     rate, draw = _traffic(options, routes, rng)
     demands: list[Demand] = []
@@ -118,11 +108,7 @@ def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
                     "slack": float(np.mean(slacks)) if slacks else None,
                     "blocking": 1 - len(new) / len(demands) if demands else 0.0,
                 }
-                figures |= {
-                    "cards": controller.cards(new, old),
-                    "stages_optimal": proved,
-                    "solve_seconds": seconds,
-                }
+                figures |= {"cards": controller.cards(new, old), "stages_optimal": proved, "solve_seconds": seconds}
                 row |= {prefix + name: value for name, value in figures.items()}
             rows.append(row)
             demands[:] = [demand for demand in demands if demand not in ended]

@@ -21,10 +21,7 @@ def check_migration(snapshot: Snapshot, release: Release, moves: Sequence[tuple[
 
     routes = {number: flow.route for number, flow in flows.items()}
     for number, route in moves:
-        require(
-            route == release.routes[number] and set(route) <= set(arcs),
-            f"flow {number} takes an unplanned route",
-        )
+        require(route == release.routes[number] and set(route) <= set(arcs), f"flow {number} takes an unplanned route")
         node = flows[number].source
         for arc in route:
             ends = arcs[arc].nodes[0], arcs[arc].nodes[-1]

@@ -14,11 +14,7 @@ def migration(snapshot: Snapshot, release: Release) -> list[tuple[int, Chain]]:
 
     def fits(number: int) -> bool:
         flow = flows[number]
-        return all(
-            loads[arc] + flow.bandwidth <= snapshot.capacity
-            for arc in pending[number]
-            if arc not in flow.route
-        )
+        return all(loads[arc] + flow.bandwidth <= snapshot.capacity for arc in pending[number] if arc not in flow.route)
 
     while (number := next(filter(fits, pending), None)) is not None:
         moves.append((number, pending.pop(number)))

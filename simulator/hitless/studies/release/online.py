@@ -61,11 +61,7 @@ class LiveNetwork:
             if not self._load[number]:
                 arc = self.arcs.pop(number)
                 self._flip(arc)
-                del (
-                    self._load[number],
-                    self._far_end[arc.nodes[0]][number],
-                    self._far_end[arc.nodes[-1]][number],
-                )
+                del (self._load[number], self._far_end[arc.nodes[0]][number], self._far_end[arc.nodes[-1]][number])
 
     def _flip(self, arc: Arc) -> None:
         for a, b in pairwise(arc.nodes):
@@ -100,11 +96,7 @@ class LiveNetwork:
         return number
 
     def _roomy(self, node: int, bandwidth: int) -> list[tuple[int, int]]:
-        return [
-            (arc, far)
-            for arc, far in self._far_end[node].items()
-            if self._load[arc] + bandwidth <= self.capacity
-        ]
+        return [(arc, far) for arc, far in self._far_end[node].items() if self._load[arc] + bandwidth <= self.capacity]
 
     def _direct(self, source: int, target: int, bandwidth: int) -> list[_Leg] | None:
         if arcs := [arc for arc, far in self._roomy(source, bandwidth) if far == target]:
@@ -124,9 +116,7 @@ class LiveNetwork:
                 (self.arcs[arc].hops, far, arc) for arc, far in self._roomy(node, bandwidth)
             ]
             ways += [
-                (hops * _TIE + _NEW, far, (node, far))
-                for hops, layer in enumerate(self._reach(node))
-                for far in layer
+                (hops * _TIE + _NEW, far, (node, far)) for hops, layer in enumerate(self._reach(node)) for far in layer
             ]
             for price, far, leg in ways:
                 if cost + price < best.get(far, float("inf")):

@@ -71,9 +71,7 @@ class Snapshot:
         booked = sum(self.flows[number].bandwidth * len(route) for number, route in release.routes.items())
         return 2 * kept, sum(map(self.length, release.routes.values())), booked - kept * self.capacity
 
-    def _distances(
-        self, source: int, room: Mapping[int, int], need: int, target: int = -1
-    ) -> list[tuple[int, Chain]]:
+    def _distances(self, source: int, room: Mapping[int, int], need: int, target: int = -1) -> list[tuple[int, Chain]]:
         """The length and the arcs of the shortest route to each node, or as far as `target`."""
         best: list[tuple[int, Chain]] = [(_FAR, ())] * self.size
         best[source], queue, leaving = (0, ()), [(0, source)], self.leaving
@@ -105,7 +103,6 @@ class Snapshot:
             for arc, far, hops in self.leaving[node]:
                 if not seen >> far & 1 and room[arc] >= flow.bandwidth:
                     heapq.heappush(
-                        queue,
-                        (length + hops + rest[far][0], length + hops, (*route, arc), far, seen | 1 << far),
+                        queue, (length + hops + rest[far][0], length + hops, (*route, arc), far, seen | 1 << far)
                     )
         return routes

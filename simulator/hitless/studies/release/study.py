@@ -63,9 +63,7 @@ def simulate(options: Options, network: Network, each_period: Callable[[LiveNetw
 
     def measure() -> None:
         ports.draw(2 * len(live.arcs))
-        channels.draw(
-            sum(arc.hops for arc in live.arcs.values()) / (len(network.links) // 2 * options.wavelengths)
-        )
+        channels.draw(sum(arc.hops for arc in live.arcs.values()) / (len(network.links) // 2 * options.wavelengths))
 
     def leave(number: int) -> None:
         live.disconnect(number)
@@ -74,9 +72,7 @@ def simulate(options: Options, network: Network, each_period: Callable[[LiveNetw
     def arrive(number: int) -> Callable[[], None] | None:
         source, target = rng.choice(network.size, 2, replace=False).tolist()
         blocked.append(
-            not live.connect(
-                number, source, target, options.bandwidths[rng.integers(len(options.bandwidths))]
-            )
+            not live.connect(number, source, target, options.bandwidths[rng.integers(len(options.bandwidths))])
         )
         measure()
         return None if blocked[-1] else partial(leave, number)
@@ -130,10 +126,7 @@ def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
                 for name, arcs in (("gap_to_exact", len(best.arcs)), ("gap_to_bound", most))
             }
             rows.append(
-                {"periodic": False}
-                | row
-                | gaps
-                | {"exact_released_share": len(best.arcs) / len(snapshot.arcs)}
+                {"periodic": False} | row | gaps | {"exact_released_share": len(best.arcs) / len(snapshot.arcs)}
             )
 
     def reoptimise(live: LiveNetwork) -> None:
@@ -141,9 +134,7 @@ def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
             release, row = optimise(snapshot := live.snapshot())
             live.migrate(migration(snapshot, release))
             rows.append(
-                {"periodic": True}
-                | row
-                | dict.fromkeys(("gap_to_exact", "gap_to_bound", "exact_released_share"))
+                {"periodic": True} | row | dict.fromkeys(("gap_to_exact", "gap_to_bound", "exact_released_share"))
             )
 
     without, with_it = simulate(options, network, observe), simulate(options, network, reoptimise)

@@ -20,9 +20,7 @@ def solve(problem: Problem, scheme: Scheme, effort: Effort, fewest_changes: bool
     carries = (frozen_routes if scheme.frozen else bypasses if scheme.bypass else free_routes)(
         program, problem, scheme, link
     )
-    limits = program.rows(
-        len(pairs), upper=[problem.capacity.get(pair, 0) * USABLE_TENTHS // 10 for pair in pairs]
-    )
+    limits = program.rows(len(pairs), upper=[problem.capacity.get(pair, 0) * USABLE_TENTHS // 10 for pair in pairs])
     program.add(limits[:, None], count, -np.array(RATES) * USABLE_TENTHS // 10)
     (counted_loads if scheme.blind else known_loads)(program, problem, carries, limits)
     fibres = None if problem.free_fibre is None else _optical_routes(program, problem, count)
@@ -44,25 +42,26 @@ def solve(problem: Problem, scheme: Scheme, effort: Effort, fewest_changes: bool
         return replace(start, bound=outcome.bound)
     if fewest_changes:
         program.add(
-            program.rows(1, upper=round(10 * float(costs @ values))),
-            np.arange(len(costs)),
-            np.rint(10 * costs),
+            program.rows(1, upper=round(10 * float(costs @ values))), np.arange(len(costs)), np.rint(10 * costs)
         )
         program.cost[:] = 0
-        np.add.at(
-            program.cost, carries[carries >= 0], (1 - 2 * incidence(problem, problem.current))[carries >= 0]
-        )
+        np.add.at(program.cost, carries[carries >= 0], (1 - 2 * incidence(problem, problem.current))[carries >= 0])
         second = cpsat.solve(program, effort, hint=values).values
         values = values if second is None else second
     built = np.argwhere(values[count]).tolist()
     circuits = {(*pairs[k], kind): round(values[count[k, kind]]) for k, kind in built}
-    use = {} if fibres is None else {
-        (*pairs[k], kind): {hop: round(n) for hop, n in zip(problem.capacity, values[fibres[k, kind]], strict=True) if n}
-        for k, kind in built
-    }  # fmt: skip
+    use = (
+        {}
+        if fibres is None
+        else {
+            (*pairs[k], kind): {
+                hop: round(n) for hop, n in zip(problem.capacity, values[fibres[k, kind]], strict=True) if n
+            }
+            for k, kind in built
+        }
+    )
     routes = {
-        pair: _walk(problem, pair, np.where(row >= 0, values[row], 0))
-        for pair, row in zip(pairs, carries, strict=True)
+        pair: _walk(problem, pair, np.where(row >= 0, values[row], 0)) for pair, row in zip(pairs, carries, strict=True)
     }
     return Answer(circuits, routes, float(costs @ values), outcome.bound, use)
 
@@ -93,17 +92,11 @@ def _optical_routes(program: Program, problem: Problem, count: Ints) -> Ints:
     """Appendix B: each circuit takes a way over the fibres, which have only so much left."""
     (sources, targets), (tails, heads) = np.transpose(problem.pairs), np.transpose(list(problem.capacity))
     allowed = (heads != sources[:, None]) & (tails != targets[:, None])
-    flow = program.variables(
-        (*count.shape, len(tails)), upper=problem.max_circuits * allowed[:, None, :], integer=True
-    )
+    flow = program.variables((*count.shape, len(tails)), upper=problem.max_circuits * allowed[:, None, :], integer=True)
     balance = program.rows((*count.shape, problem.size), lower=0, upper=0)
     program.add(balance[:, :, tails], flow, 1)
     program.add(balance[:, :, heads], flow, -1)
-    program.add(
-        balance,
-        count[:, :, None],
-        (np.eye(problem.size)[targets] - np.eye(problem.size)[sources])[:, None, :],
-    )
+    program.add(balance, count[:, :, None], (np.eye(problem.size)[targets] - np.eye(problem.size)[sources])[:, None, :])
     program.add(program.rows(len(tails), upper=problem.free_fibre or 0), flow, np.array(RATES)[:, None])
     return flow
 

@@ -31,10 +31,7 @@ def free_routes(program: Program, problem: Problem, scheme: Scheme, link: Ints) 
     )
     program.at_most(0, (route, 1), (link, -1))
     leaving = np.eye(size)[tails] - np.eye(size)[heads]
-    balance, visits = (
-        program.rows(leaving.shape, lower=leaving, upper=leaving),
-        program.rows(leaving.shape, upper=1),
-    )
+    balance, visits = (program.rows(leaving.shape, lower=leaving, upper=leaving), program.rows(leaving.shape, upper=1))
     program.add(balance[:, tails], route, 1)
     program.add(balance[:, heads], route, -1)
     program.add(visits[:, tails], route)

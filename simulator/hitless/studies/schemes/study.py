@@ -23,9 +23,7 @@ from hitless.studies.schemes.problem import RATES, SCHEMES, USABLE_TENTHS, Answe
 
 class Options(Settings):
     network: str = "nsfnet"
-    scheme: Literal["er", "er-d", "sp", "spdf", "spf", "by", "by-d", "spf-notm", "by-notm", "by-d-notm"] = (
-        "by"
-    )
+    scheme: Literal["er", "er-d", "sp", "spdf", "spf", "by", "by-d", "spf-notm", "by-notm", "by-d-notm"] = "by"
     experiment: Literal["surge", "growth", "release"] = "surge"
     pairs: AtLeastOne = 18
     """How many demands surge."""
@@ -66,8 +64,7 @@ def initial_state(network: Network, demand: dict[Hop, int], effort: Effort | Non
         for pair, path in routes.items():
             loads.update(dict.fromkeys(pairwise(path), demand[pair]))
         capacity = {
-            hop: next((r for r in RATES if r * USABLE_TENTHS >= 10 * loads[hop]), RATES[-1])
-            for hop in network.km
+            hop: next((r for r in RATES if r * USABLE_TENTHS >= 10 * loads[hop]), RATES[-1]) for hop in network.km
         }
     return replace(empty, capacity=capacity, base=routes, current=routes)
 
@@ -104,12 +101,8 @@ def _figures(problem: Problem, scheme: Scheme, answer: Answer) -> Row:
 def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
     rng, scheme, size = np.random.default_rng(options.seed), SCHEMES[options.scheme], network.size
     effort = Effort(options.time_limit, None if options.time_limit else options.work, seed=options.seed)
-    reference = np.random.default_rng(0).uniform(400, 1200, (size, size)) * rng.uniform(
-        0.9, 1.1, (size, size)
-    )
-    matrix = options.demand_scale * (
-        reference if options.network == "nsfnet" else rng.uniform(400, 1200, (size, size))
-    )
+    reference = np.random.default_rng(0).uniform(400, 1200, (size, size)) * rng.uniform(0.9, 1.1, (size, size))
+    matrix = options.demand_scale * (reference if options.network == "nsfnet" else rng.uniform(400, 1200, (size, size)))
     calm = {(i, j): round(matrix[i, j]) for i in range(size) for j in range(size) if i != j}
     problem = replace(
         initial_state(network, calm, effort if options.initial == "exact" else None),
@@ -123,8 +116,7 @@ def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
     factor, rows = {"surge": 2.5, "growth": 1 + options.growth, "release": 2.2}[options.experiment], []
     for step in range(options.release_steps if options.experiment == "release" else 1):
         problem = replace(
-            problem,
-            demand=calm | {pair: round(factor * calm[pair]) for pair in raised[step * options.reset_pairs :]},
+            problem, demand=calm | {pair: round(factor * calm[pair]) for pair in raised[step * options.reset_pairs :]}
         )
         began = time.perf_counter()
         answer = solve(problem, scheme, effort, options.fewest_changes)

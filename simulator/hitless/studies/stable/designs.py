@@ -35,9 +35,7 @@ def heuristic_stable(matrices: Floats, epoch: int, hitless: bool = False) -> Des
 
 
 def _each_slot(routings: list[Flows], matrices: Floats, hitless: bool, bound: float | None = None) -> Design:
-    sizes = [
-        bundle_sizes(routing, matrix[None], 1)[0] for routing, matrix in zip(routings, matrices, strict=True)
-    ]
+    sizes = [bundle_sizes(routing, matrix[None], 1)[0] for routing, matrix in zip(routings, matrices, strict=True)]
     return Design(routings, np.array(sizes), hitless, bound)
 
 
@@ -64,9 +62,7 @@ class _Bundles:
             rows = program.at_most(0, (np.tile(installed, (len(starts), 1)), -1))
             program.add(rows[:, ends], held)
             # A cut: a node has whole lightpaths for what it sends, and for what it receives.
-            rows = program.rows(
-                rows.shape, lower=circuits_for(np.maximum.reduceat(matrices.sum(axis=axis), starts))
-            )
+            rows = program.rows(rows.shape, lower=circuits_for(np.maximum.reduceat(matrices.sum(axis=axis), starts)))
             program.add(rows[:, ends], self.sizes)
 
     def solve(self, effort: Effort, known: Design) -> tuple[Floats | None, float]:
@@ -82,9 +78,7 @@ def exact_stable(
 ) -> Design:
     """SR-VTCA. `known` is any stable routing to beat, beside DSRA's."""
     starts = [heuristic_stable(matrices, epoch, hitless)]
-    starts += (
-        [Design(known.routings, bundle_sizes(known.routings[0], matrices, epoch), hitless)] if known else []
-    )
+    starts += [Design(known.routings, bundle_sizes(known.routings[0], matrices, epoch), hitless)] if known else []
     best, bundles = min(starts, key=lambda design: design.transceivers), _Bundles(matrices, epoch, hitless)
     program, (tails, heads), size = bundles.program, bundles.links, matrices.shape[1]
     sources, targets = np.nonzero(matrices.max(axis=0))
@@ -104,9 +98,7 @@ def exact_stable(
             path for flow, source, wanted in flows for path in paths_of(bundles.links, flow, source, wanted)
         )
         best = min(
-            best,
-            Design([routing], bundle_sizes(routing, matrices, epoch), hitless),
-            key=lambda d: d.transceivers,
+            best, Design([routing], bundle_sizes(routing, matrices, epoch), hitless), key=lambda d: d.transceivers
         )
     return Design(best.routings, best.sizes, hitless, bound)
 
@@ -135,19 +127,11 @@ def reconfigurations(design: Design) -> float:
     """A slot's lightpath changes, plus the (demand, lightpath) fractions that move by 0.01 or more."""
     epochs, size, _ = design.sizes.shape
     routings = design.routings * (epochs // len(design.routings))
-    shares, sizes, total = (
-        [r.share_matrix(size).tocsr() for r in routings],
-        design.sizes.reshape(epochs, -1),
-        0,
-    )
+    shares, sizes, total = ([r.share_matrix(size).tocsr() for r in routings], design.sizes.reshape(epochs, -1), 0)
     for a, b in pairwise([*range(epochs), 0]):
         before, after = (shares[k].multiply(1 / np.maximum(sizes[k], 1)[:, None]).tocsr() for k in (a, b))
         both = np.minimum(sizes[a], sizes[b])
-        for moved, lightpaths in (
-            (abs(after - before), both),
-            (before, sizes[a] - both),
-            (after, sizes[b] - both),
-        ):
+        for moved, lightpaths in ((abs(after - before), both), (before, sizes[a] - both), (after, sizes[b] - both)):
             total += int((moved >= 0.01).sum(axis=1) @ lightpaths)
         total += int(abs(sizes[a] - sizes[b]).sum())
     return float(total / epochs)

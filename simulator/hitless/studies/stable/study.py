@@ -44,11 +44,7 @@ def load(options: Options) -> Data:
 
 
 def run(options: Options, data: Data) -> tuple[Row, list[Row]]:
-    matrices, exact, hitless = (
-        traffic.scaled(data.matrices, options.load),
-        options.network is None,
-        options.hitless,
-    )
+    matrices, exact, hitless = (traffic.scaled(data.matrices, options.load), options.network is None, options.hitless)
     effort = Effort(options.time_limit, None if options.time_limit else options.search_nodes)
     found: dict[int, tuple[designs.Design, designs.Design]] = {}
     stable = None

@@ -1,0 +1,48 @@
+"""Run what is missing of the benchmark, then print its tables and draw its figure."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+from experiments.benchmark import others, runs, steps, summary
+from experiments.benchmark.store import Store
+
+ON_STEPS: dict[str, Callable[[Store, Path], None]] = {
+    "heuristics": steps.heuristics,
+    "moves": steps.moves,
+    "milp": steps.milp,
+    "scip": steps.scip,
+}
+ON_TRACES: dict[str, Callable[[Store, Path], None]] = {"days": runs.days, "fortnights": runs.fortnights}
+ALONE: dict[str, Callable[[Store], None]] = {
+    "overhead": runs.overhead,
+    "scale": runs.scale,
+    "workers": runs.workers,
+    "archive": others.archive,
+    "release": others.release,
+}
+
+
+def main() -> None:
+    names = [*ON_STEPS, *ON_TRACES, *ALONE]
+    parser = argparse.ArgumentParser(prog="python -m experiments.benchmark", description=__doc__)
+    parser.add_argument("--steps", type=Path, help="a folder of *.step.json files")
+    parser.add_argument("--traces", type=Path, help="a folder of NETWORK.csv.gz files")
+    parser.add_argument("--out", type=Path, default=Path("results/benchmark"))
+    parser.add_argument("--only", nargs="*", choices=names, default=names, help="the parts to run")
+    options = parser.parse_args()
+    store = Store(options.out)
+    for name in options.only:
+        folder, flag = (options.steps, "--steps") if name in ON_STEPS else (options.traces, "--traces")
+        if name in ALONE:
+            ALONE[name](store)
+        elif folder is None or not folder.is_dir():
+            print(f"{name} is left out: it needs a folder as {flag}")
+        else:
+            (ON_STEPS | ON_TRACES)[name](store, folder)
+    print(*summary.tables(store), sep="\n")
+    summary.draw(store)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Figures, findings and published claims of the related papers' studies."""
