@@ -127,6 +127,7 @@ def test_a_damaged_table_reads_or_is_refused_but_never_crashes(tmp_path, place, 
     [
         (wide("01/02/2024 10:00", "01/02/2024 10:15"), "line 2.*--date-order"),
         ('time,Bonn->Köln\n2024-01-01,"1,234"\n', "line 2.*--decimal"),
+        ("time\tBonn->Köln\n2024-01-01\t1.234\n2024-01-02\t980\n", "line 2.*--decimal"),
         (wide(*TIMES).replace(",3,", ",-3,"), "line 3, column 'Bonn->Köln'.*negative"),
         (wide(*TIMES).replace(",3,", ",nan,"), "line 3.*not a finite"),
         (wide(*TIMES).replace("Köln->", "Kölln->"), "line 1.*did you mean 'Köln'"),

@@ -35,6 +35,16 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_AS_WINDOWS = "hitless-cp1252"
+"""Reads each byte that is not UTF-8 as Windows-1252, which also suits files pasted together from both."""
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_AS_WINDOWS, _as_windows)
 
 
 class Document(NamedTuple):
@@ -64,9 +74,9 @@ class Document(NamedTuple):
             text = data.decode(unicode, errors)
         except UnicodeDecodeError:
             declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", data, re.IGNORECASE)
-            encoding = self.encoding or (declared[1].decode() if declared else "cp1252")
+            encoding = self.encoding or (declared[1].decode() if declared else "")
             try:
-                text = data.decode(encoding, "replace")
+                text = data.decode(encoding, "replace") if encoding else data.decode(unicode, _AS_WINDOWS)
             except LookupError:
                 raise InputError(f"{self.name}: unknown encoding {encoding!r}") from None
         text = text.lstrip("\ufeff").rstrip("\x1a")

@@ -45,5 +45,6 @@ class NodeIndex:
         if node is None:
             examples = ", ".join(self.names[:4]) + (", ..." if len(self.names) > 4 else "")
             advice = suggestion(name, self.names) or f"; the network has {examples}"
+            advice += "" if name.isascii() else " (if the name is garbled, give --encoding)"
             raise InputError(f"{place}: unknown node {name!r}{advice}")
         return node

@@ -13,6 +13,8 @@ from hitless.model.units import Floats
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:{mark}\d{{3}})+") for mark in (r"\.", ",", "[ \xa0\u202f'\u2019]")
 }
+_EXACT = re.compile(r"-?\d\.\d{17}e[-+]\d+")
+"""A workbook's own number, which says nothing of how its texts are written."""
 _PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _UNIT = re.compile(r"(?i)(?<![a-z])([kmgt]?)(bps|b/s|bits?[ /_]?(?:per[ _]?)?s(?:ec(?:ond)?)?|bytes?[/_]s)(?![a-z])")
 
@@ -39,6 +41,8 @@ class Numbers:
         for line, cells in self.table.rows():
             for column in self.columns:
                 cell = cells[column]
+                if _EXACT.fullmatch(cell):
+                    continue
                 if "," in cell and "." in cell:
                     return max(",.", key=cell.rfind)
                 for mark, other in (",.", ".,"):
@@ -48,15 +52,16 @@ class Numbers:
                         return mark
                     if mark in cell:
                         doubtful.setdefault(mark, f"{self.table.place(line, column)}: {cell}")
-        # Semicolons between fields go with decimal commas.
-        usual, unusual = ",." if self.table.separator == ";" else ".,"
-        if unusual in doubtful:
-            raise InputError(
-                f"{doubtful[unusual]} may have decimals or thousands; say which with --decimal point or comma"
-            )
-        return usual
+        # Semicolons between fields go with decimal commas, and commas or spaces with points.
+        usual = {";": ",", ",": ".", " ": "."}.get(self.table.separator)
+        for mark, where in doubtful.items():
+            if mark != usual:
+                raise InputError(f"{where} may have decimals or thousands; say which with --decimal point or comma")
+        return usual or "."
 
     def one(self, cell: str, line: int, column: int, *, signed: bool = False) -> float:
+        if _EXACT.fullmatch(cell):
+            return number(cell, self.table.place(line, column), signed=signed)
         whole, mark, decimals = cell.replace("\u2212", "-").partition(self.mark)
         if any(grouped.fullmatch(whole) for grouped in _GROUPED.values()):
             whole = re.sub(r"[^-\d]", "", whole)

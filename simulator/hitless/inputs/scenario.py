@@ -23,7 +23,9 @@ from hitless.model.power import POWER_MODELS
 
 SCENARIO_FORMAT = "hitless-scenario/1"
 
-Name = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value)]
+Name = Annotated[
+    str, Field(min_length=1), BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value)
+]
 EngineName = Literal["groom", "anneal", "milp", "scaling", "stable", "bypass"]
 Unit = Literal["bps", "kbps", "mbps", "gbps", "tbps"]
 Solver = Literal["cp-sat", "scip", "highs"]
@@ -178,7 +180,7 @@ def anchored(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
         value = result.get(key)
         if isinstance(value, str) and value.strip().lower() in keywords:
             result[key] = value.strip().lower()
-        elif isinstance(value, str):
+        elif isinstance(value, str) and value:
             path = folder / Path(value.strip().replace("\\", "/")).expanduser()
             may_be_built_in = key in ("network", "power") and not path.suffix and not path.is_file()
             result[key] = value if may_be_built_in else str(path)

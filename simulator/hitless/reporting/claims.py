@@ -37,7 +37,9 @@ def _in_range(claim: str, values: "pd.Series[float]", low: float, high: float, m
     worse, better = (below, above) if more_is_better else (above, below)
     why = "; ".join(f"{side}: {_where(found)}" for side, found in (("lower", below), ("higher", above)) if len(found))
     published = span(low, high) if low else f"up to {span(high, high)}"
-    outcome = verdict(worse.empty, worse.empty and not better.empty)
+    # The published method itself can only reproduce its figures; doing better is for the others.
+    rival = "groom" in claim or "milp" in claim
+    outcome = verdict(below.empty and above.empty, rival and worse.empty and not better.empty)
     yield Claim(claim, published, range_of(values), outcome, why or "every point is within the range")
 
 
@@ -79,11 +81,10 @@ def _trends(frame: pd.DataFrame) -> Iterator[Claim]:
         compared = curves.transform("max") if power == "flat" else curves.transform("first")
         holds = ends < compared[ends.index] if power == "flat" else ends > compared[ends.index]
         yield from _mostly(f"{claim} (anneal)", "yes", holds)
-    for engine in ("milp", "groom"):
-        extra = (1 - _pick(usual, "saving", engine="anneal", change_penalty=1)) / (
-            1 - _pick(usual, "saving", engine=engine, change_penalty=1)
-        ) - 1
-        yield from _in_range(f"Extra power of annealing over {engine}", extra.dropna(), 0, 0.10, False)
+    annealed, exact = (1 - _pick(usual, "saving", engine=engine, change_penalty=1) for engine in ("anneal", "milp"))
+    yield from _in_range(
+        "Extra power of annealing over the exact model", (annealed / exact - 1).dropna(), 0, 0.10, False
+    )
     for engine in ("anneal", "scaling"):
         powers = [_pick(frame, "mean_power", engine=engine, dimensioning=d, change_penalty=1) for d in (1, 2)]
         rise = (powers[1] / powers[0] - 1).dropna()
@@ -110,7 +111,7 @@ def _changes(frame: pd.DataFrame) -> Iterator[Claim]:
         (
             "groom at penalty 1, against the exact model",
             "changed_share",
-            {"engine": "groom", "change_penalty": 1},
+            {"engine": "groom", "change_penalty": 1, "network": up_to_22},
             0,
             0.10,
         ),
@@ -136,12 +137,11 @@ def _changes(frame: pd.DataFrame) -> Iterator[Claim]:
         gaps = _pick(frame, "mean_gap", engine="milp", network=network, dimensioning=1)
         if len(gaps):
             seconds = _pick(frame, "mean_solve_seconds", engine="milp", network=network).mean()
-            published, holds = (
-                f"under {span(limit, limit)} after 300 s" if limit else "no solution",
-                gaps.max() < (limit or 1),
-            )
-            why = f"mean gaps, with {seconds:.1f} s a step"
-            yield Claim(f"Gap of the exact model, {network}", published, range_of(gaps), verdict(holds, holds), why)
+            published = f"under {span(limit, limit)} after 300 s" if limit else "no solution"
+            worst = _pick(frame, "max_gap", engine="milp", network=network, dimensioning=1).max()
+            outcome = verdict(gaps.max() < (limit or 1), worst < (limit or 1))
+            why = f"mean gaps with {seconds:.1f} s a step; the worst step has {span(worst, worst)}"
+            yield Claim(f"Gap of the exact model, {network}", published, range_of(gaps), outcome, why)
 
 
 def _blocking(frame: pd.DataFrame) -> Iterator[Claim]:

@@ -149,6 +149,7 @@ def _gaps(campaign: Campaign) -> Iterator[Exhibit]:
                 manage_ticks=False,
             )
     for (i, j), axes in np.ndenumerate(grid):
+        axes.set_visible(bool(axes.patches))
         axes.set_xticks(range(len(loads)), [f"{load:g}" for load in loads])
         axes.set(xlim=(-0.6, len(loads) - 0.4), ylim=(0, None), ylabel="Gap (%)" * (j == 0))
         axes.set_xlabel(LOAD.label * (i == len(powers) - 1))

@@ -42,8 +42,8 @@ def _best_of(inventory: Inventory, chain: Chain) -> _Found:
 
 
 def default_work(size: int) -> int:
-    """In hops moved. It grows with the node pairs, and beyond 50 nodes more slowly."""
-    return int(400_000 + 2000 * size**2 * min(1.0, 50 / size) ** 0.5)
+    """In hops moved. It grows with the node pairs, and beyond 30 nodes more slowly."""
+    return int(400_000 + 2000 * size**2 * min(1.0, 30 / size) ** 0.5)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import networkx as nx
 import numpy as np
 
-from hitless.inputs.names import NodeIndex
+from hitless.inputs.names import NodeIndex, bare
 from hitless.inputs.networks.draft import Draft, DraftLink
 from hitless.model.errors import InputError
 from hitless.model.network import Hop, Link, Network
@@ -84,6 +84,9 @@ class _Builder:
         counts = Counter(labels)
         if repeated := [label for label, count in counts.items() if count > 1]:
             self.warnings.append(f"repeated labels get their node's id added: {listing(repeated)}")
+        spellings = Counter(map(bare, counts))
+        if alike := [repr(label) for label in counts if spellings[bare(label)] > 1]:
+            self.warnings.append(f"names that differ only in case or punctuation stay separate nodes: {listing(alike)}")
         if unlabelled := [node.key for node in nodes if node.label is not None and not node.label.strip()]:
             self.warnings.append(f"nodes without a label are named by their id: {listing(unlabelled)}")
         return tuple(

@@ -134,6 +134,8 @@ def _wide(table: Table, collector: Collector) -> None:
     numbers = Numbers(table, list(columns.values()), collector.scenario.decimal)
     for line, cells in table.rows():
         row = collector.new_matrix(_time(cells, when) if when else None, table.place(line))
+        if "" in cells and 0 < sum(not cells[k] for k in numbers.columns) < len(columns):
+            collector.warn("empty cells in a filled row count as no traffic")
         collector.add(row, sources, targets, factors * numbers.row(cells, line))
 
 
