@@ -17,6 +17,7 @@ ON_TRACES: dict[str, Callable[[Store, Path], None]] = {"days": runs.days, "fortn
 ALONE: dict[str, Callable[[Store], None]] = {
     "overhead": runs.overhead,
     "scale": runs.scale,
+    "large-day": runs.large_day,
     "workers": runs.workers,
     "archive": others.archive,
     "release": others.release,

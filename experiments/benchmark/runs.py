@@ -56,13 +56,17 @@ def scale(store: Store) -> None:
     """Synthetic traffic. Beyond 50 nodes the load is 0.2, which still gives 200 nodes thousands of circuits."""
     for network, load, steps in (
         *((network, load, 12) for network in ("abilene", "geant", "germany50") for load in (1, 10)),
-        ("gabriel/100/0", 0.2, 8), ("gabriel/100/0", 2, 8), ("gabriel/200/0", 0.2, 96), ("gabriel/200/0", 2, 7),
+        ("gabriel/100/0", 0.2, 8), ("gabriel/100/0", 2, 8), ("gabriel/200/0", 0.2, 7), ("gabriel/200/0", 2, 7),
     ):  # fmt: skip
         store.measure(
             "scale",
             {"network": network.replace("/", "-"), "load": load},
             partial(_run, network=network, load=load, steps=steps),
         )
+
+
+def large_day(store: Store) -> None:
+    store.measure("large-day", {"network": "gabriel-200-0"}, partial(_run, network="gabriel/200/0", load=0.2))
 
 
 def _overhead() -> Row:

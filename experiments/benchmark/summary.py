@@ -46,7 +46,7 @@ def tables(store: Store) -> Iterator[str]:
     for part, build in (("heuristics", _steps), ("days", _days)):
         if store.rows(part):
             yield f"## {part}\n\n{markdown(build(store))}\n"
-    for part in ("moves", "fortnights", "overhead", "scale", "workers", "archive", "release"):
+    for part in ("moves", "fortnights", "overhead", "scale", "large-day", "workers", "archive", "release"):
         if rows := store.rows(part):
             yield f"## {part}\n\n{markdown(pd.DataFrame(rows))}\n"
 

@@ -179,7 +179,8 @@ def test_repetitions_give_confidence_intervals(tmp_path):
 
 
 def test_grids_join_tables_link_keys_and_overrides_replace_axes(tmp_path):
-    text = '[scenario]\ntrace = "{network}.csv"\n[[grid]]\nx = [{network = "geant", load = 2}, {load = 3}]\n[[grid]]\nLoad = [3, 4]\n[quick]\nload = 5'
+    text = '[scenario]\ntrace = "{network}.csv"\n[[grid]]\nx = [{network = "geant", load = 2}, {load = 3}]\n'
+    text += "[[grid]]\nLoad = [3, 4]\n[quick]\nload = 5"
     assert [(p.settings.load, p.settings.trace) for p in plan_of(tmp_path, text).points] == [
         (2, str(tmp_path / "geant.csv")), (3, str(tmp_path / "abilene.csv")), (4, str(tmp_path / "abilene.csv")),
     ]  # fmt: skip

@@ -160,7 +160,8 @@ SEEDS = [
     "?SNDlib native format\nNODES (\n A ( 1.5 2 )\n B ( 3 4 )\n)\nLINKS (\n L ( A B ) 0 ( )\n)\nDEMANDS (\n "
     "D ( A B ) 1 2 U\n)\n",
     "NODES 2\nlabel x y\na 1.5 2\nb 3 4\nEDGES 1\nlabel src dest weight bw delay\ne 0 1 1 1 1\n",
-    '<network><node id="1" name="a"/><node id="2"/><layer><link originNodeId="1" destinationNodeId="2" lengthInKm="3"/></layer></network>',
+    '<network><node id="1" name="a"/><node id="2"/>'
+    '<layer><link originNodeId="1" destinationNodeId="2" lengthInKm="3"/></layer></network>',
     '{"nodes": [{"id": 0, "pos": [3.5, 4]}, {"id": 1, "pos": [5, 6]}], "edges": [{"source": 0, "target": 1}]}',
     'graph [ node [ id 0 label "a" ] node [ id 1 ] edge [ source 0 target 1 km 4 ] ]',
     "source;target;km;fibres\nA;B;1,5;2\n",

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
-from hitless import Scenario
+from hitless import Scenario, load_results
 from hitless.campaigns.plan import read_plan
 from hitless.reporting import claims
 from hitless.reporting.report import write_report
@@ -71,7 +71,9 @@ def test_the_slider_moves_the_map_and_names_stay_text(browser, tmp_path):
 def test_a_campaigns_page_has_findings_figures_and_the_way_to_rerun(browser, tmp_path):
     pair_scenario(tmp_path, [1, 4, 2, 3])
     text = f'title = "{SCRIPT}"\n[scenario]\nnetwork = "pair.csv"\ntrace = "trace.csv"\nwarmup = 1\n'
-    _, names = report(tmp_path, text + '[grid]\nload = [2, 4]\ndimensioning = [0.5, 1]\nengine = ["milp"]')
+    _, names = report(
+        tmp_path, text + '[grid]\nload = [2, 4]\ndimensioning = [0.5, 1]\nengine = ["milp"]\npower = ["flat"]'
+    )
     assert names == {
         "gaps",
         "changes",
@@ -87,6 +89,8 @@ def test_a_campaigns_page_has_findings_figures_and_the_way_to_rerun(browser, tmp
     )
     blocked = pd.read_csv(tmp_path / "out/figures/blocked-share.csv").set_index("load")["blocked_share"]
     assert blocked[4] == pytest.approx(3 / 9)
+    steps = load_results(tmp_path / "out").steps
+    assert (steps["power_setting"][0], steps["power"][0]) == ("flat", pytest.approx(7 / 3))
     page, events = opened(browser, tmp_path / "out")
     assert (page.inner_text("h1"), page.locator("h2").all_inner_texts()) == (
         SCRIPT,
@@ -97,7 +101,8 @@ def test_a_campaigns_page_has_findings_figures_and_the_way_to_rerun(browser, tmp
 
 def test_the_what_if_names_the_least_factor_that_meets_the_target(tmp_path):
     pair_scenario(tmp_path, [5, 5, 5, 10])
-    text = '[scenario]\nnetwork = "pair.csv"\ntrace = "trace.csv"\nwarmup = 0\nload = 10\n[report]\nblocking_target = 0.1\n'
+    text = '[scenario]\nnetwork = "pair.csv"\ntrace = "trace.csv"\nwarmup = 0\nload = 10\n'
+    text += "[report]\nblocking_target = 0.1\n"
     findings, names = report(tmp_path, text + '[grid]\ndimensioning = [0.6, 0.8, 1]\nengine = ["scaling", "groom"]')
     assert (
         "static routing needs a dimensioning factor of 0.8; reconfiguration (groom) needs a dimensioning "

@@ -109,9 +109,13 @@ def _stretch(case: Case, design: Design, checkpoint: Checkpoint | None, baseline
 class StudyRuns:
     def __init__(self, name: str) -> None:
         self.name = name
+        self._loaded: dict[str, Any] = {}
 
     def prepare(self, options: Settings) -> Work:
-        data = study(self.name).load(options)
+        source = digest(options.model_dump(mode="json", include=getattr(study(self.name), "INPUT_KEYS", None)))
+        if source not in self._loaded:
+            self._loaded[source] = study(self.name).load(options)
+        data = self._loaded[source]
         content = hashlib.sha256(pickle.dumps(data, protocol=4)).hexdigest()
         settings = options.model_dump(mode="json", exclude={"network", "trace"}, exclude_defaults=True)
         key = digest(self.name, settings, content, version("hitless"))

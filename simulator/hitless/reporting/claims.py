@@ -198,8 +198,7 @@ def parts(campaign: Campaign) -> Iterator[Part]:
     chosen = ~frame["synthetic"].astype(bool) & frame["network"].isin(_GERMAN + _LARGER)
     for key in (*in_groups("Operation"), "growth", "interval", "reach_km", "circuit_gbps"):
         default = Scenario.model_fields[key].default
-        if key in frame:
-            chosen &= frame[key].isna() if default is None else frame[key] == default
+        chosen &= frame[key].isna() if default is None else frame[key] == default
     frame = frame[chosen & frame["power"].isin(["flat", "hierarchical"])]
     if frame["load"].nunique() > 1:
         claims = [claim for part in (_savings, _trends, _changes, _blocking) for claim in part(frame)]

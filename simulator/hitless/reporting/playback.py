@@ -18,6 +18,12 @@ def _places(network: dict[str, Any]) -> list[list[float]]:
         points = np.array(list(nx.spring_layout(graph, seed=1).values()))
     if network["geographic"]:
         points[:, 0] *= np.cos(np.radians(points[:, 1].mean()))
+    # Draw far-off nodes nearer, or one across an ocean would leave the rest no room.
+    points -= np.median(points, axis=0)
+    radii = np.hypot(*points.T)
+    if usual := float(np.quantile(radii, 0.75)):
+        far = radii > usual
+        points[far] *= (usual * (1 + np.log(radii[far] / usual) / 2) / radii[far])[:, None]
     points = (points - (points.min(axis=0) + points.max(axis=0)) / 2) * (1, -1)
     room = np.array([WIDTH, HEIGHT]) / 2
     scale = ((room - MARGIN) / np.maximum(np.abs(points).max(axis=0), 1e-9)).min()

@@ -115,9 +115,9 @@ def _gaps(campaign: Campaign) -> Iterator[Exhibit]:
     bounded = campaign.frame.dropna(subset="mean_gap")
     if bounded.empty:
         return
-    steps = campaign.steps
-    steps = steps.loc[~steps["warmup"] & (steps["bound"] > 0)]
-    steps = steps.assign(gap=steps["cost"] / steps["bound"] - 1)
+    steps = campaign.results.steps
+    steps = steps[~steps["warmup"] & (steps["bound"] > 0)]
+    steps = steps[["key"]].assign(gap=steps["cost"] / steps["bound"] - 1).merge(bounded, on="key")
     series = ["change_penalty", "dimensioning"]
     series += telling_apart(bounded, ["power", "network", "load", *series], campaign.axes)
     by = ["power", "network", *series, "load"]

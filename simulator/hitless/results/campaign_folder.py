@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hitless.inputs.scenario import Scenario
 from hitless.inputs.validation import read_json, require_format
 from hitless.model.errors import InputError
 from hitless.results.records import Row
@@ -61,13 +62,13 @@ class StoredResults:
 
     @cached_property
     def steps(self) -> pd.DataFrame:
-        """One row a step of each scenario, with its grid keys."""
+        """One row a step of each scenario, with its grid keys. One named like a column gets `_setting` added."""
         frames = []
         for run in self._finished:
             if (run.path / "steps.csv").exists():
                 frame = RunFolder(run.path).table("steps.csv")
                 labels = pd.DataFrame(self._labels(run) | {"key": run.summary["key"]}, index=frame.index)
-                frames.append(labels.join(frame.drop(columns=list(labels), errors="ignore")))
+                frames.append(labels.join(frame, lsuffix="_setting"))
         return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
     @cached_property
@@ -88,7 +89,9 @@ class Campaign:
     @cached_property
     def frame(self) -> pd.DataFrame:
         """The summary, with every setting beside it."""
-        settings = pd.DataFrame([run.summary["scenario"] for run in self.results._finished])
+        # A result from before a setting existed ran with its default.
+        defaults = Scenario().model_dump(mode="json") if self.description["study"] == MAIN_STUDY else {}
+        settings = pd.DataFrame([defaults | run.summary["scenario"] for run in self.results._finished])
         summary = self.results.summary
         return settings.drop(columns=list(summary), errors="ignore").join(summary)
 

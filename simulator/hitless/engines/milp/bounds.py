@@ -1,7 +1,7 @@
 """True lower bounds, from relaxations of the real, unrounded step. Fibre channels are relaxed too."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -162,5 +162,6 @@ class BoundedEngine:
         deadline = Deadline(budget.time_limit)
         proposal = self.engine.solve(step, Budget(budget.seed, budget.threads, deadline.share(0.5).seconds))
         found = proposal.configuration
-        bound = certify(Inventory(step), found, deadline).bound_for(evaluate(step, found))
+        # A delay limit would pin the routes, which is no relaxation; leaving it out is one.
+        bound = certify(Inventory(replace(step, km_limits=None)), found, deadline).bound_for(evaluate(step, found))
         return Proposal(found, bound, proposal.fallback)

@@ -14,6 +14,8 @@ from hitless.studies.stable import designs, traffic
 from hitless.studies.stable.checking import check
 
 EPOCH_HOURS = (12, 8, 4)
+INPUT_KEYS = {"network", "trace", "size", "seed"}
+"""The options that `load` depends on, so that points can share what it read."""
 
 
 class Options(Settings):
