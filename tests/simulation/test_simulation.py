@@ -106,3 +106,9 @@ def test_saved_steps_pass_the_independent_checker(tmp_path, network, engine, tig
     _, results = run_to_folder(scenario, Quiet())
     checked = checker().evaluate_run(tmp_path / "steps")
     assert [step["power"] for step in checked] == pytest.approx(results.steps["power"].tolist())
+
+
+def test_a_first_step_that_would_block_starts_from_the_design():
+    # With one matrix the ports fit the design exactly, and a search from nothing uses them up.
+    steps = Simulation(Scenario(network="topozoo/Psinet", days=0.01, steps=3)).run().steps
+    assert (steps["status"].tolist(), steps["blocked"].sum()) == (["fallback", "feasible", "feasible"], 0)

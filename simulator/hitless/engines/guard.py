@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from hitless.engines.scaling import ScalingEngine
+from hitless.model.configuration import Configuration
 from hitless.model.errors import InvalidConfiguration
 from hitless.model.evaluation import evaluate
 from hitless.model.step import Budget, Engine, Proposal, Step
@@ -13,12 +14,15 @@ class GuardedEngine:
     """Any engine. Where its answer blocks, resource scaling on the reserved design answers if it does better."""
 
     engine: Engine
+    at_first: Configuration | None = None
+    """A design to fall back on in a run's first step, when no circuit is in its way even without the guard."""
 
     def solve(self, step: Step, budget: Budget) -> Proposal:
         proposal = self.engine.solve(step, budget)
-        if step.reserve is None or not (found := evaluate(step, proposal.configuration)).blocks:
+        reserve = step.reserve or (self.at_first if step.number == 0 else None)
+        if reserve is None or not (found := evaluate(step, proposal.configuration)).blocks:
             return proposal
-        design = ScalingEngine(step.reserve).solve(step, budget).configuration
+        design = ScalingEngine(reserve).solve(step, budget).configuration
         try:
             better = evaluate(step, design).rank < found.rank
         except InvalidConfiguration:  # The design knows nothing of a delay limit.

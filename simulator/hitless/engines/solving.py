@@ -17,6 +17,12 @@ def engine_for(step: Step, name: str, options: EngineOptions) -> Engine:
     return GuardedEngine(engine) if step.reserve else engine
 
 
+def _name_of(engine: object) -> str:
+    """The innermost one's, where engines wrap each other."""
+    inner = getattr(engine, "engine", None) if type(engine).__module__.startswith("hitless.") else None
+    return type(engine).__name__ if inner is None else _name_of(inner)
+
+
 def solve(
     step: Step, engine: str | Engine = "groom", *, seed: int = 0, threads: int = 1, time_limit: float | None = None
 ) -> Solution:
@@ -24,11 +30,11 @@ def solve(
     budget = Budget(seed, threads, time_limit)
     chosen = engine_for(step, engine, EngineOptions()) if isinstance(engine, str) else engine
     began = time.perf_counter()
-    proposal = chosen.solve(step, budget)
-    seconds = time.perf_counter() - began
     try:
+        proposal = chosen.solve(step, budget)
+        seconds = time.perf_counter() - began
         if not isinstance(proposal, Proposal):
             raise InvalidConfiguration(f"it is a {type(proposal).__name__}, not a Proposal")
         return accept(step, proposal, seconds)
     except InvalidConfiguration as error:
-        raise InvalidConfiguration(f"{type(chosen).__name__} gave an invalid answer: {error}") from None
+        raise InvalidConfiguration(f"{_name_of(chosen)} gave an invalid answer: {error}") from None

@@ -150,8 +150,8 @@ class Case:
         chosen = scenario.model_dump(include={"solver", "formulation", "bound", "churn_penalty", "epoch_steps"})
         options = EngineOptions(design.configuration, window=window, **chosen)
         engine = make_engine(scenario.engine, options) if own is None else own
-        if scenario.engine == "scaling" and own is None:
+        if scenario.engine in ("scaling", "stable") and own is None:
             return engine
-        return (
-            GuardedEngine(engine) if scenario.guard else PackedEngine(engine) if scenario.cards == "packed" else engine
-        )
+        routes_freely = own is None and scenario.engine != "bypass"
+        engine = GuardedEngine(engine, design.configuration if routes_freely else None)
+        return PackedEngine(engine) if scenario.cards == "packed" else engine
