@@ -97,7 +97,7 @@ def test_the_split_by_circuit_count_proves_the_optimum_and_no_more(seed):
     optimum, poor = solve(step, "milp"), solve(step, "anneal")
     assert optimum.status == "optimal"
     prover, model = bounds._Prover(Inventory(step)), bounds.Model(Inventory(step), None)
-    assert optimum.cost - 0.01 <= prover._split(model, poor.cost + 5, Deadline(None)) <= optimum.cost
+    assert optimum.cost - 0.01 <= prover._split(model, 0.0, poor.cost + 5, Deadline(None)) <= optimum.cost
 
 
 @pytest.mark.parametrize(("solver", "formulation"), list(product(["cp-sat", "scip", "highs"], ["strong", "printed"])))

@@ -28,19 +28,33 @@ _TYPES = {
 
 
 def solve(
-    program: Program, backend: Backend, effort: Effort, *, hint: Floats | None = None, relax: bool = False
+    program: Program,
+    backend: Backend,
+    effort: Effort,
+    *,
+    hint: Floats | None = None,
+    relax: bool = False,
+    cutoff: float | None = None,
 ) -> Outcome:
-    """Solve a program, or with `relax` its linear relaxation. Work counts branch-and-bound nodes."""
+    """Solve a program, or with `relax` its linear relaxation. Work counts branch-and-bound nodes.
+
+    HiGHS looks only for solutions below `cutoff`, which then also caps the bound.
+    """
     linear = relax or not program.integer.any()
     extras = model_parameters_pb2.ModelSolveParametersProto()
     extras.dual_values_filter.filter_by_ids = extras.reduced_costs_filter.filter_by_ids = True
     if hint is not None and not linear:
         _fill(extras.solution_hints.add().variable_values, hint)
     parameters = _parameters(backend, effort, linear)
-    # MathOpt passes no hint on to HiGHS, which can at least cut off whatever costs more.
-    known = program.offset + float(program.cost @ hint) if hint is not None and backend == "highs" else None
-    if known is not None and not linear:
-        parameters.highs.double_options["objective_bound"] = known + 1e-4
+    if backend == "highs" and not linear:
+        if cutoff is not None:  # The aim is a proof, so looking for solutions would waste time.
+            parameters.highs.double_options["mip_heuristic_effort"] = 0.0
+            for heuristic in ("rins", "rens", "root_reduced_cost"):
+                parameters.highs.bool_options[f"mip_heuristic_run_{heuristic}"] = False
+        if hint is not None:  # MathOpt passes no hint on to HiGHS, which can at least cut off what costs more.
+            cutoff = program.offset + float(program.cost @ hint)
+        if cutoff is not None:
+            parameters.highs.double_options["objective_bound"] = cutoff + 1e-4
     # HiGHS ignores an interrupter and SCIP prints errors about it: after Ctrl-C they run out in their thread.
     interrupter = SolveInterrupter()
     arguments = (
@@ -62,10 +76,10 @@ def solve(
                 raise
             return Outcome()  # Numerical trouble: nothing is found, and nothing proved.
     outcome = _outcome(result, len(program.cost), linear)
-    if known is None or linear:
+    if cutoff is None or linear:
         return outcome
-    better = outcome.values is not None and program.offset + program.cost @ outcome.values < known
-    return Outcome(outcome.values if better else hint, outcome.bound and min(outcome.bound, known))
+    better = outcome.values is not None and program.offset + program.cost @ outcome.values < cutoff
+    return Outcome(outcome.values if better else hint, outcome.bound and min(outcome.bound, cutoff))
 
 
 def _fill(vector: Any, values: Floats) -> None:

@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from hitless.engines.deadline import Deadline
 from hitless.engines.inventory import Inventory, Plan
 from hitless.engines.milp.cuts import add_set_cuts, violated_sets
@@ -76,59 +74,52 @@ class _Prover:
                 bound, mathopt.solve(hops.program, "highs", effort, hint=hops.hint(plan) if plan else None).bound or 0
             )
 
-        model = Model(self.inventory, plan)
+        model = Model(self.inventory, plan, snug=self.flows > _TINY)
         for found in sets:
-            add_set_cuts(model.equipment, found, model.demands, TOLERANCE)
+            add_set_cuts(model.equipment, found, hops.demands, TOLERANCE)
         small = self.flows <= _SMALL
-        few = small and plan is not None and plan.counts.sum() <= _FEW_CIRCUITS
-        if few:
-            model.link_small_senders()
         bound = max(bound, _cut(model, 8 if small else 1, deadline.share(0.25))[0])
         if bound == math.inf or (deadline.seconds is None and self.flows > _TINY):
             return bound
-        split = few and self.flows > _TINY
-        bound = max(bound, self._branch(model, model.hint(), deadline.share(0.15 if split else 1)))
+        split = _TINY < self.flows <= _SMALL and plan is not None and plan.counts.sum() <= _FEW_CIRCUITS
+        bound = max(bound, self._branch(model, model.hint(), deadline.share(0.08 if split else 1)))
         if split and bound < cost * (1 - 1e-6):
-            bound = max(bound, self._split(model, cost, deadline))
+            bound = self._split(model, bound, cost, deadline)
         return bound
 
-    def _branch(self, model: Model, hint: Floats | None, deadline: Deadline) -> float:
+    def _branch(self, model: Model, hint: Floats | None, deadline: Deadline, cutoff: float | None = None) -> float:
         if deadline.passed:
             return 0.0
         effort = Effort(work=_NODES) if deadline.seconds is None else Effort(deadline.share(0.93).seconds)
-        outcome = mathopt.solve(model.program, "highs", effort, hint=hint)
+        outcome = mathopt.solve(model.program, "highs", effort, hint=hint, cutoff=cutoff)
         if outcome.values is not None and outcome.values is not hint:
             self.plans.append(model.plan(outcome.values, deadline.left))
         return outcome.bound or 0.0
 
-    def _split(self, model: Model, cost: float, deadline: Deadline) -> float:
-        """Bound each total number of circuits on its own, which a solver never thinks of branching on.
+    def _split(self, model: Model, bound: float, cost: float, deadline: Deadline) -> float:
+        """Raise the bound step by step, each time for every total number of circuits on its own.
 
-        Transit is left out, so that costs move in whole steps. The weakest case goes first, since the
-        others need only be proved no cheaper than it.
+        A solver never thinks of branching on that total, and refutes a modest aim far sooner than it would
+        reach it. Transit is left out, so that costs move in whole steps.
         """
         program, circuits = model.program, model.equipment.circuits
         program.cost[model.traffic.flow] = 0
         values = _relaxed(program, deadline).values
         if values is None:
-            return 0.0
-        total, ceiling = program.rows(1), program.rows(1)
+            return bound
+        total, middle = program.rows(1), math.floor(values[circuits].sum())
         program.add(total, circuits)
-        program.add(ceiling, np.arange(len(program.cost)), program.cost)
-        middle = math.floor(values[circuits].sum())
-        cases = []
-        for low, high in [(0, middle - 1), *((n, n) for n in range(middle, middle + 3)), (middle + 3, math.inf)]:
-            program.row_lower[total], program.row_upper[total] = low, high
-            cases.append((_relaxed(program, deadline).bound or 0.0, low, high))
-        bound = cost
-        for done, (relaxed, low, high) in enumerate(sorted(cases)):
-            if relaxed < bound:
-                waiting = sum(case[0] < bound for case in cases) - done
-                program.row_lower[total], program.row_upper[total] = low, high
-                program.row_upper[ceiling] = bound - program.offset - 1e-4
-                proved = self._branch(model, None, deadline.share(min(1.0, 1.3 / waiting)))
-                bound = min(bound - 1e-4, max(relaxed, proved))
-        return bound
+        cases = [(0, middle - 1), *((n, n) for n in range(middle, middle + 3)), (middle + 3, math.inf)]
+        proved = dict.fromkeys(cases, bound)
+        while bound < cost:
+            aim = min(cost, bound + max((cost - bound) / 3, 0.005 * cost))
+            for case in cases:
+                program.row_lower[total], program.row_upper[total] = case
+                proved[case] = max(proved[case], program.round_up(self._branch(model, None, deadline, aim)))
+            bound = min(proved.values())
+            if bound < aim:
+                break
+        return min(bound, cost)
 
 
 def _relaxed(program: Program, deadline: Deadline) -> Outcome:

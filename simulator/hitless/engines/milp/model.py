@@ -23,6 +23,9 @@ class Model:
 
     Such a model only finds circuits: its bound is not one for the step. Without a scale, and with all
     feasible links `allowed`, it admits every valid solution, so its bound is a true one.
+
+    Links may carry a tiny excess, which keeps solvers from finding their best cuts. A `snug` model allows
+    none, and stays a relaxation by taking all links' excess off each demand instead.
     """
 
     def __init__(
@@ -34,11 +37,14 @@ class Model:
         blocking: bool = False,
         printed: bool = False,
         scale: int | None = None,
+        snug: bool = False,
     ) -> None:
         step, size = inventory.step, inventory.size
         self.program = program = Program()
         self.start, self.demands = start, least_demands(inventory)
-        self.slack = 0.0 if scale else TOLERANCE
+        self.slack = 0.0 if scale or snug else TOLERANCE
+        if snug:
+            self.demands = np.maximum(self.demands - TOLERANCE * step.network.feasible.sum(), 0.0)
         if scale and not start:
             self.demands = np.ceil(scale * inventory.demands - 0.5)
         if start:
@@ -79,12 +85,6 @@ class Model:
         arriving = row_of[traffic.senders][:, equipment.targets]
         others = (arriving >= 0) & (equipment.sources != traffic.senders[:, None])
         program.add(arriving[others], traffic.flow[others])
-
-    def link_small_senders(self) -> None:
-        """A source that sends less than a circuit still needs a whole one wherever its traffic goes."""
-        sent = self.demands.sum(axis=1)[self.traffic.senders, None]
-        small = sent[:, 0] < 1
-        self.program.at_most(self.slack, (self.traffic.flow[small], 1), (self.equipment.circuits, -sent[small]))
 
     def plan(self, values: Floats, seconds: float | None) -> Plan:
         """A solution's circuits, with the true demands routed over them if they fit."""
