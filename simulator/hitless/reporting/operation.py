@@ -22,6 +22,11 @@ def _cases(campaign: Campaign, frame: pd.DataFrame, within: Sequence[str] = ()) 
 def _guard(campaign: Campaign) -> Iterator[Part]:
     for name, rows in _cases(campaign, campaign.frame, ["guard"]):
         both = rows.groupby("guard")[["saving", "blocking_steps"]].mean()
+        if list(both.index) == [True]:
+            yield (
+                f"On {name}, the guard saves {percent(both['saving'].sum())} and blocks in "
+                f"{both['blocking_steps'].sum():g} steps."
+            )
         if len(both) == 2:
             (free, trapped), (kept, blocked) = both.to_numpy().tolist()
             yield (
