@@ -111,7 +111,7 @@ def _campaign(count: int) -> Row:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "grid.toml")
         file.write_text(
-            '[scenario]\nnetwork = "geant"\n[grid]\nload = [0.2, 0.5, 1, 2]\nchange_penalty = [0, 0.5, 1, 2, 4]\n'
+            '[scenario]\nnetwork = "geant"\n[grid]\nload = [0.2, 0.5, 1, 2]\nchange_penalty = [0.5, 1, 2, 4]\n'
         )
         row = timed("campaign", file, "--out", Path(folder, "out"), "--workers", count)[1]
         return {

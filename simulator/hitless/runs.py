@@ -69,17 +69,18 @@ def run_to_folder(scenario: Scenario, watcher: Watcher, *, overwrite: bool = Fal
             raise InputError(f"{folder.path}: already holds results; use another --out, or add --overwrite")
         watcher.stage("Dimensioning the network (a first start also compiles the engines)")
         design, reference = designs(case)
-        engine, description = case.engine(design), describe(case, design)
+        description = describe(case, design)
         for warning in description["warnings"]:
             watcher.warn(warning)
         if overwrite:
             folder.clear()
         checkpoint = folder.begin(description)
+        replay = Replay(case, design, None, checkpoint)
         done, saved = checkpoint.steps if checkpoint else 0, time.monotonic()
         watcher.stage(f"Resuming at step {done}" if done else "Simulating")
         watcher.progress(done, case.steps)
         try:
-            for record in records(Replay(case, design, engine, checkpoint), baseline_rows(case, reference, done)):
+            for record in records(replay, baseline_rows(case, reference, done)):
                 with uninterrupted():
                     folder.append(Batch().add(record, scenario.save_steps))
                     done += 1

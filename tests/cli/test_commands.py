@@ -9,8 +9,10 @@ import time
 import pandas as pd
 import pytest
 
+from hitless import Scenario, Simulation
 from hitless.inputs.step_files import step_document
-from tests.support import HITLESS, hitless, make_step
+from hitless.runs import run_to_folder
+from tests.support import HITLESS, Quiet, hitless, make_step
 
 COLUMNS = "step time warmup offered power power_transient baseline_power baseline_power_transient circuits"
 COLUMNS += " set_up torn_down blocked cost bound status solve_seconds"
@@ -102,3 +104,10 @@ def test_help_loads_no_solver_or_compiler():
     )
     assert "--change-penalty" in loaded.stdout
     assert not any(name in loaded.stderr for name in ("ortools", "numba", "matplotlib"))
+
+
+def test_a_stored_run_equals_one_in_memory(tmp_path):
+    scenario = Scenario(steps=8, power="hierarchical", cards="packed", engine="scaling", out=tmp_path)
+    stored = run_to_folder(scenario, Quiet())[1].steps
+    assert stored["power"].tolist() == pytest.approx(Simulation(scenario).run().steps["power"].tolist())
+    assert stored["power"].tolist() == stored["baseline_power"].tolist()

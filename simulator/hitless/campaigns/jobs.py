@@ -30,7 +30,7 @@ from hitless.simulation.simulation import baseline_rows, records
 from hitless.studies.registry import study
 
 STRETCH_SECONDS = 5.0
-"""How long a worker simulates before it hands back its steps: the most that a crash can lose."""
+"""How long a worker simulates before it hands back its steps, which is what a crash can lose."""
 
 
 @dataclass(frozen=True)
@@ -98,10 +98,12 @@ def _baseline(case: Case, design: Design) -> list[Row]:
 
 def _stretch(case: Case, design: Design, checkpoint: Checkpoint | None, baseline: list[Row]) -> Batch:
     replay, batch = Replay(case, design, None, checkpoint), Batch()
-    began = time.monotonic()
+    began, limit = time.monotonic(), None
     for record in records(replay, baseline):
         batch.add(record, case.scenario.save_steps)
-        if time.monotonic() - began > STRETCH_SECONDS:
+        # Where resuming is slow, as with forecasts, a longer stretch keeps that from taking most of the time.
+        limit = limit or STRETCH_SECONDS * max(1.0, min(2 * (time.monotonic() - began), 12.0))
+        if time.monotonic() - began > limit:
             replay.stop()
     return batch
 

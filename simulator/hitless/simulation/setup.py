@@ -58,9 +58,14 @@ class Case:
         return np.asarray(matrices[step % len(matrices)] * self.scale * self.scenario.growth)
 
     def traffic_of(self, steps: range) -> Floats:
-        matrices = self.inputs.window.matrices.take(steps, axis=0, mode="wrap")
-        matrices *= self.scale
-        matrices *= self.scenario.growth
+        """Read-only, as it is a view wherever the window does not repeat."""
+        whole = self._scaled
+        return whole[steps.start : steps.stop] if steps.stop <= len(whole) else whole.take(steps, axis=0, mode="wrap")
+
+    @cached_property
+    def _scaled(self) -> Floats:
+        matrices = self.inputs.window.matrices * self.scale * self.scenario.growth
+        matrices.flags.writeable = False
         return matrices
 
     @cached_property
