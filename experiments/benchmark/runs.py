@@ -41,7 +41,7 @@ def _run(**settings: object) -> Row:
 
 
 def days(store: Store, traces: Path) -> None:
-    for network, load, engine in product(NETWORKS, (0.2, 1, 2), ("anneal", "groom")):
+    for network, load, engine in product(NETWORKS, (2, 1, 0.2), ("anneal", "groom")):
         labels = {"network": network, "load": load, "engine": engine}
         store.measure("days", labels, partial(_run, trace=traces / f"{network}.csv.gz", steps=96, **labels))
 
@@ -53,15 +53,12 @@ def fortnights(store: Store, traces: Path) -> None:
 
 
 def scale(store: Store) -> None:
-    """Synthetic traffic. Beyond 50 nodes the load is 0.2, which still gives 200 nodes thousands of circuits."""
-    for network, load, steps in (
-        *((network, load, 12) for network in ("abilene", "geant", "germany50") for load in (1, 10)),
-        ("gabriel/100/0", 0.2, 8), ("gabriel/100/0", 2, 8), ("gabriel/200/0", 0.2, 7), ("gabriel/200/0", 2, 7),
-    ):  # fmt: skip
+    """Synthetic traffic. Beyond 50 nodes the load is 0.2, which still gives thousands of circuits."""
+    for network, load in (*product(("abilene", "geant", "germany50"), (1, 10)), *product(["gabriel/100/0"], (0.2, 2))):
         store.measure(
             "scale",
             {"network": network.replace("/", "-"), "load": load},
-            partial(_run, network=network, load=load, steps=steps),
+            partial(_run, network=network, load=load, steps=8),
         )
 
 
@@ -111,7 +108,7 @@ def _campaign(count: int) -> Row:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "grid.toml")
         file.write_text(
-            '[scenario]\nnetwork = "geant"\n[grid]\nload = [0.2, 0.5, 1, 2]\nchange_penalty = [0.5, 1, 2, 4]\n'
+            '[scenario]\nnetwork = "geant"\n[grid]\nload = [0.2, 0.5, 1, 2]\nchange_penalty = [0.5, 1, 2]\n'
         )
         row = timed("campaign", file, "--out", Path(folder, "out"), "--workers", count)[1]
         return {
