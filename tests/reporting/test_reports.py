@@ -135,9 +135,9 @@ def test_each_study_has_a_report(tmp_path, study, settings, figure):
 
 
 @pytest.mark.parametrize(
-    ("savings", "verdict"), [([0.2, 0.34], "reproduced"), ([0.2, 0.4], "beaten"), ([0.1, 0.4], "not reproduced")]
+    ("savings", "verdict"), [([0.2, 0.32], "reproduced"), ([0.2, 0.4], "beaten"), ([0.1, 0.4], "not reproduced")]
 )
 def test_a_claims_verdict_follows_from_the_figures(savings, verdict):
-    settings = {"network": "abilene", "power": "flat", "engine": "anneal", "dimensioning": 1, "change_penalty": 1}
+    settings = {"network": "germany50", "power": "flat", "engine": "groom", "dimensioning": 1, "change_penalty": 1}
     (claim,) = claims._savings(pd.DataFrame(settings | {"load": [1, 2], "saving": savings}))
-    assert (claim.published, claim.verdict) == ("18 to 32 %", verdict)
+    assert (claim.published, claim.verdict) == ("15 to 30 %", verdict)

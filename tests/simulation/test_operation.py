@@ -1,6 +1,7 @@
 """The guard, forecasts, real cards, cuts, watts, churn and delay, on cases worked by hand."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
@@ -259,3 +260,9 @@ def test_a_delay_limit_that_cannot_be_kept_is_refused_at_the_start():
     step = replace(make_step("AB BC", {"AC": 1}), km_limits=np.full((3, 3), 150.0))
     with pytest.raises(InvalidConfiguration, match="beyond its limit"):
         evaluate(step, Configuration(frozenset([circuit("ABC")]), Flows.of([((0, 2), 1.0)])))
+
+
+def test_the_guard_reserves_again_what_a_repair_gives_back():
+    records = list(Simulation(Scenario(steps=12, guard=True, cut_rate=1500, repair_hours=0.3)))
+    reserved = [len(record.step.reserve.circuits) for record in records]
+    assert any(later > earlier for earlier, later in pairwise(reserved))

@@ -68,7 +68,7 @@ class StoredResults:
             if (run.path / "steps.csv").exists():
                 frame = RunFolder(run.path).table("steps.csv")
                 labels = pd.DataFrame(self._labels(run) | {"key": run.summary["key"]}, index=frame.index)
-                frames.append(labels.join(frame, lsuffix="_setting"))
+                frames.append(labels.rename(columns={name: f"{name}_setting" for name in frame.columns}).join(frame))
         return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
     @cached_property

@@ -1,5 +1,6 @@
 """Which fibres are down when, and which circuits that has cost. Times are the clock's milliseconds."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable
 from itertools import pairwise
 
@@ -15,6 +16,23 @@ def sparing(circuits: frozenset[Circuit], down: Collection[Hop]) -> frozenset[Ci
     if not down:
         return circuits
     return frozenset(c for c in circuits if not any(hop in down for hop in pairwise(c.route)))
+
+
+def fitting_beside(
+    lit: frozenset[Circuit], wanted: frozenset[Circuit], network: Network, hardware: Hardware
+) -> frozenset[Circuit]:
+    """The wanted circuits whose ports and channels the lit ones, set up during a cut, have not taken."""
+    free = Counter(dict(zip(network.km, hardware.channels, strict=True)))
+    free.subtract(hop for circuit in lit for hop in pairwise(circuit.route))
+    outputs = {(c.route[0], c.source_pair): (c.route[-1], c.target_pair) for c in lit}
+    facing, fitting = outputs | {far: near for near, far in outputs.items()}, set(wanted & lit)
+    for circuit in sorted(wanted - lit):
+        near, far = zip(circuit.link, circuit[1:], strict=True)
+        ports_free = near not in outputs and facing.get(near, far) == far and facing.get(far, near) == near
+        if ports_free and all(free[hop] > 0 for hop in pairwise(circuit.route)):
+            free.subtract(pairwise(circuit.route))
+            fitting.add(circuit)
+    return frozenset(fitting)
 
 
 class Fibres:

@@ -15,13 +15,14 @@ from hitless.engines.solving import solve
 from hitless.model.configuration import Circuit, Configuration
 from hitless.model.errors import InvalidConfiguration
 from hitless.model.evaluation import Solution
+from hitless.model.network import Hardware
 from hitless.model.power import Penalties
 from hitless.model.step import Engine, Step
 from hitless.model.units import Floats
 from hitless.results.records import Checkpoint, Outcome
 from hitless.simulation.carrying import Carrying
 from hitless.simulation.dimensioning import Design
-from hitless.simulation.fibres import Fibres, sparing
+from hitless.simulation.fibres import Fibres, fitting_beside, sparing
 from hitless.simulation.forecasting import Forecaster
 from hitless.simulation.outlook import Outlook
 from hitless.simulation.plant import Durations, Meter, Plant, Process, until
@@ -114,15 +115,17 @@ class Replay:
     def _decide(self, index: int, demands: Floats) -> _Decision:
         case, scenario, last, now = self.case, self.case.scenario, self.current, self._decided_at(index)
         lit = last.circuits if last else frozenset()
+        previous = sparing(lit, self.fibres.down(now - self.interval, now))
+        hardware = self.fibres.hardware(case.network, self.design.hardware, now)
         step = Step(
             case.network,
-            self.fibres.hardware(case.network, self.design.hardware, now),
+            hardware,
             case.power,
             Penalties(change=scenario.change_penalty if last else 0.0),
             demands,
-            previous=sparing(lit, self.fibres.down(now - self.interval, now)),
+            previous=previous,
             previous_flows=last.flows if last else None,
-            reserve=self._reserve(now) if scenario.guard else None,
+            reserve=self._reserve(previous, hardware) if scenario.guard else None,
             km_limits=case.km_limits,
             number=index,
         )
@@ -133,9 +136,11 @@ class Replay:
             raise InvalidConfiguration(f"step {index}: {error}") from None
         return _Decision(index, step, solution, lit - step.previous)
 
-    def _reserve(self, now: int) -> Configuration:
+    def _reserve(self, lit: frozenset[Circuit], hardware: Hardware) -> Configuration:
         design = self.design.configuration
-        return Configuration(sparing(design.circuits, self.fibres.down(now, now)), design.flows)
+        if not self.fibres.cuts:
+            return design
+        return Configuration(fitting_beside(lit, design.circuits, self.case.network, hardware), design.flows)
 
     def _traffic(self) -> Process:
         while True:
