@@ -171,8 +171,10 @@ class Chart:
         if not pd.api.types.is_numeric_dtype(xs):
             axes.tick_params(axis="x", labelrotation=45 if xs.nunique() > 3 else 0)
             axes.margins(x=0.15)
-        elif not self.along and xs.nunique() <= 8 and not self.x.percent:
-            axes.set_xticks(sorted(xs.unique()))
+        elif not self.along and not self.x.percent and xs.nunique() <= 8:
+            places = np.unique(xs)
+            if self.x.log or (np.diff(places) > 0.12 * np.ptp(places)).all():
+                axes.set_xticks(places, [f"{place:g}" for place in places])
         if y.from_zero and panel[y.column].min() >= 0 and (not y.log or (panel[y.column] == 0).any()):
             top = axes.get_ylim()[1] * (1.5 if y.log else 1.05)
             axes.set_ylim(0, top if panel[y.column].any() else 1)
