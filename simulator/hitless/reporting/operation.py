@@ -109,7 +109,9 @@ def _watts(campaign: Campaign) -> Iterator[Part]:
 
 
 def _stability(campaign: Campaign) -> Iterator[Part]:
-    frame = campaign.frame
+    frame = campaign.frame.copy()
+    for key, engine in (("churn_penalty", "groom"), ("epoch_steps", "stable")):
+        frame[key] = frame[key].where(frame["engine"] == engine)
     for name, rows in _cases(campaign, frame):
         mean = rows.mean(numeric_only=True)
         yield (
