@@ -71,12 +71,12 @@ def _release(options: study.Options) -> Row:
     seconds = []
     for snapshot in snapshots:
         began = time.perf_counter()
-        grasp(snapshot, "arc", np.random.default_rng(0))
+        grasp(snapshot, "arc", np.random.default_rng(0), time_limit=0.9)
         seconds.append(time.perf_counter() - began)
     return {"mean_seconds": float(np.mean(seconds)), "longest_seconds": max(seconds)}
 
 
 def release(store: Store) -> None:
-    for policy, erlang in product(("metric", "direct-first"), (20, 50, 100, 200)):
+    for policy, erlang in product(("metric", "direct-first"), (20, 50, 100, 250)):
         labels = {"policy": policy, "erlang": erlang}
-        store.measure("release", labels, partial(_release, study.Options.model_validate(labels | {"periods": 5})))
+        store.measure("release", labels, partial(_release, study.Options.model_validate(labels | {"periods": 3})))

@@ -157,7 +157,7 @@ class Chart:
         if not numeric or len(points) == 1:
             style = style | {"linestyle": "none", "markersize": 7}
         bars = factor * errors.fillna(0) if errors.notna().any() else None
-        return axes.errorbar(xs, factor * points[y.column], bars, capsize=2, linewidth=1.3, elinewidth=0.8, **style)[0]
+        return axes.errorbar(xs, factor * points[y.column], bars, linewidth=1.3, elinewidth=0.6, **style)[0]
 
     def _scale(self, axes: Axes, panel: pd.DataFrame, y: Axis) -> None:
         for axis, scale, ticks in ((self.x, axes.set_xscale, axes.xaxis), (y, axes.set_yscale, axes.yaxis)):

@@ -25,7 +25,7 @@ def grasp(
         # A swap keeps the number of arcs, so it cannot save a construction that released fewer.
         if len(state.released) >= len(best.arcs) and start not in seen:
             seen.add(start)
-            while not deadline.passed and state.swap():
+            while state.swap(deadline):
                 pass
         found = state.result()
         best, idle = (found, 0) if snapshot.cost(found) < snapshot.cost(best) else (best, max(idle + 1, 0))
@@ -94,7 +94,7 @@ class _State:
                 self._toggle(arc)
         self._toggle(*(self.result().arcs - self.released))
 
-    def swap(self) -> bool:
+    def swap(self, deadline: Deadline) -> bool:
         """Adopt the first swap of a kept and a released arc that lowers the cost."""
         snapshot, flows = self.snapshot, self.flows
         lengths = {number: snapshot.length(route) for number, route in self.routes.items()}
@@ -103,6 +103,8 @@ class _State:
             if len(missing := self.released.intersection(flow.route)) == 1:
                 homing[missing.pop()].append(number)
         for kept in sorted(set(self.room) - self.released):
+            if deadline.passed:
+                break
             apart = self._distances_without(kept)
             for back in sorted(self.released):
                 home = [number for number in homing[back] if kept not in flows[number].route]
