@@ -60,11 +60,16 @@ def _forecasts(campaign: Campaign) -> Iterator[Part]:
 
 def _cards(campaign: Campaign) -> Iterator[Part]:
     for name, rows in _cases(campaign, campaign.frame, ["cards"]):
-        means = rows.groupby("cards", sort=False)[["saving", "mean_power"]].mean()
-        clauses = [
-            f"{percent(row['saving'])} at power {row['mean_power']:.0f} with {cards}" for cards, row in means.iterrows()
-        ]
-        yield f"On {name}, the saving is {', '.join(clauses)}."
+        means = rows.groupby("cards", sort=False)[["saving", "mean_power", "baseline_mean_power"]].mean()
+        clauses = [f"{percent(saving)} with {cards}" for cards, saving in means["saving"].items()]
+        text = f"On {name}, the saving is {', '.join(clauses)}."
+        if "fewest" in means.index:
+            powers, ideal = means["mean_power"], means.xs("fewest").to_dict()
+            saved = ideal["baseline_mean_power"] - ideal["mean_power"] or float("nan")
+            taken = (powers.drop("fewest") - ideal["mean_power"]) / saved
+            clauses = [f"{percent(share)} with {cards}" for cards, share in taken.items()]
+            text += f" Of the published saving, fragmentation takes {' and '.join(clauses)}."
+        yield text
     note = "Fewest is the published pricing. Lowest and packed price the real cards, the baseline's too."
     ys = [_SAVING, Axis("changed_share", "Changed share (%)", True)]
     yield from Chart("cards", "Real cards and port choice", LOAD, ys, ["cards"], note=note).draw(campaign)
