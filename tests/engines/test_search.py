@@ -8,7 +8,7 @@ from experiments.benchmark.plain import PlainAnnealer
 from hitless import InputError, evaluate, solve
 from hitless.engines.anneal.cleanup import splice
 from hitless.engines.anneal.search import Annealing, Schedule
-from hitless.engines.groom.pieces import enlarged, new_pieces
+from hitless.engines.pieces import enlarged, new_pieces
 from hitless.engines.groom.search import Chain
 from hitless.engines.groom.tuning import Tuning
 from hitless.engines.inventory import Inventory, Plan

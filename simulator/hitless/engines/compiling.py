@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from numba.extending import lower_builtin, type_callable
 from numpy.typing import NDArray
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -35,7 +36,8 @@ def _cache_folder() -> str | None:
     numba notices a change in a kernel's own file only, not in the kernels that it calls.
     """
     sources = sorted(Path(__file__).parent.rglob("*.py"))
-    contents = b"".join(text for path in sources if b"engines.compiling" in (text := path.read_bytes()))
+    texts = (path.read_bytes() for path in sources)
+    contents = b"".join(text for text in texts if b"engines.compiling" in text or b"from numba" in text)
     root = os.environ.get("HITLESS_CACHE") or platformdirs.user_cache_dir("hitless")
     folder = Path(root, "kernels", hashlib.sha256(contents).hexdigest()[:16])
     try:
@@ -81,3 +83,16 @@ def inner(function: F) -> F:
 def inline(function: F) -> F:
     """Compile a small function into the kernels that call it. Python cannot call it."""
     return _compile(function, no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True)
+
+
+def shifted_right(value: int, bits: int) -> int:
+    """`value >> bits` for two 32-bit integers. In a kernel, `>>` would widen them to 64 bits."""
+    return value >> bits
+
+
+def _emit_shift(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.ashr(*arguments)
+
+
+type_callable(shifted_right)(lambda _: lambda value, bits: numba.int32)
+lower_builtin(shifted_right, numba.int32, numba.int32)(_emit_shift)

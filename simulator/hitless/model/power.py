@@ -34,6 +34,11 @@ class PowerModel:
     """Price the cards and chassis that the active pairs sit on, not the fewest that could hold them."""
     watts: Watts | None = None
 
+    @property
+    def pair_slope(self) -> float:
+        """The power of cards and chassis for each port pair, where all of them are full."""
+        return (self.line_card + self.chassis / self.cards_per_chassis) / self.pairs_per_card
+
     def cards_for(self, pairs: Ints) -> Ints:
         return -(-pairs // self.pairs_per_card)
 

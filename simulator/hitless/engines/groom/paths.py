@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import uint64
 
 from hitless.engines.bitsets import bitsets, has, lowest, put
 from hitless.engines.compiling import Table, inline, inner, table
 from hitless.engines.ledger import Ledger, room
+from hitless.engines.randomness import draw
 from hitless.model.units import Floats, Ints
 
 SLIVER = 2e-4
@@ -42,10 +42,7 @@ def new_paths(size: int, delay: Floats, dials: Table) -> Paths:
 
 @inline
 def uniform(paths: Paths) -> float:
-    """A linear congruential generator with Knuth's MMIX constants: its state can live in an array."""
-    dials = paths.dials[0]
-    dials.random = dials.random * uint64(6364136223846793005) + uint64(1442695040888963407)
-    return float(np.int64(dials.random >> uint64(11))) * 2.0**-53
+    return draw(paths.dials)
 
 
 @inline

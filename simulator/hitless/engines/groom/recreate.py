@@ -1,6 +1,6 @@
 """The second half of a move: put the lifted traffic back where it costs least."""
 
-from hitless.engines.compiling import Table, inline, inner
+from hitless.engines.compiling import inline, inner
 from hitless.engines.groom.board import DUST, Board, energy, lift, set_least, shift
 from hitless.engines.groom.paths import (
     SLIVER,
@@ -13,8 +13,9 @@ from hitless.engines.groom.paths import (
     uniform,
     within_limit,
 )
-from hitless.engines.groom.pieces import piece_on
+from hitless.engines.pieces import piece_on
 from hitless.engines.ledger import room
+from hitless.engines.sorting import sort_demands
 
 
 @inner
@@ -23,7 +24,7 @@ def recreate(board: Board, threshold: float) -> bool:
     queue, dials = board.queue, board.paths.dials[0]
     for k in range(dials.queued):
         queue[k].key = min(board.waiting[queue[k].demand], 1.0) * (1 + dials.order_noise * uniform(board.paths))
-    _sort(queue, dials.queued)
+    sort_demands(queue, dials.queued)
     hopeful, k = True, 0
     while k < dials.queued:
         demand, k = queue[k].demand, k + 1
@@ -38,22 +39,6 @@ def recreate(board: Board, threshold: float) -> bool:
         set_least(board, dials.offered, dials.was_least)
     dials.queued, dials.barred, dials.barred_too, dials.offered = 0, -1, -1, -1
     return hopeful and energy(board) <= threshold
-
-
-@inline
-def _sort(queue: Table, count: int) -> None:
-    """Shell sort, largest key first: a kernel cannot allocate, which numba's own sorts do."""
-    gap = 1
-    while gap * 9 < count:
-        gap = 3 * gap + 1
-    while gap:
-        for k in range(gap, count):
-            demand, key, place = queue[k].demand, queue[k].key, k
-            while place >= gap and queue[place - gap].key < key:
-                queue[place].demand, queue[place].key = queue[place - gap].demand, queue[place - gap].key
-                place -= gap
-            queue[place].demand, queue[place].key = demand, key
-        gap //= 3
 
 
 @inner

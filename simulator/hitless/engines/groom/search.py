@@ -8,7 +8,7 @@ import numpy as np
 from hitless.engines.compiling import inner, kernel, table
 from hitless.engines.groom.board import Board, energy, objective, shift
 from hitless.engines.groom.paths import new_paths, note_spare, uniform
-from hitless.engines.groom.pieces import best_flows, enlarged, mark_best, new_pieces, piece_on, settle
+from hitless.engines.pieces import best_flows, enlarged, mark_best, new_pieces, piece_on, settle
 from hitless.engines.groom.recreate import insert, recreate
 from hitless.engines.groom.ruin import ruin
 from hitless.engines.groom.tuning import Tuning
@@ -17,12 +17,7 @@ from hitless.engines.ledger import commit, new_ledger, roll_back
 from hitless.model.delay import link_km, path_km
 from hitless.model.flows import Flows
 from hitless.model.network import shortest_distances
-from hitless.model.power import PowerModel
 from hitless.model.units import Floats, Ints
-
-
-def _slope(power: PowerModel) -> float:
-    return (power.line_card + power.chassis / power.cards_per_chassis) / power.pairs_per_card
 
 
 def _lengths(inventory: Inventory) -> Floats:
@@ -41,11 +36,11 @@ class Chain:
         self, inventory: Inventory, tuning: Tuning, seed: int, start: Flows | None, churn_price: float = 0.0
     ) -> None:
         step, size, power = inventory.step, inventory.size, inventory.step.power
-        self.scale = scale = 2 * power.port + _slope(power) or step.penalties.change or 1.0
+        self.scale = scale = 2 * power.port + power.pair_slope or step.penalties.change or 1.0
         self.size, self.tuning = size, tuning
 
         def guide(pairs: Ints) -> Floats:
-            return (1 - tuning.smoothing) * power.node_power(pairs) + tuning.smoothing * _slope(power) * pairs
+            return (1 - tuning.smoothing) * power.node_power(pairs) + tuning.smoothing * power.pair_slope * pairs
 
         dials = table(
             1, **dict.fromkeys(asdict(tuning), "f8"), scale="f8", least_price="f8", churn_price="f8",

@@ -1,0 +1,1 @@
+"""The best routing that never changes: the opponent that reconfiguration has to beat."""
