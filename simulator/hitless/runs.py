@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Protocol
@@ -14,8 +15,11 @@ from hitless.model.errors import InputError
 from hitless.results.run_folder import Batch, Results, RunFolder
 from hitless.results.storage import locked
 from hitless.simulation.description import describe, key_of
+from hitless.simulation.dimensioning import Design
+from hitless.simulation.opponents import designs, opponent_rows
 from hitless.simulation.replay import Replay
-from hitless.simulation.simulation import baseline_rows, designs, load_case, records
+from hitless.simulation.setup import Case
+from hitless.simulation.simulation import load_case, records
 
 _CHECKPOINT_SECONDS = 2.0
 
@@ -46,9 +50,10 @@ def uninterrupted() -> Iterator[None]:
         raise KeyboardInterrupt
 
 
-def _new_folder() -> Path:
+def new_folder(kind: str) -> Path:
+    """Make the next free folder such as results/run-001."""
     for number in count(1):
-        path = Path("results", f"run-{number:03}")
+        path = Path("results", f"{kind}-{number:03}")
         try:
             path.mkdir(parents=True)
         except FileExistsError:
@@ -59,14 +64,34 @@ def _new_folder() -> Path:
     raise AssertionError
 
 
+def _check_folder(folder: RunFolder, case: Case, watcher: Watcher, overwrite: bool) -> None:
+    """Go on only if nothing would be lost."""
+    folder.check_writable(case.steps if case.scenario.save_steps else 0)
+    if overwrite or not folder.used:
+        return
+    same_run = folder.holds(key_of(case))
+    if same_run and (damage := folder.damage()):
+        watcher.warn(f"{damage}, so the run starts again")
+    elif folder.complete or not same_run:
+        raise InputError(f"{folder.path}: already holds results; use another --out, or add --overwrite")
+
+
+def _with_plan(design: Design, case: Case, folder: RunFolder, watcher: Watcher) -> Design:
+    plan = folder.plan()
+    if plan is None:
+        watcher.stage("Searching for the best fixed routing")
+        plan = case.fixed_plan(design)
+        folder.save_plan(plan)
+    return replace(design, fixed_plan=plan)
+
+
 def run_to_folder(scenario: Scenario, watcher: Watcher, *, overwrite: bool = False) -> tuple[Path, Results]:
+    """Simulate into the scenario's `out`, or go on with the unfinished run there."""
     watcher.stage("Reading the inputs")
     case = load_case(scenario)
-    folder = RunFolder(Path(scenario.out) if scenario.out else _new_folder())
+    folder = RunFolder(Path(scenario.out) if scenario.out else new_folder("run"))
     with locked(folder.path):
-        resumable = not overwrite and folder.holds(key_of(case)) and not folder.complete
-        if folder.used and not (overwrite or resumable):
-            raise InputError(f"{folder.path}: already holds results; use another --out, or add --overwrite")
+        _check_folder(folder, case, watcher, overwrite)
         watcher.stage("Dimensioning the network (a first start also compiles the engines)")
         design, reference = designs(case)
         description = describe(case, design)
@@ -75,12 +100,14 @@ def run_to_folder(scenario: Scenario, watcher: Watcher, *, overwrite: bool = Fal
         if overwrite:
             folder.clear()
         checkpoint = folder.begin(description)
+        if case.plans_ahead:
+            design = _with_plan(design, case, folder, watcher)
         replay = Replay(case, design, None, checkpoint)
         done, saved = checkpoint.steps if checkpoint else 0, time.monotonic()
         watcher.stage(f"Resuming at step {done}" if done else "Simulating")
         watcher.progress(done, case.steps)
         try:
-            for record in records(replay, baseline_rows(case, reference, done)):
+            for record in records(replay, opponent_rows(case, design, reference, done)):
                 with uninterrupted():
                     folder.append(Batch().add(record, scenario.save_steps))
                     done += 1

@@ -8,11 +8,11 @@ from experiments.benchmark.plain import PlainAnnealer
 from hitless import InputError, evaluate, solve
 from hitless.engines.anneal.cleanup import splice
 from hitless.engines.anneal.search import Annealing, Schedule
-from hitless.engines.pieces import enlarged, new_pieces
 from hitless.engines.groom.search import Chain
 from hitless.engines.groom.tuning import Tuning
 from hitless.engines.inventory import Inventory, Plan
 from hitless.engines.ledger import counts_of, fitted_counts, new_ledger
+from hitless.engines.pieces import enlarged, new_pieces
 from hitless.engines.realisation import realise
 from hitless.engines.registry import check_size
 from tests.support import CIRCUIT, circuit, make_step, random_step

@@ -25,18 +25,31 @@ class Entry:
     steps_done: int = 0
 
 
-def survey(plan: Plan, folder: CampaignFolder | None, watcher: Watcher) -> list[Entry]:
-    """Read the inputs, and see which points the folder already holds."""
-    watcher.stage("Reading the inputs")
-    source, entries, warned = Simulations() if plan.study == MAIN_STUDY else StudyRuns(plan.study), [], set()
+def entry_for(point: Point, work: Work, folder: CampaignFolder | None, watcher: Watcher) -> Entry:
+    """See whether the folder already holds a work's result, whole."""
+    damage = folder and folder.damage(work.key)
+    if damage:
+        watcher.warn(f"{damage}, so it counts as not done")
+    finished = folder is not None and not damage and folder.summary(work.key) is not None
+    return Entry(point, work, None, finished, work.steps * finished)
+
+
+def survey(
+    plan: Plan, folder: CampaignFolder | None, watcher: Watcher, source: Simulations | StudyRuns | None = None
+) -> list[Entry]:
+    """Read the inputs, unless `source` has them, and see which points the folder already holds."""
+    if source is None:
+        watcher.stage("Reading the inputs")
+        source = Simulations() if plan.study == MAIN_STUDY else StudyRuns(plan.study)
+    entries = []
+    warned = set()
     for point in plan.points:
         try:
             work = source.prepare(point.settings)
         except InputError as error:
             entries.append(Entry(point, error=error))
             continue
-        finished = folder is not None and folder.has(work.key)
-        entries.append(Entry(point, work, None, finished, work.steps * finished))
+        entries.append(entry_for(point, work, folder, watcher))
         for warning in work.warnings:
             if warning not in warned:
                 warned.add(warning)
@@ -53,38 +66,50 @@ def run_campaign(
     scheduler: str | None = None,
     command: str = "",
 ) -> list[Entry]:
+    """Do what the folder lacks of a plan, and say how each point ended."""
     folder = CampaignFolder(out)
     with locked(out):
         folder.check_free()
-        campaign = _Campaign(plan, folder, watcher, command)
-        try:
-            campaign.run(workers, scheduler)
-        except KeyboardInterrupt:
-            done = sum(entry.finished for entry in campaign.entries)
-            raise Interrupted(
-                f"{done} of {len(campaign.entries)} scenarios are finished in {out}; the same command goes on "
-                "from there"
-            ) from None
-        finally:
-            with uninterrupted():
-                campaign.store()
-    return campaign.entries
+        entries = survey(plan, folder, watcher)
+        CampaignRun(plan, folder, watcher, command, entries).finish(workers, scheduler)
+    return entries
 
 
-class _Campaign:
-    def __init__(self, plan: Plan, folder: CampaignFolder, watcher: Watcher, command: str) -> None:
+class CampaignRun:
+    """Runs entries into a folder whose lock the caller holds.
+
+    The first entries are the plan's points. Any after them are further work, which the folder does not list.
+    """
+
+    def __init__(
+        self, plan: Plan, folder: CampaignFolder, watcher: Watcher, command: str, entries: list[Entry]
+    ) -> None:
         self.plan, self.folder, self.watcher, self.command = plan, folder, watcher, command
-        self.entries = survey(plan, folder, watcher)
+        self.entries = entries
         self.by_key: dict[str, list[Entry]] = {}
         for entry in self.entries:
             if entry.work:
                 self.by_key.setdefault(entry.work.key, []).append(entry)
         self.jobs: dict[Job, list[Entry]] = {}
 
+    def finish(self, workers: int | None, scheduler: str | None) -> None:
+        """Run what is missing, and store the summary however that ends."""
+        try:
+            self.run(workers, scheduler)
+        except KeyboardInterrupt:
+            done = sum(entry.finished for entry in self.entries)
+            raise Interrupted(
+                f"{done} of {len(self.entries)} jobs are finished. "
+                f"To go on, run the same command with --out {self.folder.path}"
+            ) from None
+        finally:
+            with uninterrupted():
+                self.store()
+
     def store(self) -> None:
         points = [
             {"labels": e.point.labels, "key": e.work and e.work.key, "error": e.error and str(e.error)}
-            for e in self.entries
+            for e in self.entries[: len(self.plan.points)]
         ]
         facts = {"title": self.plan.title, "study": self.plan.study, "report": self.plan.report}
         self.folder.write(facts | {"command": self.command, "file": self.plan.text, "points": points})
@@ -101,7 +126,7 @@ class _Campaign:
         workers = workers or max(1, min(cores // threads, len(self.jobs)))
         self.watcher.stage(f"Connecting to {scheduler}" if scheduler else f"Starting {workers} local workers")
         with connect(workers, scheduler) as client:
-            self.watcher.stage(f"Running {len(self.jobs)} of {len(self.entries)} scenarios")
+            self.watcher.stage(f"Running {len(self.jobs)} of {len(self.entries)} jobs")
             self._report([], 0)
             Runner(client, self._ended, lambda: self.watcher.stage("Waiting for workers")).run(list(self.jobs))
 

@@ -4,7 +4,7 @@ import hashlib
 import pickle
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -24,13 +24,16 @@ from hitless.results.run_folder import Batch, RunFolder
 from hitless.runs import uninterrupted
 from hitless.simulation.description import describe, digest, key_of
 from hitless.simulation.dimensioning import Design
+from hitless.simulation.opponents import always_on_rows, baseline_rows, reference_design, reference_key
 from hitless.simulation.replay import Replay
 from hitless.simulation.setup import Case
-from hitless.simulation.simulation import baseline_rows, records
+from hitless.simulation.simulation import records
 from hitless.studies.registry import study
 
 STRETCH_SECONDS = 5.0
 """How long a worker simulates before it hands back its steps, which is what a crash can lose."""
+_MOST_STEPS = 2000
+"""In one stretch."""
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,9 @@ class Simulations:
     def __init__(self) -> None:
         self._inputs: dict[str, Inputs | InputError] = {}
 
-    def prepare(self, scenario: Settings) -> Work:
-        assert isinstance(scenario, Scenario)
-        synthetic = (scenario.seed, synthetic_days(scenario)) if scenario.trace == "synthetic" else ()
+    def case(self, scenario: Scenario) -> tuple[Case, str]:
+        """A scenario with its inputs, and the key under which they travel to the workers."""
+        synthetic = (scenario.seed_of_traffic, synthetic_days(scenario)) if scenario.trace == "synthetic" else ()
         name = digest(scenario.model_dump(mode="json", include=set(INPUT_KEYS)), synthetic)
         if name not in self._inputs:
             try:
@@ -62,23 +65,37 @@ class Simulations:
         inputs = self._inputs[name]
         if isinstance(inputs, InputError):
             raise inputs
-        case = Case.of(scenario, inputs, read_power(scenario.power))
-        return Work(key_of(case), case.steps, inputs.warnings, partial(_simulate, case, name))
+        return Case.of(scenario, inputs, read_power(scenario.power)), name
+
+    def prepare(self, scenario: Settings) -> Work:
+        assert isinstance(scenario, Scenario)
+        case, name = self.case(scenario)
+        return Work(key_of(case), case.steps, case.warnings, partial(_simulate, case, name))
+
+
+def case_call(case: Case, inputs_key: str, work: Callable[..., Any], *arguments: Any, key: str | None = None) -> Call:
+    """A worker's call of `work(case, *arguments)`. Calls with one key are made once."""
+    return Call(partial(_on_case, case.scenario, case.power, work, arguments), case.inputs, inputs_key, key)
 
 
 def _simulate(case: Case, inputs_key: str, path: Path, report: Callable[[int], None]) -> Job:
-    def call(of: Case, work: Callable[..., Any], *arguments: Any, key: str | None = None) -> Call:
-        return Call(partial(_on_case, of.scenario, of.power, work, arguments), case.inputs, inputs_key, key)
-
-    baseline = case.baseline()
-    design = yield call(case, Case.design, key=f"design-{case.design_key}")
-    reference = yield call(baseline, Case.design, key=f"design-{baseline.design_key}")
-    rows = yield call(baseline, _baseline, reference, key=f"baseline-{key_of(baseline)}")
+    call = partial(case_call, case, inputs_key)
+    design = yield call(Case.design, key=f"design-{case.design_key}")
+    description = describe(case, design)
     folder = RunFolder(path)
-    checkpoint = folder.begin(describe(case, design))
+    checkpoint = folder.begin(description)
+    if case.plans_ahead:
+        if (plan := folder.plan()) is None:
+            plan = yield call(Case.fixed_plan, design)
+            folder.save_plan(plan)
+        design = replace(design, fixed_plan=plan)
+    reference = yield call(reference_design, key=f"design-{reference_key(case)}")
+    baseline = yield call(_baseline, reference, key=f"baseline-{key_of(case.baseline())}")
+    always_on = yield call(_always_on, design, key=f"always-on-{description['ladder_key']}")
     while (done := checkpoint.steps if checkpoint else 0) < case.steps:
         report(done)
-        batch = yield call(case, _stretch, design, checkpoint, rows[done : done + 2000])
+        opponents = [baseline[step] | always_on[step] for step in range(done, min(done + _MOST_STEPS, case.steps))]
+        batch = yield call(_stretch, design, checkpoint, opponents)
         with uninterrupted():
             folder.append(batch)
             folder.save_checkpoint()
@@ -92,14 +109,18 @@ def _on_case(
     return work(Case(scenario, inputs, power), *arguments)
 
 
-def _baseline(case: Case, design: Design) -> list[Row]:
-    return list(baseline_rows(case, design))
+def _baseline(case: Case, reference: Design) -> list[Row]:
+    return list(baseline_rows(case, reference))
 
 
-def _stretch(case: Case, design: Design, checkpoint: Checkpoint | None, baseline: list[Row]) -> Batch:
+def _always_on(case: Case, design: Design) -> list[Row]:
+    return list(always_on_rows(case, design))
+
+
+def _stretch(case: Case, design: Design, checkpoint: Checkpoint | None, opponents: list[Row]) -> Batch:
     replay, batch = Replay(case, design, None, checkpoint), Batch()
     began, limit = time.monotonic(), None
-    for record in records(replay, baseline):
+    for record in records(replay, opponents):
         batch.add(record, case.scenario.save_steps)
         # Where resuming is slow, as with forecasts, a longer stretch keeps that from taking most of the time.
         limit = limit or STRETCH_SECONDS * max(1.0, min(2 * (time.monotonic() - began), 12.0))

@@ -23,7 +23,7 @@ _MAX_POINTS = 100_000
 Values = dict[str, Any]
 
 
-class _Report(Settings):
+class ReportSettings(Settings):
     blocking_target: Annotated[float, Field(ge=0, lt=1)] = 1e-4
 
 
@@ -34,7 +34,7 @@ class _File(Settings):
     scenario: Values = Field(default_factory=dict)
     grid: Values | list[Values] = Field(default_factory=dict)
     quick: Values | None = None
-    report: _Report = _Report()
+    report: ReportSettings = ReportSettings()
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,7 @@ class _Draft:
 
     def __init__(self, file: _File, path: Path) -> None:
         self.path, self.repetitions = path, file.repetitions
+        self.has_designs = file.study == MAIN_STUDY
         self.fixed = tidy_keys(file.scenario, path)
         self.grids = [tidy_keys(grid, path) for grid in (file.grid if isinstance(file.grid, list) else [file.grid])]
         self.from_command_line: set[str] = set()
@@ -106,12 +107,19 @@ class _Draft:
                 raise InputError(f"{self.path}: the grid has more than {_MAX_POINTS:,} points; split it")
             for parts in product(*axes):
                 labels = {key: value for part in parts for key, value in part.items()}
-                if self.repetitions == 1:
-                    yield labels
-                elif "seed" in labels or not isinstance(first := self.fixed.get("seed", 0), int):
-                    raise InputError(f"{self.path}: repetitions count up from one whole seed, so seed cannot vary too")
-                else:
-                    yield from (labels | {"seed": first + k} for k in range(self.repetitions))
+                yield from self._repeated(labels) if self.repetitions > 1 else [labels]
+
+    def _repeated(self, labels: Values) -> Iterator[Values]:
+        """Count the seed up, and with it the design's unless the grid sets that."""
+        if "seed" in labels:
+            raise InputError(f"{self.path}: repetitions count up from one whole seed, so seed cannot vary too")
+        keys = ["seed", "design_seed"] if self.has_designs and "design_seed" not in labels else ["seed"]
+        firsts = {key: self.fixed.get(key, 0) for key in keys}
+        for key, first in firsts.items():
+            if not isinstance(first, int):
+                raise InputError(f"{self.path}: repetitions count up from {key}, which must be a whole number")
+        for count in range(self.repetitions):
+            yield labels | {key: first + count for key, first in firsts.items()}
 
     def values(self, labels: Values) -> Values:
         values = self.fixed | labels

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from hitless.cli.campaign import campaign, report
+from hitless.cli.compare import compare
 from hitless.cli.convert import convert
 from hitless.cli.inspect import inspect
 from hitless.cli.run import run
@@ -45,5 +46,5 @@ def _passing_interrupts(command: Callable[..., None]) -> Callable[..., None]:
     return wrapped
 
 
-for _command in (run, solve, inspect, convert, campaign, report):
+for _command in (run, compare, solve, inspect, convert, campaign, report):
     app.command()(_passing_interrupts(_command))

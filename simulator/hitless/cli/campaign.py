@@ -56,6 +56,11 @@ def campaign(
         ("Summary", str(out / "summary.csv")),
         ("Figures", f"hitless report {shlex.quote(str(out))}"),
     ]
+    summary = CampaignFolder(out).read().results.summary
+    if unequal := int(summary["comparable"].eq(False).sum()) if "comparable" in summary else 0:
+        lines.insert(
+            0, ("Loss", f"in {unequal} scenarios the loss is not the baseline's, so the two are not comparable")
+        )
     print_table(plan.title, lines)
     if failed:
         only_input = len(failed) == len(entries) and all(isinstance(entry.error, InputError) for entry in failed)
@@ -63,7 +68,9 @@ def campaign(
 
 
 def report(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The result folder of a run or a campaign.")],
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The result folder of a run, a comparison or a campaign.")
+    ],
     blocking_target: Annotated[
         float | None, typer.Option(min=0, max=1, help="The blocked share that dimensioning may leave.")
     ] = None,

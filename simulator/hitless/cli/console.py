@@ -1,12 +1,15 @@
 """Progress and warnings on standard error, and tables on standard output."""
 
 import time
-from collections.abc import Iterable
-from typing import Self
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Self
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.text import Text
+
+if TYPE_CHECKING:
+    from hitless.results.ladder import Ladder
 
 _LOG_SECONDS = 10.0
 
@@ -16,13 +19,31 @@ def say(text: str, label: str = "", style: str = "") -> None:
     Console(stderr=True, soft_wrap=True).print(Text.assemble((label, style), text))
 
 
+def _print_columns(rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (cell.ljust(width) for cell, width in zip(row, widths, strict=True))
+        Console(soft_wrap=True).print(Text(f"  {'  '.join(cells)}".rstrip()))
+
+
 def print_table(title: str, rows: Iterable[tuple[str, str]]) -> None:
-    lines = list(rows)
-    width = max(len(label) for label, _ in lines)
+    """Labels and values on standard output, under a title."""
+    Console(soft_wrap=True).print(Text(title, "bold"))
+    _print_columns(list(rows))
+
+
+def print_ladder(title: str, ladder: "Ladder", notes: Iterable[tuple[str, str]]) -> None:
+    """Any loss that spoils the comparison, then the rungs, then the notes."""
+    from hitless.reporting.wording import ladder_table, loss_warning
+
     console = Console(soft_wrap=True)
     console.print(Text(title, "bold"))
-    for label, value in lines:
-        console.print(Text(f"  {label:<{width}}  {value}"))
+    if warning := loss_warning(ladder):
+        console.print(Text(f"  {warning}", "red"))
+    if ladder.opponents:
+        _print_columns(ladder_table(ladder))
+        console.print()
+    _print_columns(list(notes))
 
 
 class Display:

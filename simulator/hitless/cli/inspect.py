@@ -9,7 +9,17 @@ from hitless.cli.console import print_table, say
 from hitless.cli.options import AsJson, scenario_from, scenario_options
 from hitless.inputs.scenario import in_groups
 
-INPUT_KEYS = ["network", "reach_km", "trace", "start", "days", "outlier_factor", "seed", *in_groups("Reading")]
+INPUT_KEYS = [
+    "network",
+    "reach_km",
+    "trace",
+    "start",
+    "days",
+    "outlier_factor",
+    "seed",
+    "traffic_seed",
+    *in_groups("Reading"),
+]
 
 
 @scenario_options(INPUT_KEYS)

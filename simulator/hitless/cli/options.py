@@ -15,6 +15,8 @@ from hitless.model.errors import InputError
 F = TypeVar("F", bound=Callable[..., None])
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel="Output")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the results in --out.", rich_help_panel="Output")]
+ScenarioFile = Annotated[Path | None, typer.Argument(metavar="[SCENARIO.toml]", help="A flag beats its keys.")]
 
 
 def _metavar(annotation: Any) -> str:
@@ -25,12 +27,12 @@ def _metavar(annotation: Any) -> str:
     return {int: "N", float: "X"}.get(annotation, "TEXT")
 
 
-def _parameter(name: str) -> inspect.Parameter:
+def _parameter(name: str, description: str | None) -> inspect.Parameter:
     field = Scenario.model_fields[name]
     flag, switch = "--" + name.replace("_", "-"), field.annotation is bool
     extra: Any = field.json_schema_extra
     default = f"{field.default:g}" if isinstance(field.default, float) else field.default
-    text = f"{field.description}" + ("" if switch or default is None else f" Default: {default}.")
+    text = f"{description or field.description}" + ("" if switch or default is None else f" Default: {default}.")
     metavar = _metavar(field.annotation)
     option = typer.Option(
         f"{flag}/--no-{flag[2:]}" if switch else flag,
@@ -43,13 +45,16 @@ def _parameter(name: str) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option])
 
 
-def scenario_options(names: Iterable[str]) -> Callable[[F], F]:
-    """Give a command these scenario keys as options, which arrive in its `**flags`."""
+def scenario_options(names: Iterable[str], **descriptions: str) -> Callable[[F], F]:
+    """Give a command these scenario keys as options, which arrive in its `**flags`.
+
+    `descriptions` are for the keys that mean something else to this command.
+    """
 
     def decorate(command: F) -> F:
         own = list(inspect.signature(command).parameters.values())[:-1]
         keywords = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in own]
-        parameters = [*map(_parameter, names), *keywords]
+        parameters = [*(_parameter(name, descriptions.get(name)) for name in names), *keywords]
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         command.__annotations__ = {p.name: p.annotation for p in parameters}
         return command

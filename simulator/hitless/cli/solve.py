@@ -8,7 +8,6 @@ import typer
 from hitless.cli.console import print_table
 from hitless.cli.options import scenario_from, scenario_options
 from hitless.model.errors import InputError
-from hitless.reporting.wording import percent
 
 
 @scenario_options(["engine", "seed", "threads", "time_limit", "solver", "formulation", "bound"])
@@ -23,6 +22,7 @@ def solve(
     from hitless.engines import solving
     from hitless.engines.registry import EngineOptions
     from hitless.inputs.step_files import read_step, solution_document
+    from hitless.reporting.wording import percent
     from hitless.results.storage import check_target, json_text, write_atomically
 
     step = read_step(file)
@@ -44,7 +44,7 @@ def solve(
     lines = [
         ("Cost", f"{solution.cost:.3f} ({solution.status}{gap})"),
         ("Circuits", f"{len(solution.configuration.circuits)}: {found.set_up} set up, {found.torn_down} torn down"),
-        ("Blocked", f"{found.blocked:.3g} circuit equivalents" if found.blocks else "nothing"),
+        ("Blocked", f"{found.lost:.3g} circuit equivalents" if found.lost else "nothing"),
         ("Solution", str(out)),
     ]
     print_table(f"{file.name}, engine {settings.engine}, {solution.solve_seconds:.2f} s", lines)

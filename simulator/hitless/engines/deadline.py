@@ -18,6 +18,13 @@ class Deadline:
     def passed(self) -> bool:
         return self.left == 0
 
+    @property
+    def progress(self) -> float:
+        """The share of the time that has gone, from 0 to 1."""
+        if self.seconds is None:
+            return 0.0
+        return 1 - (self.left or 0.0) / self.seconds if self.seconds else 1.0
+
     def share(self, fraction: float) -> "Deadline":
         """A deadline after this fraction of the time that is left."""
         left = self.left

@@ -8,7 +8,8 @@ nested named tuples are references too. A reference must not outlive the kernel 
 
 from typing import Any, TypeVar
 
-from numba.core import cgutils, types
+from numba import types
+from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_builtin, lower_getattr_generic, models, register_model, type_callable
 

@@ -1,19 +1,19 @@
 """Engines by name. Each is imported when it is first asked for, as compilers and solvers load slowly."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hitless.engines.horizon import Horizon
 from hitless.model.configuration import Configuration
 from hitless.model.errors import InputError
 from hitless.model.flows import Flows
 from hitless.model.network import Hardware, Link, Network
 from hitless.model.power import FLAT, Penalties
 from hitless.model.step import Budget, Engine, Step
-from hitless.model.units import Floats
 from hitless.solvers.background import Job
 
 if TYPE_CHECKING:
@@ -29,9 +29,9 @@ class EngineOptions:
     formulation: str = "strong"
     bound: bool = False
     churn_penalty: float = 0.0
-    window: Callable[[], tuple[Step, Floats]] | None = None
-    """A run's first step, and all the matrices of its window."""
+    horizon: Callable[[], Horizon] | None = None
     epoch_steps: int = 16
+    fixed_plan: Configuration | None = None
 
 
 def _anneal(options: EngineOptions) -> Engine:
@@ -65,9 +65,19 @@ def _scaling(options: EngineOptions) -> Engine:
 def _stable(options: EngineOptions) -> Engine:
     from hitless.engines.stable.engine import StableEngine
 
-    if options.design is None or options.window is None:
+    if options.design is None or options.horizon is None:
         raise InputError("engine stable plans for a run's whole window, so it cannot solve a lone step")
-    return StableEngine.planned(*options.window(), options.design, _groom(EngineOptions()), options.epoch_steps)
+    horizon = options.horizon()
+    groom = replace(_groom(EngineOptions()), rescues=False)  # It is asked with too few ports on purpose.
+    return StableEngine.planned(horizon.step, horizon.matrices, options.design, groom, options.epoch_steps)
+
+
+def _fixed(options: EngineOptions) -> Engine:
+    from hitless.engines.scaling import ScalingEngine
+
+    if options.fixed_plan is None:
+        raise InputError("engine fixed plans for a run's whole window, so it cannot solve a lone step")
+    return ScalingEngine(options.fixed_plan)
 
 
 def _bypass(options: EngineOptions) -> Engine:
@@ -82,6 +92,7 @@ _ENGINES: dict[str, Callable[[EngineOptions], Engine]] = {
     "anneal": _anneal,
     "milp": _milp,
     "scaling": _scaling,
+    "fixed": _fixed,
     "stable": _stable,
     "bypass": _bypass,
 }

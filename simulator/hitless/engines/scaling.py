@@ -36,9 +36,15 @@ class ScalingEngine:
             if sum(map(len, bundles.values())) < sum(map(len, self._bundles.values())) or step.reserve:
                 flows = refilled(flows, count_circuits(chain(*bundles.values()), size), step.demands)
         counts = np.maximum(circuits_for(flows.loads(size)), self._least(step))
-        links = np.argwhere(counts).tolist()
-        circuits = frozenset(c for i, j in links for c in bundles.get((i, j), [])[: counts[i, j]])
+        circuits = frozenset(c for link, bundle in bundles.items() for c in bundle[: counts[link]])
         return Proposal(Configuration(circuits, flows))
+
+
+class AlwaysOnEngine(ScalingEngine):
+    """How networks run today: every circuit of the design is lit, whatever the load."""
+
+    def _least(self, step: Step) -> int:
+        return max(map(len, self._bundles.values()), default=0)
 
 
 def _pair_at_lower_node(circuit: Circuit) -> int:

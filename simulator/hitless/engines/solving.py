@@ -3,6 +3,7 @@
 import time
 
 from hitless.engines.guard import GuardedEngine
+from hitless.engines.ordering import in_name_order
 from hitless.engines.registry import EngineOptions, check_size, make_engine
 from hitless.model.errors import InputError, InvalidConfiguration
 from hitless.model.evaluation import Solution, accept
@@ -14,7 +15,7 @@ def engine_for(step: Step, name: str, options: EngineOptions) -> Engine:
     if step.km_limits is not None and name != "groom":
         raise InputError(f"engine {name} cannot keep a delay limit; groom can")
     engine = make_engine(name, options)
-    return GuardedEngine(engine) if step.reserve else engine
+    return in_name_order(GuardedEngine(engine) if step.reserve else engine, step.network)
 
 
 def _name_of(engine: object) -> str:

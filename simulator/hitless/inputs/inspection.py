@@ -27,14 +27,15 @@ def inspect_inputs(scenario: Scenario) -> dict[str, Any]:
             "shortest_km": min(network.km.values()),
             "longest_km": max(network.km.values()),
             "installed_port_pairs": sum(filter(None, topology.installed_ports)) or None,
-            "node_names": network.names,
+            "node_names": topology.listed,
         }
     if "trace" in given:
         trace, names = load_named_trace(scenario)
         span = requested_span(trace, with_window(scenario))
         quality = assess(trace, names, scenario.outlier_factor, scenario.interval_seconds, span)
         first, last = trace.times[quality.usable[[0, -1]]]
-        facts |= {"nodes": len(names), "node_names": names, "trace": scenario.trace, "synthetic": trace.synthetic}
+        facts.setdefault("node_names", names)
+        facts |= {"nodes": len(names), "trace": scenario.trace, "synthetic": trace.synthetic}
         facts |= {"first": stamp(first), "last": stamp(last), "unit": "Mbit/s" if trace.unit_known else None}
         facts |= quality.facts()
         warnings = warnings + trace.warnings + quality.warnings(trace.origin)

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from hitless.inputs.cuts import Cut, read_cuts
+from hitless.inputs.cuts import CutTable, read_cuts
 from hitless.inputs.files import checksum, read_document
 from hitless.inputs.names import NodeIndex
 from hitless.inputs.networks.graphs import from_graph
@@ -43,11 +43,11 @@ class Inputs:
     topology: Topology
     window: Window
     checksums: dict[str, str]
-    cuts: list[Cut]
+    cuts: CutTable
 
     @property
     def warnings(self) -> list[str]:
-        return self.topology.warnings + self.window.warnings
+        return self.topology.warnings + self.window.warnings + self.cuts.warnings
 
 
 def load_topology(scenario: Scenario, graph: "nx.Graph[Any] | None" = None) -> Topology:
@@ -66,7 +66,7 @@ def synthetic_days(scenario: Scenario) -> float:
 
 
 def load_trace(scenario: Scenario, topology: Topology, matrices: Matrices | None = None) -> Trace:
-    nodes = NodeIndex(topology.network.names)
+    nodes = NodeIndex(topology.network.names, listed=topology.listed)
     if matrices is not None:
         collector = Collector("trace", nodes, scenario)
         if isinstance(matrices, pd.DataFrame):
@@ -75,7 +75,7 @@ def load_trace(scenario: Scenario, topology: Topology, matrices: Matrices | None
             read_array(np.asarray(matrices), "trace", collector)
         return collector.trace()
     if scenario.trace == "synthetic":
-        return synthetic_trace(topology, synthetic_days(scenario), scenario.seed, scenario.start)
+        return synthetic_trace(topology, synthetic_days(scenario), scenario.seed_of_traffic, scenario.start)
     return read_trace(fetch(scenario) if scenario.trace == "measured" else Path(scenario.trace), nodes, scenario)
 
 
@@ -100,8 +100,8 @@ def load_inputs(scenario: Scenario, topology: Topology, matrices: Matrices | Non
         checksums["nodes"] = checksum(Path(scenario.nodes))
     if matrices is None and scenario.trace != "synthetic":
         checksums["trace"] = checksum(fetch(scenario) if scenario.trace == "measured" else Path(scenario.trace))
-    cuts = []
+    cuts = CutTable()
     if scenario.cuts:
-        cuts = read_cuts(Path(scenario.cuts), topology.network, window.times[0].item(), scenario)
+        cuts = read_cuts(Path(scenario.cuts), topology.network, window, scenario)
         checksums["cuts"] = checksum(Path(scenario.cuts))
     return Inputs(topology, window, checksums, cuts)

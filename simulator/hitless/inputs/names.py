@@ -20,14 +20,23 @@ def bare(name: str) -> str:
 class NodeIndex:
     """Finds a name as written; else ignoring case and spaces; else also punctuation, if only one fits."""
 
-    def __init__(self, names: Sequence[str], growing: bool = False) -> None:
-        """A `growing` index takes up each new name: that reads a trace without its network."""
+    def __init__(self, names: Sequence[str], growing: bool = False, listed: Sequence[str] = ()) -> None:
+        """A `growing` index takes up each new name: that reads a trace without its network.
+
+        `listed` is the order of the network's file, if it is not that of `names`.
+        """
         self.names, self.growing = tuple(names), growing
+        self._listed = tuple(listed)
         self._found = {name: k for k, name in enumerate(names)}
         self._loose = []
         for key in (folded, bare):
             counts = Counter(map(key, names))
             self._loose.append((key, {key(n): k for k, n in enumerate(names) if counts[key(n)] == 1 and key(n)}))
+
+    @property
+    def listed(self) -> tuple[str, ...]:
+        """The order that data without node names follows."""
+        return self._listed or self.names
 
     def get(self, name: str) -> int | None:
         if name not in self._found:

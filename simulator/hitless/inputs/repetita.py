@@ -38,7 +38,7 @@ def read_repetita_network(document: Document) -> Draft:
 def read_repetita_matrix(document: Document, nodes: NodeIndex) -> Matrix:
     rows = list(_section(document, "DEMANDS", 4))
     used = {word for _, words in rows for word in words[1:3]}
-    names = {word: word for word in used} if nodes.growing else {str(k): name for k, name in enumerate(nodes.names)}
+    names = {word: word for word in used} if nodes.growing else {str(k): name for k, name in enumerate(nodes.listed)}
     own_graph = all(name.startswith(f"{k}_") for k, name in names.items())
     if not used <= set(names) or (len(used) < len(names) and not own_graph):
         raise InputError(

@@ -22,11 +22,13 @@ from hitless.inputs.validation import (
 from hitless.model.power import POWER_MODELS
 
 SCENARIO_FORMAT = "hitless-scenario/1"
+SEEDS = ("seed", "design_seed", "traffic_seed")
+"""Runs that differ only in these are repetitions of one another."""
 
 Name = Annotated[
     str, Field(min_length=1), BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value)
 ]
-EngineName = Literal["groom", "anneal", "milp", "scaling", "stable", "bypass"]
+EngineName = Literal["groom", "anneal", "milp", "scaling", "fixed", "stable", "bypass"]
 Unit = Literal["bps", "kbps", "mbps", "gbps", "tbps"]
 Solver = Literal["cp-sat", "scip", "highs"]
 Formulation = Literal["strong", "printed"]
@@ -47,6 +49,10 @@ class Scenario(Settings):
     hardware: Literal["given", "designed"] = _option(
         "given", "Network", "Take the ports and fibres that the network's files give, or design them all."
     )
+    design: Literal["thesis", "tight"] = _option(
+        "thesis", "Network", "Dimension with the thesis's annealer, or with groom, which needs less hardware."
+    )
+    design_seed: Count = _option(0, "Network", "Seeds the design.")
 
     trace: Name = _option("synthetic", "Traffic", "A file, folder or archive of matrices, synthetic, or measured.")
     load: Positive = _option(1.0, "Traffic", "The mean peak demand, in circuits.")
@@ -56,6 +62,7 @@ class Scenario(Settings):
     days: Positive | None = _option(None, "Traffic", "The window's length: all of a file, 1 if synthetic.")
     repeat: AtLeastOne = _option(1, "Traffic", "Play the window this many times.")
     steps: AtLeastOne | None = _option(None, "Traffic", "Simulate only the first N intervals.")
+    traffic_seed: Count | None = _option(None, "Traffic", "Seeds synthetic traffic and random cuts; by default seed.")
     gaps: Literal["hold", "skip", "longest", "error"] = _option(
         "hold", "Traffic", "Missing data: hold the last matrix, skip it, take the longest clean window, or stop."
     )
@@ -76,12 +83,15 @@ class Scenario(Settings):
 
     engine: EngineName = _option("groom", "Engine", "What picks each configuration.")
     change_penalty: Amount = _option(1.0, "Engine", "The price of setting up or tearing down a circuit.")
-    seed: Count = _option(0, "Engine", "Seeds the engine and synthetic traffic.")
+    seed: Count = _option(0, "Engine", "Seeds the engine.")
     threads: Annotated[int, Field(ge=1, le=256)] = _option(1, "Engine", "Threads for each step.")
     time_limit: Positive | None = _option(None, "Engine", "Seconds a step, in place of repeatable work.")
     solver: Solver = _option("cp-sat", "Engine", "The solver of milp.")
     formulation: Formulation = _option("strong", "Engine", "The model of milp: with cuts, or as printed.")
     epoch_steps: AtLeastOne = _option(16, "Engine", "The steps for which stable keeps its bundles.")
+    fixed_effort: Annotated[float, Field(gt=0, le=1000)] = _option(
+        1.0, "Engine", "Multiplies the work with which fixed looks for its routing."
+    )
     bound: bool = _option(False, "Engine", "Also compute a lower bound on each step's cost.")
 
     guard: bool = _option(False, "Operation", "Keep the dimensioning design one step away, so nothing traps.")
@@ -145,6 +155,8 @@ class Scenario(Settings):
             raise ValueError(f"engine {self.engine} takes no churn_penalty; groom does")
         if self.engine == "stable" and (self.guard or self.cards == "packed" or self.forecast != "perfect"):
             raise ValueError("engine stable plans its circuits on the known window: no guard, packed cards or forecast")
+        if self.engine == "fixed" and (self.guard or self.cards == "packed"):
+            raise ValueError("engine fixed keeps each circuit on its own ports: no guard or packed cards")
         if self.cards == "packed" and self.guard:
             raise ValueError("the guard holds ports for the design, so they cannot be packed; use cards lowest")
         return self
@@ -154,6 +166,11 @@ class Scenario(Settings):
         return bool(self.cuts or self.cut_rate)
 
     @property
+    def seed_of_traffic(self) -> int:
+        """The seed that synthetic traffic and random cuts are drawn with."""
+        return self.seed if self.traffic_seed is None else self.traffic_seed
+
+    @property
     def interval_seconds(self) -> int:
         return round(self.interval * 60)
 
@@ -161,6 +178,23 @@ class Scenario(Settings):
 def in_groups(*groups: str) -> list[str]:
     extras: dict[str, Any] = {name: field.json_schema_extra for name, field in Scenario.model_fields.items()}
     return [name for name, extra in extras.items() if extra["group"] in groups]
+
+
+def defaults_of(*names: str) -> dict[str, Any]:
+    """These settings with their default values."""
+    return {name: Scenario.model_fields[name].default for name in names}
+
+
+_SUFFERED_BY_ALL = ("cuts", "cut_rate", "repair_hours", "resilience")
+"""The conditions of operation that a run's opponents share with it."""
+
+
+def opponent(scenario: Scenario, engine: str) -> Scenario:
+    """The same network, traffic and cuts under an engine that knows the future and keeps no extra rule."""
+    kept = ("seed", "fixed_effort", *_SUFFERED_BY_ALL)
+    reset = defaults_of(*(name for name in in_groups("Engine", "Operation") if name not in kept))
+    cards = "fewest" if scenario.cards == "fewest" else "lowest"
+    return scenario.model_copy(update=reset | {"engine": engine, "cards": cards})
 
 
 _NAMES = {

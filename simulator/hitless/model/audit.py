@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from hitless.model.configuration import Circuit
-from hitless.model.delay import MS_PER_KM, link_km, path_km
+from hitless.model.delay import MS_PER_KM, link_km, path_km, too_long
 from hitless.model.errors import InvalidConfiguration
 from hitless.model.flows import Flows
 from hitless.model.network import Hardware, Hop, Network, Route
@@ -86,7 +86,7 @@ def audit_flows(network: Network, demands: Floats, flows: Flows) -> None:
 
 
 def audit_delay(network: Network, circuits: Collection[Circuit], flows: Flows, km_limits: Floats) -> None:
-    km = path_km(flows, link_km(network, circuits))
-    for k in np.flatnonzero((km > km_limits[flows.ends] + TOLERANCE) & (flows.volumes > 0))[:1]:
+    for k in np.flatnonzero(too_long(network, circuits, flows, km_limits) & (flows.volumes > 0))[:1]:
+        km = path_km(flows, link_km(network, circuits))
         path, _ = list(flows)[k]
         raise InvalidConfiguration(f"flow {network.label(path)} takes {km[k] * MS_PER_KM:.3g} ms, beyond its limit")

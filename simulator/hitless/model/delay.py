@@ -7,7 +7,7 @@ import numpy as np
 from hitless.model.configuration import Circuit
 from hitless.model.flows import Flows
 from hitless.model.network import Network
-from hitless.model.units import TOLERANCE, Floats
+from hitless.model.units import TOLERANCE, Bools, Floats
 
 MS_PER_KM = 0.0049
 
@@ -23,6 +23,11 @@ def link_km(network: Network, circuits: Iterable[Circuit]) -> Floats:
 def path_km(flows: Flows, lengths: Floats) -> Floats:
     owner, sources, targets = flows.hops
     return np.bincount(owner, lengths[sources, targets], len(flows)).astype(np.float64)
+
+
+def too_long(network: Network, circuits: Iterable[Circuit], flows: Flows, km_limits: Floats) -> Bools:
+    """Which flows take a longer way than their demand's limit."""
+    return path_km(flows, link_km(network, circuits)) > km_limits[flows.ends] + TOLERANCE
 
 
 def delay_figures(network: Network, circuits: Iterable[Circuit], flows: Flows) -> dict[str, float]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from hitless.model.audit import audit_circuits, audit_delay, audit_flows
 from hitless.model.configuration import Configuration, count_circuits
+from hitless.model.delivery import lost_traffic
 from hitless.model.errors import InvalidConfiguration
 from hitless.model.step import Proposal, Status, Step
 from hitless.model.units import TOLERANCE
@@ -19,8 +20,11 @@ class Evaluation:
     set_up: int
     torn_down: int
     blocked: float
+    """The thesis's measure, which the cost uses: excess summed over the links, and unrouted traffic."""
     overloaded_links: int
     unroutable_demands: int
+    lost: float = 0.0
+    """The traffic that does not arrive. What crosses several full links counts once."""
 
     @property
     def blocks(self) -> bool:
@@ -40,9 +44,11 @@ def evaluate(step: Step, configuration: Configuration) -> Evaluation:
     if step.km_limits is not None:
         audit_delay(step.network, circuits, flows, step.km_limits)
 
-    excess = flows.loads(size) - count_circuits(circuits, size)
-    excess = excess[excess > TOLERANCE]
+    counts = count_circuits(circuits, size)
+    excess = flows.loads(size) - counts
     unrouted = step.demands - flows.carried(size)
+    lost = lost_traffic(flows, counts, step.demands, excess, unrouted)
+    excess = excess[excess > TOLERANCE]
     unrouted = unrouted[unrouted > TOLERANCE]
     blocked = float(excess.sum() + unrouted.sum())
     set_up, torn_down = len(circuits - step.previous), len(step.previous - circuits)
@@ -55,7 +61,7 @@ def evaluate(step: Step, configuration: Configuration) -> Evaluation:
         + penalties.unroutable_demand * len(unrouted)
         + penalties.blocked_traffic * blocked
     )
-    return Evaluation(cost, power, transit, set_up, torn_down, blocked, len(excess), len(unrouted))
+    return Evaluation(cost, power, transit, set_up, torn_down, blocked, len(excess), len(unrouted), lost)
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,6 +39,17 @@ class PowerModel:
         """The power of cards and chassis for each port pair, where all of them are full."""
         return (self.line_card + self.chassis / self.cards_per_chassis) / self.pairs_per_card
 
+    def reported(self, power: float) -> float:
+        """A power in the model's units as results state it: in watts, if the model has them."""
+        return power * self.watts.per_unit if self.watts else power
+
+    def idle_watts(self, installed_pairs: Ints) -> float | None:
+        """What the installed hardware draws with every port asleep; None unless the model is in watts."""
+        if self.watts is None:
+            return None
+        chassis = np.maximum(self.chassis_for(installed_pairs), 1).sum()
+        return float(self.watts.static * chassis + 2 * self.watts.sleeping_port * installed_pairs.sum())
+
     def cards_for(self, pairs: Ints) -> Ints:
         return -(-pairs // self.pairs_per_card)
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from hitless.model.delivery import arriving_shares
 from hitless.model.flows import Flows, Path
 from hitless.model.units import TOLERANCE, Floats, Ints
 
@@ -31,12 +32,35 @@ def _neighbours(usable: np.ndarray) -> list[list[int]]:
     return [np.flatnonzero(row).tolist() for row in usable]
 
 
-def following(plan: Flows, counts: Ints, demands: Floats) -> Flows:
-    """The demands in the plan's shares. One that it did not foresee takes a fewest-hop path over the circuits."""
+def _fewest_km(lengths: Floats, counts: Ints, source: int, target: int) -> Path:
+    """The shortest path over the lit links, between two nodes that have one."""
+    import networkx as nx
+
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    graph.add_weighted_edges_from((i, j, lengths[i, j]) for i, j in np.argwhere(counts).tolist())
+    return tuple(nx.dijkstra_path(graph, source, target))
+
+
+def following(
+    plan: Flows, counts: Ints, demands: Floats, lengths: Floats | None = None, km_limits: Floats | None = None
+) -> Flows:
+    """The demands in the plan's shares. One that it did not foresee takes a fewest-hop path over the circuits.
+
+    Given the links' lengths and the demands' limits, it takes the shortest path where that one is too long.
+    """
     unforeseen = np.argwhere((demands > TOLERANCE) & (plan.carried(len(demands)) == 0)).tolist()
     neighbours = _neighbours(counts) if unforeseen else []
-    paths = [(fewest_hops(neighbours, *pair), demands[tuple(pair)]) for pair in unforeseen]
-    return plan.scaled_to(demands).joined(Flows.of((path, volume) for path, volume in paths if path))
+    added = []
+    for source, target in unforeseen:
+        path = fewest_hops(neighbours, source, target)
+        if path is None:
+            continue
+        if lengths is not None and km_limits is not None:
+            km = sum(lengths[hop] for hop in pairwise(path))
+            if km > km_limits[source, target] + TOLERANCE:
+                path = _fewest_km(lengths, counts, source, target)
+        added.append((path, demands[source, target]))
+    return plan.scaled_to(demands).joined(Flows.of(added))
 
 
 def refilled(flows: Flows, counts: Ints, demands: Floats) -> Flows:
@@ -44,11 +68,8 @@ def refilled(flows: Flows, counts: Ints, demands: Floats) -> Flows:
 
     The largest demands go first, on fewest-hop paths, split as needed. What finds no room stays unrouted.
     """
-    size, (owner, tails, heads) = len(demands), flows.hops
-    loads, shares = flows.loads(size), np.ones(len(flows))
-    fitting = np.divide(counts, loads, out=np.ones_like(loads), where=loads > counts + TOLERANCE)
-    np.minimum.at(shares, owner, fitting[tails, heads])
-    kept = Flows(flows.nodes, flows.starts, flows.volumes * shares)
+    size = len(demands)
+    kept = Flows(flows.nodes, flows.starts, flows.volumes * arriving_shares(flows, counts))
     missing, room = demands - kept.carried(size), counts - kept.loads(size)
     neighbours, spare, added = _neighbours(room > _DUST), room.tolist(), []
     for source, target in sorted(np.argwhere(missing > _DUST).tolist(), key=lambda pair: -missing[tuple(pair)]):

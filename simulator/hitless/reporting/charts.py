@@ -8,17 +8,24 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from hitless.reporting.style import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, panels, plain, short_name
+from hitless.reporting.wording import percent, range_text
 from hitless.results.campaign_folder import Campaign, with_intervals
+from hitless.results.ladder import Spread
 
 _COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY, "#000000")
 _OWN_COLOURS = {
     "groom": BLUE, "anneal": VERMILION, "milp": GREEN, "scaling": GREY, "stable": PURPLE, "bypass": ORANGE,
+    "fixed": SKY,
 }  # fmt: skip
 _DASHES, _MARKERS = ("-", "--", ":", "-."), "osD^vP*X<>"
 _SPEAK_FOR_THEMSELVES = ("network", "engine", "scheme", "method", "policy", "curve", "duration", "trace", "cards")
+_ABOUT_POWER = {"saving", "relative_power", "mean_power"}
+"""The figures that flatter a run which drops traffic."""
+_HOLLOW: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "white", "markersize": 7, "zorder": 5}
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +86,25 @@ def source_of(frame: pd.DataFrame) -> str:
     return " (synthetic traffic)" if synthetic.all() else " (partly synthetic traffic)" if synthetic.any() else ""
 
 
+def loss_clause(frame: pd.DataFrame) -> str:
+    """Says that some of these runs do not carry what their baseline carries; empty if all do."""
+    unequal = frame[frame["comparable"].eq(False)]
+    if unequal.empty:
+        return ""
+    ours, theirs = (
+        range_text(Spread(shares.mean(), shares.min(), shares.max()), percent)
+        for shares in (unequal["blocked_share"], unequal["baseline_blocked_share"])
+    )
+    runs = "" if len(frame) == 1 else f"in {len(unequal)} of {len(frame)} runs "
+    return f"{runs}the loss is {ours} where scaling's is {theirs}, so the two are not comparable"
+
+
+def led_by_loss(name: str, frame: pd.DataFrame) -> str:
+    """How a finding about these runs' savings begins."""
+    loss = loss_clause(frame)
+    return f"On {name}, {loss}. Taken as they are," if loss else f"On {name},"
+
+
 @dataclass(frozen=True)
 class Chart:
     """Lines of y over x, as means over seeds with 95 % confidence intervals.
@@ -112,7 +138,11 @@ class Chart:
         series += telling_apart(frame, by, campaign.axes)
         series = [key for key in series if frame[key].nunique(dropna=False) > 1] or series[:1]
         by = list(dict.fromkeys([*by, *series]))
-        data = with_intervals(frame, by, [axis.column for axis in (*ys, self.x) if axis.column not in by])
+        figures = [axis.column for axis in (*ys, self.x) if axis.column not in by]
+        flagged = "comparable" in frame and frame["comparable"].eq(False).any()
+        if flagged and not _ABOUT_POWER.isdisjoint(figures):
+            figures.append("comparable")
+        data = with_intervals(frame, by, figures)
         if "kwh" in frame:
             unit = "W" if frame["kwh"].notna().all() else "W or model units"
             ys = [replace(y, label=y.label.replace("model units", unit)) for y in ys]
@@ -146,7 +176,10 @@ class Chart:
             next(axes for axes in row if axes.get_visible()).set_ylabel(y.label)
         for axes in grid[-1]:
             axes.set_xlabel(self.x.label)
-        finish(figure, title, {name: handles[name] for name in (*styles, *self.marks) if name in handles})
+        legend = {name: handles[name] for name in (*styles, *self.marks) if name in handles}
+        if "comparable" in data:
+            legend["not comparable: loss differs"] = Line2D([], [], color="black", marker="o", **_HOLLOW)
+        finish(figure, title, legend)
         return figure
 
     def _line(self, axes: Axes, points: pd.DataFrame, y: Axis, style: dict[str, Any]) -> Any:
@@ -157,7 +190,11 @@ class Chart:
         if not numeric or len(points) == 1:
             style = style | {"linestyle": "none", "markersize": 7}
         bars = factor * errors.fillna(0) if errors.notna().any() else None
-        return axes.errorbar(xs, factor * points[y.column], bars, linewidth=1.3, elinewidth=0.6, **style)[0]
+        line = axes.errorbar(xs, factor * points[y.column], bars, linewidth=1.3, elinewidth=0.6, **style)[0]
+        if "comparable" in points and y.column in _ABOUT_POWER:
+            unequal = points["comparable"] < 1
+            axes.plot(xs[unequal], factor * points[y.column][unequal], **(style | _HOLLOW))
+        return line
 
     def _scale(self, axes: Axes, panel: pd.DataFrame, y: Axis) -> None:
         for axis, scale, ticks in ((self.x, axes.set_xscale, axes.xaxis), (y, axes.set_yscale, axes.yaxis)):

@@ -151,7 +151,7 @@ def _blocking(frame: pd.DataFrame) -> Iterator[Claim]:
         (("geant",), 1e-3, 4e-3, float("inf"), "to nothing"),
         (_GERMAN, 0.01, None, 100, "at least a hundredfold"),
     ):
-        static, name = (_pick(short, "blocked_share", engine="scaling", network=networks), " and ".join(networks))
+        static, name = (_pick(short, "excess_share", engine="scaling", network=networks), " and ".join(networks))
         if static.empty:
             continue
         holds = static.max() >= low and (high is None or static.min() <= high)
@@ -161,9 +161,9 @@ def _blocking(frame: pd.DataFrame) -> Iterator[Claim]:
             f"Baseline's blocking at dimensioning 0.8, {name}", published, range_of(static), verdict(holds), why
         )
         for engine in ("anneal", "groom"):
-            both = pd.concat([static[static > 0], _pick(short, "blocked_share", engine=engine)], axis=1, join="inner")
+            both = pd.concat([static[static > 0], _pick(short, "excess_share", engine=engine)], axis=1, join="inner")
             yield from _mostly(f"{engine} cuts that blocking, {name}", words, both.iloc[:, 1] <= both.iloc[:, 0] / cut)
-    low_load = [_pick(frame, "blocked_share", engine=e, dimensioning=0.8, load=0.1) for e in ("anneal", "scaling")]
+    low_load = [_pick(frame, "excess_share", engine=e, dimensioning=0.8, load=0.1) for e in ("anneal", "scaling")]
     more = (low_load[0] - low_load[1]).dropna() > 0
     if len(more):
         measured = f"at {more.sum()} of {len(more)} points"
@@ -174,11 +174,11 @@ def _blocking(frame: pd.DataFrame) -> Iterator[Claim]:
             verdict(more.any()),
             _where(more[more]),
         )
-    enough = frame[frame["dimensioning"] >= 1].dropna(subset="worst_blocked_share")
+    enough = frame[frame["dimensioning"] >= 1].dropna(subset="worst_excess_share")
     for engine, worst in (("scaling", 0.0), ("anneal", 0.10), ("groom", 0.02), ("milp", 0.02)):
         rows = enough[enough["engine"] == engine]
         if len(rows):
-            steps, share = ((rows["blocking_steps"] / rows["measured_steps"]).max(), rows["worst_blocked_share"].max())
+            steps, share = ((rows["blocking_steps"] / rows["measured_steps"]).max(), rows["worst_excess_share"].max())
             published = f"up to 3 % of steps, {span(worst, worst)} of an interval's traffic" if worst else "never"
             measured = f"up to {span(steps, steps)} of steps, {span(share, share)} of an interval's traffic"
             holds = steps <= 41 / 1344 and share <= worst * 1.2

@@ -1,11 +1,22 @@
 """The picture of a run: traffic, power against the baseline, and circuit changes."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from hitless.reporting.style import BLUE, GREEN, GREY, VERMILION, panels, plain, run_title
+from hitless.reporting.wording import percent
 from hitless.results.run_folder import Results
+
+
+def _gap(summary: dict[str, Any]) -> str:
+    """What the area between the run's power and the baseline's stands for."""
+    if summary["comparable"] is False:
+        losses = f"{percent(summary['blocked_share'])} against {percent(summary['baseline_blocked_share'])}"
+        return f"not comparable: loses {losses}"
+    return "" if summary["saving"] is None else f"saved against scaling: {percent(summary['saving'])}"
 
 
 def draw_day(results: Results) -> Figure:
@@ -20,11 +31,12 @@ def draw_day(results: Results) -> Figure:
         traffic.stairs(steps["blocked"], edges, fill=True, color=VERMILION, label="blocked")
     traffic.set_ylabel("Traffic\n(circuit equivalents)")
 
-    saving = "" if summary["saving"] is None else f"saved: {100 * summary['saving']:.1f} %"
-    power.stairs(steps["baseline_power"], edges, baseline=None, color=GREY, label="baseline (resource scaling)")
-    power.stairs(steps["power"], edges, baseline=None, color=BLUE, label=summary["scenario"]["engine"])
+    if "always_on_power" in steps:
+        power.stairs(steps["always_on_power"], edges, baseline=None, color=GREY, linestyle=":", label="always on")
+    power.stairs(steps["baseline_power"], edges, baseline=None, color=GREY, label="scaling")
+    power.stairs(steps["power"], edges, baseline=None, color=BLUE, label=plain(summary["scenario"]["engine"]))
     power.stairs(
-        steps["baseline_power"], edges, baseline=steps["power"], fill=True, color=BLUE, alpha=0.15, label=saving
+        steps["baseline_power"], edges, baseline=steps["power"], fill=True, color=BLUE, alpha=0.15, label=_gap(summary)
     )
     power.set_ylabel("Load-dependent\npower (W)" if "kwh" in summary else "Power\n(model units)")
 
@@ -39,7 +51,7 @@ def draw_day(results: Results) -> Figure:
 
     for axes in grid.flat:
         axes.axvspan(0, edges[steps["warmup"].sum()], color="#eeeeee", zorder=0, label="warm-up" * (axes is traffic))
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=3, frameon=False, fontsize=9, borderpad=0)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=4, frameon=False, fontsize=9, borderpad=0)
     for axes in (traffic, power):
         axes.set_ylim(bottom=0)
     figure.suptitle(plain(run_title(summary)))

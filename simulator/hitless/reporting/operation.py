@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from hitless.reporting.charts import Axis, Chart, Part, groups, label, source_of, telling_apart
+from hitless.reporting.charts import Axis, Chart, Part, groups, label, led_by_loss, source_of, telling_apart
 from hitless.reporting.thesis import LOAD, as_baseline
 from hitless.reporting.wording import percent
 from hitless.results.campaign_folder import Campaign
@@ -24,14 +24,14 @@ def _guard(campaign: Campaign) -> Iterator[Part]:
         both = rows.groupby("guard")[["saving", "blocking_steps"]].mean()
         if list(both.index) == [True]:
             yield (
-                f"On {name}, the guard saves {percent(both['saving'].sum())} and blocks in "
+                f"{led_by_loss(name, rows)} the guard saves {percent(both['saving'].sum())} and blocks in "
                 f"{both['blocking_steps'].sum():g} steps."
             )
         if len(both) == 2:
             (free, trapped), (kept, blocked) = both.to_numpy().tolist()
             yield (
-                f"On {name}, the guard saves {percent(kept)} and blocks in {blocked:g} steps; without it, "
-                f"{percent(free)} and {trapped:g} steps."
+                f"{led_by_loss(name, rows)} the guard saves {percent(kept)} and blocks in {blocked:g} steps; "
+                f"without it, {percent(free)} and {trapped:g} steps."
             )
     ys = [_SAVING, Axis("blocking_steps", "Steps that block")]
     yield from Chart("guard", "The guard: saving and blocking", LOAD, ys, ["guard"]).draw(campaign)
@@ -42,11 +42,11 @@ def _forecasts(campaign: Campaign) -> Iterator[Part]:
     frame.loc[frame["forecast"] == "perfect", "headroom"] = None
     for name, rows in _cases(campaign, frame[frame["forecast"] != "perfect"]):
         yield (
-            f"On {name}, the saving is {percent(rows['saving'].mean())} and the loss "
+            f"{led_by_loss(name, rows)} the saving is {percent(rows['saving'].mean())} and the loss "
             f"{percent(rows['blocked_share'].mean())}."
         )
     for name, rows in _cases(campaign, frame[frame["forecast"] == "perfect"]):
-        yield f"On {name}, perfect forecasts save {percent(rows['saving'].mean())}."
+        yield f"{led_by_loss(name, rows)} perfect forecasts save {percent(rows['saving'].mean())}."
     yield from Chart(
         "forecast",
         "Saving against loss",
@@ -62,7 +62,7 @@ def _cards(campaign: Campaign) -> Iterator[Part]:
     for name, rows in _cases(campaign, campaign.frame, ["cards"]):
         means = rows.groupby("cards", sort=False)[["saving", "mean_power", "baseline_mean_power"]].mean()
         clauses = [f"{percent(saving)} with {cards}" for cards, saving in means["saving"].items()]
-        text = f"On {name}, the saving is {', '.join(clauses)}."
+        text = f"{led_by_loss(name, rows)} the saving is {', '.join(clauses)}."
         if "fewest" in means.index:
             powers, ideal = means["mean_power"], means.xs("fewest").to_dict()
             saved = ideal["baseline_mean_power"] - ideal["mean_power"] or float("nan")
@@ -105,8 +105,9 @@ def _watts(campaign: Campaign) -> Iterator[Part]:
     frame = frame.assign(saved_kwh_a_day=frame["saved_kwh"] * 1440 / (frame["measured_steps"] * frame["interval"]))
     for name, rows in _cases(campaign, frame):
         yield (
-            f"On {name}, {rows['saved_kwh_a_day'].mean():.1f} kWh are saved a day: {percent(rows['saving'].mean())} "
-            f"of the load-dependent power and {percent(rows['saving_of_total'].mean())} of the total."
+            f"{led_by_loss(name, rows)} {rows['saved_kwh_a_day'].mean():.1f} kWh are saved a day: "
+            f"{percent(rows['saving'].mean())} of the load-dependent power and "
+            f"{percent(rows['saving_of_total'].mean())} of the total."
         )
     total = frame.assign(curve="of the total power", saving=frame["saving_of_total"])
     both = pd.concat([frame.assign(curve="of the load-dependent power"), total], ignore_index=True)
@@ -120,8 +121,8 @@ def _stability(campaign: Campaign) -> Iterator[Part]:
     for name, rows in _cases(campaign, frame):
         mean = rows.mean(numeric_only=True)
         yield (
-            f"On {name}, the saving is {percent(mean['saving'])}, with {percent(mean['rerouted_share'])} of "
-            "the traffic "
+            f"{led_by_loss(name, rows)} the saving is {percent(mean['saving'])}, "
+            f"with {percent(mean['rerouted_share'])} of the traffic "
             f"rerouted and {percent(mean['changed_share'])} of the circuits changed a step."
         )
     measures = {"rerouted_share": "traffic rerouted", "changed_share": "circuits changed"}

@@ -6,12 +6,25 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import Patch
 
-from hitless.reporting.charts import Axis, Chart, Exhibit, Part, finish, groups, label, source_of, telling_apart
+from hitless.inputs.scenario import SEEDS
+from hitless.reporting.charts import (
+    Axis,
+    Chart,
+    Exhibit,
+    Part,
+    finish,
+    groups,
+    label,
+    led_by_loss,
+    source_of,
+    telling_apart,
+)
 from hitless.reporting.style import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, panels, plain, short_name
 from hitless.reporting.wording import percent
 from hitless.results.campaign_folder import Campaign
 
 LOAD = Axis("load", "Load (mean peak demand, circuits)", log=True)
+_SEEDS_SHOWN = ("seed", "design_seed")
 _SERIES = ("engine", "change_penalty")
 
 
@@ -24,7 +37,7 @@ def nearest(frame: pd.DataFrame, key: str, wanted: float) -> pd.DataFrame:
 def as_baseline(frame: pd.DataFrame) -> pd.DataFrame:
     """Each run's baseline, as if it were a run of its own."""
     own = {name: frame[f"baseline_{name}"] for name in frame.columns if f"baseline_{name}" in frame}
-    return frame.assign(**own).assign(engine="scaling")
+    return frame.assign(**own).assign(engine="scaling", comparable=True)
 
 
 def with_baseline(campaign: Campaign, frame: pd.DataFrame) -> pd.DataFrame:
@@ -33,7 +46,7 @@ def with_baseline(campaign: Campaign, frame: pd.DataFrame) -> pd.DataFrame:
     scaling = pd.concat([frame[frame["engine"] == "scaling"], implied]).assign(change_penalty=np.nan)
     of_engines = ("change_penalty", "threads", "time_limit", "solver", "formulation", "bound", "guard", "churn_penalty")
     scaling = scaling.assign(**{key: np.nan for key in of_engines if key in campaign.axes})
-    once = scaling.drop_duplicates(list({*campaign.axes, "dimensioning", "seed"}))
+    once = scaling.drop_duplicates(list({*campaign.axes, "dimensioning", *SEEDS}))
     return pd.concat([frame[frame["engine"] != "scaling"], once], ignore_index=True)
 
 
@@ -50,7 +63,8 @@ def findings(campaign: Campaign) -> Iterator[str]:
         for (engine,), rows in groups(part, ["engine"]):
             low, high = percent(rows["saving"].min()), percent(rows["saving"].max())
             clauses.append(f"{engine} saves {low if low == high else f'{low} to {high}'}")
-        yield f"On {short_name(network)} with {short_name(power)} power{source_of(part)}, {'; '.join(clauses)}."
+        name = f"{short_name(network)} with {short_name(power)} power{source_of(part)}"
+        yield f"{led_by_loss(name, part)} against scaling {'; '.join(clauses)}."
 
 
 def parts(campaign: Campaign) -> Iterator[Part]:
@@ -103,10 +117,11 @@ def parts(campaign: Campaign) -> Iterator[Part]:
             "blocked-share",
             f"Blocked traffic at dimensioning {short['dimensioning'].iloc[0]:g}",
             LOAD,
-            [Axis("blocked_share", "Blocked share (%)", True, log=True)],
+            [Axis("excess_share", "Excess share (%)", True, log=True)],
             _SERIES,
             ["power"],
-            note="As figure 5.7. The scale is logarithmic, except next to 0.",
+            note="As figure 5.7, in its measure: excess counts on every link that it overloads. "
+            "The scale is logarithmic, except next to 0.",
         ).draw(campaign, short)
     yield from _tables(campaign)
 
@@ -163,7 +178,9 @@ def _gaps(campaign: Campaign) -> Iterator[Exhibit]:
 def _tables(campaign: Campaign) -> Iterator[Exhibit]:
     frame = campaign.frame
     keys = list(
-        dict.fromkeys(["network", "power", "engine", "load", "dimensioning", *campaign.axes, "seed", "synthetic"])
+        dict.fromkeys(
+            ["network", "power", "engine", "load", "dimensioning", *campaign.axes, *_SEEDS_SHOWN, "synthetic"]
+        )
     )
     exact = frame[frame["engine"] == "milp"]
     if len(exact):
@@ -180,7 +197,16 @@ def _tables(campaign: Campaign) -> Iterator[Exhibit]:
         yield Exhibit(
             "blocking-events",
             "Blocking at dimensioning 1 and above" + source_of(enough),
-            blocking[[*keys, "measured_steps", "blocking_steps", "blocked_share", "worst_blocked_share"]],
+            blocking[
+                [
+                    *keys,
+                    "measured_steps",
+                    "blocking_steps",
+                    "blocked_share",
+                    "worst_blocked_share",
+                    "worst_excess_share",
+                ]
+            ],
             note=f"As table 5.6: the {len(blocking)} of {len(enough)} scenarios that block. "
             "The worst step is given as a share of a mean interval's traffic.",
         )

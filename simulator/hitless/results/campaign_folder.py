@@ -1,5 +1,7 @@
 """A campaign's result folder: `campaign.json` lists its points, and `runs/KEY/` holds each one's result."""
 
+import contextlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.metadata import version
@@ -9,17 +11,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hitless.inputs.scenario import Scenario
+from hitless.inputs.scenario import SEEDS, Scenario
 from hitless.inputs.validation import read_json, require_format
 from hitless.model.errors import InputError
+from hitless.results.ownership import refuse_foreign, remove, report_files
 from hitless.results.records import Row
 from hitless.results.run_folder import RUN_FORMAT, RunFolder
 from hitless.results.storage import csv_text, frame_text, json_text, write_atomically
+from hitless.results.summary import upgraded
 
 CAMPAIGN_FORMAT = "hitless-campaign-results/1"
 STUDY_FORMAT = "hitless-study-run/1"
 MAIN_STUDY = "reconfiguration"
-_NOT_FIGURES = ("format", "complete", "planned_steps")
+_SUMMARIES = ("summary.csv", "intervals.csv")
+_NOT_FIGURES = ("format", "complete", "planned_steps", "rows")
 
 
 def with_intervals(frame: pd.DataFrame, by: list[str], figures: list[str]) -> pd.DataFrame:
@@ -76,7 +81,7 @@ class StoredResults:
         """One row a grid point: means over the seeds, and their 95 % confidence intervals."""
         frame = self.summary
         figures = [str(name) for name in frame.select_dtypes(["number", "bool"]) if name not in self._keys]
-        return with_intervals(frame, [key for key in self._keys if key != "seed"], figures) if len(frame) else frame
+        return with_intervals(frame, [key for key in self._keys if key not in SEEDS], figures) if len(frame) else frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +90,19 @@ class Campaign:
 
     description: Row
     results: StoredResults
+    damage: list[str]
+    """What is wrong with each result that was finished and is damaged now. Those are left out."""
+
+    def checked(self) -> "Campaign":
+        """Itself, unless a result is damaged."""
+        if self.damage:
+            raise InputError(f"{self.damage[0]}; the command that made it does the damaged runs again")
+        return self
+
+    @property
+    def runs(self) -> list[tuple[Row, Row]]:
+        """The grid labels and the summary of each finished scenario."""
+        return [(self.results._labels(run), run.summary) for run in self.results._finished]
 
     @cached_property
     def frame(self) -> pd.DataFrame:
@@ -104,7 +122,7 @@ class Campaign:
     @cached_property
     def axes(self) -> list[str]:
         """The settings that vary, seeds aside."""
-        return [key for key in self.results._keys if key != "seed" and self.frame[key].nunique(dropna=False) > 1]
+        return [key for key in self.results._keys if key not in SEEDS and self.frame[key].nunique(dropna=False) > 1]
 
 
 class CampaignFolder:
@@ -120,28 +138,60 @@ class CampaignFolder:
     def run_path(self, key: str) -> Path:
         return self.path / "runs" / key
 
-    def _summary(self, key: str) -> Row | None:
+    def summary(self, key: str) -> Row | None:
+        """That of a result which was finished. `damage` says whether its tables still are."""
         path = self.run_path(key) / "summary.json"
         try:
             summary: Row = read_json(path)
         except InputError:  # Missing or damaged: either way it is still to do.
             return None
-        require_format(summary, STUDY_FORMAT if "hitless-study" in str(summary.get("format")) else RUN_FORMAT, path)
-        return summary if summary.get("complete") else None
+        of_study = "hitless-study" in str(summary.get("format"))
+        require_format(summary, STUDY_FORMAT if of_study else RUN_FORMAT, path)
+        if not summary.get("complete"):
+            return None
+        return summary if of_study else upgraded(summary)
 
-    def has(self, key: str) -> bool:
-        return self._summary(key) is not None
+    def damage(self, key: str) -> str | None:
+        """What is wrong with a result's files, if they hold less than was recorded as done."""
+        summary = self.summary(key)
+        if summary is None or summary["format"] == RUN_FORMAT:
+            return RunFolder(self.run_path(key)).damage()
+        path = self.run_path(key) / "steps.csv"
+        table = path.read_bytes() if path.exists() else b""
+        # Release 0.1.0 did not record the rows, so there only a broken last line shows.
+        if table[-1:] not in (b"", b"\n") or max(table.count(b"\n") - 1, 0) < summary.get("rows", 0):
+            return f"{path}: is damaged: it is cut off"
+        return None
 
-    def check_free(self) -> None:
-        if self.exists:
-            self._description()
-        elif RunFolder(self.path).used or (self.path / "summary.csv").exists():
-            raise InputError(f"{self.path}: holds results that are not a campaign's; use another --out")
+    def check_free(self, comparison: bool = False) -> None:
+        """Refuse a folder that holds another kind of result, or someone else's files under our names."""
+        kind = "comparison" if comparison else "campaign"
+        if RunFolder(self.path).used or (self.exists and self.compares != comparison):
+            raise InputError(f"{self.path}: holds results that are not a {kind}'s; use another --out")
+        if not self.exists:
+            refuse_foreign((self.path / name for name in _SUMMARIES), (), "move it, or use another --out")
 
-    def _description(self) -> Row:
+    @property
+    def compares(self) -> bool:
+        """Whether `hitless compare` made it."""
+        return "comparison" in self.description()["report"]
+
+    def description(self) -> Row:
+        """The content of `campaign.json`."""
         description: Row = read_json(self.path / "campaign.json")
         require_format(description, CAMPAIGN_FORMAT, self.path / "campaign.json")
         return description
+
+    def clear(self, keys: Iterable[str]) -> None:
+        """Remove these results and the report, and nothing that Hitless did not write."""
+        for path in map(self.run_path, keys):
+            summary = self.summary(path.name)
+            if summary and summary["format"] == STUDY_FORMAT:
+                remove([path / "steps.csv", path / "summary.json"])
+            RunFolder(path).clear()
+            with contextlib.suppress(OSError):
+                path.rmdir()
+        remove(report_files(self.path))
 
     def write(self, description: Row) -> None:
         """Record the plan, and sum up what is finished of it. Results of other plans stay under `runs/`."""
@@ -151,11 +201,19 @@ class CampaignFolder:
         write_atomically(self.path / "intervals.csv", frame_text(results.intervals))
 
     def read(self) -> Campaign:
-        description, finished = self._description(), []
+        """The plan, and the results that are finished and whole."""
+        description = self.description()
+        finished = []
+        damage = []
         for point in description["points"]:
-            if point["key"] and (summary := self._summary(point["key"])):
-                finished.append(_Finished(point["labels"], self.run_path(point["key"]), summary))
-        return Campaign(description, StoredResults(description, finished))
+            key = point["key"]
+            if not key or (summary := self.summary(key)) is None:
+                continue
+            if fault := self.damage(key):
+                damage.append(fault)
+            else:
+                finished.append(_Finished(point["labels"], self.run_path(key), summary))
+        return Campaign(description, StoredResults(description, finished), damage)
 
 
 def write_study_result(path: Path, summary: Row, rows: list[Row], facts: Row) -> None:
@@ -163,7 +221,7 @@ def write_study_result(path: Path, summary: Row, rows: list[Row], facts: Row) ->
     if rows:
         write_atomically(path / "steps.csv", csv_text([list(rows[0]), *(row.values() for row in rows)]))
     versions: dict[str, Any] = {"versions": {name: version(name) for name in ("hitless", "numpy", "ortools")}}
-    document = {"format": STUDY_FORMAT, "complete": True} | summary | facts | versions
+    document = {"format": STUDY_FORMAT, "complete": True, "rows": len(rows)} | summary | facts | versions
     write_atomically(path / "summary.json", json_text(document))
 
 
@@ -171,5 +229,5 @@ def load_results(folder: str | Path) -> StoredResults:
     """Load the folder of a campaign or of a single run."""
     path = Path(folder)
     if CampaignFolder(path).exists:
-        return CampaignFolder(path).read().results
+        return CampaignFolder(path).read().checked().results
     return StoredResults({"points": []}, [_Finished({}, path, RunFolder(path).results().summary)])

@@ -61,6 +61,7 @@ def convert_network(scenario: Scenario, out: Path, overwrite: bool) -> list[str]
     axes = ("longitude", "latitude") if network.geographic else ("x", "y")
     positions = network.positions or [(None, None)] * network.size
     linked = {node for hop in links for node in hop}
-    nodes = [(network.names[k], *positions[k], topology.installed_ports[k]) for k in sorted(linked)]
+    order = map(network.names.index, topology.listed)  # Arrays without node names rely on it.
+    nodes = [(network.names[k], *positions[k], topology.installed_ports[k]) for k in order if k in linked]
     _write(nodes_path(out), csv_text([("name", *axes, "port_pairs"), *nodes]))
     return topology.warnings

@@ -17,7 +17,6 @@ _LEADING = (
     "baseline_power_transient", "circuits", "set_up", "torn_down", "blocked", "cost", "bound", "status",
     "solve_seconds",
 )  # fmt: skip
-_NOT_OF_THE_BASELINE = ("offered", "cuts", "cost", "bound", "status", "solve_seconds")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +25,8 @@ class Checkpoint:
 
     steps: int
     configuration: Configuration
+    uncut: Configuration | None = None
+    """Where the run would have ended without its cuts, once it has had any."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,7 @@ class Outcome:
     solution: Solution
     measured: dict[str, float]
     dropped: frozenset[Circuit]
+    uncut: Configuration | None
 
     def figures(self) -> Row:
         solution = self.solution
@@ -60,12 +62,12 @@ class Record:
     solution: Solution
     dropped: frozenset[Circuit] = frozenset()
     """The circuits that fibre cuts took since the step before."""
+    _uncut: Configuration | None = None
 
     @classmethod
-    def of(cls, outcome: Outcome, baseline: Row, labels: Row) -> "Record":
-        row = labels | outcome.figures()
-        row |= {f"baseline_{key}": value for key, value in baseline.items() if key not in _NOT_OF_THE_BASELINE}
-        return cls({key: row[key] for key in _LEADING} | row, outcome.step, outcome.solution, outcome.dropped)
+    def of(cls, outcome: Outcome, row: Row) -> "Record":
+        ordered = {key: row[key] for key in _LEADING} | row
+        return cls(ordered, outcome.step, outcome.solution, outcome.dropped, outcome.uncut)
 
 
 def changes_of(record: Record) -> list[Change]:
@@ -75,4 +77,4 @@ def changes_of(record: Record) -> list[Change]:
 
 
 def checkpoint_of(record: Record) -> Checkpoint:
-    return Checkpoint(record.row["step"] + 1, record.solution.configuration)
+    return Checkpoint(record.row["step"] + 1, record.solution.configuration, record._uncut)

@@ -1,12 +1,13 @@
 """A run's result folder.
 
 `run.json` describes the run and comes first. `steps.csv` and `changes.csv` grow step by step, and
-`checkpoint.npz` says how much of them is settled. `summary.json` marks the run complete.
+`checkpoint.npz` says how much of them is settled. `summary.json` marks the run complete, and says
+how many steps the tables must hold.
 """
 
 import io
 import os
-import shutil
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,8 +16,10 @@ import pandas as pd
 
 from hitless.inputs.step_files import solution_document, step_document
 from hitless.inputs.validation import read_json, require_format
+from hitless.model.configuration import Configuration
 from hitless.model.errors import InputError
-from hitless.results.checkpoints import read_checkpoint, write_checkpoint
+from hitless.results.checkpoints import read_checkpoint, read_plan, write_checkpoint, write_plan
+from hitless.results.ownership import FIGURES, refuse_foreign, remove, report_files
 from hitless.results.records import Change, Checkpoint, Record, Row, changes_of, checkpoint_of
 from hitless.results.storage import csv_text, json_text, write_atomically
 from hitless.results.summary import summarise
@@ -24,7 +27,11 @@ from hitless.results.summary import summarise
 RUN_FORMAT = "hitless-run/1"
 _TABLES = ("steps.csv", "changes.csv")
 _CHANGE_COLUMNS = ("step", "source", "target", "set_up", "torn_down")
-_OURS = ("summary.json", "checkpoint.npz", *_TABLES, "steps", "day.png", "report.html", "figures", "run.json")
+_UNTIL_COMPLETE = ("checkpoint.npz", "plan.npz")
+_FILES = ("summary.json", *_UNTIL_COMPLETE, *_TABLES, "day.png", "run.json")
+"""In the order of deleting: `run.json` goes last, as it shows that the others are ours."""
+_STEP_FILE = re.compile(r"(\d{5,})\.(step|solution)\.json")
+_OUR_JSON = re.compile(rb'\s*\{\s*"format":\s*"hitless-run/')
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +80,47 @@ class RunFolder:
 
     @property
     def used(self) -> bool:
-        return any((self.path / name).exists() for name in _OURS)
+        """Whether a run has written here. Files that merely have our names do not count."""
+        paths = (self.path / name for name in ("run.json", "summary.json"))
+        return any(path.is_file() and _OUR_JSON.match(path.read_bytes()) for path in paths)
+
+    def _stored_summary(self) -> dict[str, Any] | None:
+        try:
+            summary = read_json(self.path / "summary.json")
+        except InputError:
+            return None
+        return summary if isinstance(summary, dict) and isinstance(summary.get("steps"), int) else None
 
     @property
     def complete(self) -> bool:
-        path = self.path / "summary.json"
-        return path.exists() and read_json(path).get("complete") is True
+        """Whether the summary says that the run is over. `damage` says if the tables agree."""
+        return (self._stored_summary() or {}).get("complete") is True
+
+    def damage(self) -> str | None:
+        """What is wrong with the files, if they hold less than was recorded as done."""
+        summary = self._stored_summary()
+        if summary is None and (self.path / "summary.json").exists():
+            return f"{self.path / 'summary.json'}: is damaged"
+        if saved := read_checkpoint(self.path / "checkpoint.npz"):
+            for name, size in zip(_TABLES, saved[1], strict=True):
+                path = self.path / name
+                if not path.exists() or path.stat().st_size < size:
+                    return f"{path}: is damaged: it is shorter than it was after {saved[0].steps} steps"
+        return self._missing_rows(summary["steps"]) if summary else None
+
+    def _missing_rows(self, recorded: int) -> str | None:
+        tables = {}
+        for name in _TABLES:
+            try:
+                tables[name] = self.table(name)[["step", "set_up", "torn_down"]].query(f"step < {recorded}")
+            except (KeyError, TypeError, ValueError):
+                return f"{self.path / name}: is damaged: it is missing, or not as Hitless wrote it"
+        steps, changes = tables.values()
+        if steps["step"].tolist() != list(range(recorded)):
+            return f"{self.path / 'steps.csv'}: is damaged: it has {len(steps)} of the {recorded} finished steps"
+        if any(changes[column].sum() < steps[column].sum() for column in ("set_up", "torn_down")):
+            return f"{self.path / 'changes.csv'}: is damaged: it lacks some of the circuit changes"
+        return None
 
     def description(self) -> dict[str, Any]:
         path = self.path / "run.json"
@@ -88,28 +130,61 @@ class RunFolder:
         require_format(data, RUN_FORMAT, path)
         return data
 
+    def _readable_description(self) -> dict[str, Any]:
+        """The summary repeats it, so either will do. Empty if both are damaged."""
+        try:
+            return self.description()
+        except InputError:
+            return self._stored_summary() or {}
+
     def holds(self, key: str) -> bool:
         """Whether this is the folder of the run with that key."""
-        return (self.path / "run.json").exists() and self.description()["key"] == key
+        return self.used and self._readable_description().get("key") == key
+
+    def _step_files(self, steps: int) -> list[Path]:
+        """The files that are named as a run of this many steps names its own."""
+        found = ((path, _STEP_FILE.fullmatch(path.name)) for path in sorted(self.path.glob("steps/*.json")))
+        return [path for path, name in found if name and int(name[1]) < steps]
+
+    def _own_files(self) -> list[Path]:
+        if not self.used:
+            return []
+        description = self._readable_description()
+        saved_steps = description["planned_steps"] if description.get("scenario", {}).get("save_steps") else 0
+        files = [*report_files(self.path), *self._step_files(saved_steps), *(self.path / name for name in _FILES)]
+        return [path for path in files if not path.is_dir()]
+
+    def check_writable(self, saved_steps: int) -> None:
+        """Refuse a folder in which a run that saves this many steps would replace someone else's file."""
+        if (self.path / "campaign.json").exists():
+            raise InputError(f"{self.path}: holds a campaign or a comparison; use another --out")
+        wanted = [*(self.path / name for name in _FILES), *self._step_files(saved_steps)]
+        refuse_foreign(wanted, self._own_files(), "move it, or use another --out")
 
     def clear(self) -> None:
-        """Remove what a run writes, and nothing else."""
-        for path in (self.path / name for name in _OURS):
-            shutil.rmtree(path) if path.is_dir() and not path.is_symlink() else path.unlink(missing_ok=True)
+        """Remove what a run and its report wrote, and nothing else."""
+        remove(self._own_files(), [self.path / "steps", self.path / FIGURES])
 
     def begin(self, description: dict[str, Any]) -> Checkpoint | None:
         """Start the run, or cut the tables back to its last checkpoint and return that."""
         self.path.mkdir(parents=True, exist_ok=True)
-        saved = read_checkpoint(self.path / "checkpoint.npz")
-        tables = [self.path / name for name in _TABLES]
-        if saved and all(t.exists() and t.stat().st_size >= size for t, size in zip(tables, saved[1], strict=True)):
-            for path, size in zip(tables, saved[1], strict=True):
-                os.truncate(path, size)
-            return saved[0]
         write_atomically(self.path / "run.json", json_text({"format": RUN_FORMAT} | description))
-        tables[0].unlink(missing_ok=True)
-        write_atomically(tables[1], csv_text([_CHANGE_COLUMNS]))
+        saved = None if self.damage() else read_checkpoint(self.path / "checkpoint.npz")
+        if saved:
+            for name, size in zip(_TABLES, saved[1], strict=True):
+                os.truncate(self.path / name, size)
+            return saved[0]
+        remove(self.path / name for name in ("summary.json", "checkpoint.npz", "steps.csv"))
+        write_atomically(self.path / "changes.csv", csv_text([_CHANGE_COLUMNS]))
         return None
+
+    def plan(self) -> Configuration | None:
+        """What the engine worked out before the first step, if that was stored."""
+        return read_plan(self.path / "plan.npz")
+
+    def save_plan(self, plan: Configuration) -> None:
+        """Keep it until the run is complete."""
+        write_plan(self.path / "plan.npz", plan)
 
     def append(self, batch: Batch) -> None:
         if batch.checkpoint is None:
@@ -128,6 +203,9 @@ class RunFolder:
 
     def save_checkpoint(self) -> None:
         if self._settled:
+            for name in _TABLES:  # Or a power cut could leave a checkpoint that is ahead of them.
+                with (self.path / name).open("ab") as file:
+                    os.fsync(file.fileno())
             write_checkpoint(self.path / "checkpoint.npz", *self._settled)
 
     def finish(self) -> Results | None:
@@ -135,13 +213,20 @@ class RunFolder:
         self.save_checkpoint()
         if not (self.path / "steps.csv").exists():
             return None
-        results = self.results()
+        results = self._read()
         write_atomically(self.path / "summary.json", json_text(results.summary))
         if results.summary["complete"]:
-            (self.path / "checkpoint.npz").unlink(missing_ok=True)
+            remove(self.path / name for name in _UNTIL_COMPLETE)
         return results
 
     def results(self) -> Results:
+        """The stored results. Damaged ones are refused."""
+        self.description()
+        if damage := self.damage():
+            raise InputError(f"{damage}; the command that made it does the run again")
+        return self._read()
+
+    def _read(self) -> Results:
         description = self.description()
         try:
             return Results.of(self.table("steps.csv"), description)

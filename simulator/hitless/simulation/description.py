@@ -35,17 +35,14 @@ def key_of(case: Case) -> str:
 
 
 def describe(case: Case, design: Design) -> dict[str, Any]:
+    """Runs with one `ladder_key` have the same traffic, hardware and baseline, so they can be set side by side."""
     network, window = case.network, case.inputs.window
     pairs, power = np.array(design.hardware.port_pairs), design_power(case.power)
-    warnings = case.inputs.warnings
-    if case.steps > len(window.times) * case.scenario.repeat:
-        warnings = [
-            *warnings,
-            f"the window has {len(window.times)} intervals, so it repeats to fill {case.steps} steps",
-        ]
     return {
         "key": key_of(case),
         "planned_steps": case.steps,
+        "ladder_key": digest(case.design_key, key_of(case.baseline())),
+        "window_days": window.days,
         "synthetic": window.synthetic,
         "nodes": network.size,
         "installed_port_pairs": int(pairs.sum()),
@@ -57,7 +54,7 @@ def describe(case: Case, design: Design) -> dict[str, Any]:
         "checksums": case.inputs.checksums,
         "versions": _versions(),
         "trace_quality": window.treatment,
-        "warnings": warnings,
+        "warnings": case.warnings,
         "map": {
             "names": network.names,
             "positions": network.positions,

@@ -49,6 +49,15 @@ class Fibres:
     def starts(self, since: int, before: int) -> list[int]:
         return [start for start, _, _ in self.cuts if since <= start < before]
 
+    def events(self, after: int, before: int) -> list[int]:
+        """The moments in between at which a fibre is cut or repaired, in order."""
+        return sorted({moment for start, end, _ in self.cuts for moment in (start, end) if after < moment < before})
+
+    def counted(self, since: int, before: int, warmup_end: int) -> int:
+        """The cuts that begin in this span. One that outlasts the warm-up counts when the warm-up ends."""
+        moments = (warmup_end if start < warmup_end < end else start for start, end, _ in self.cuts)
+        return sum(since <= moment < before for moment in moments)
+
     def hardware(self, network: Network, installed: Hardware, now: int) -> Hardware:
         down = self.down(now, now)
         channels = (0 if hop in down else count for hop, count in zip(network.km, installed.channels, strict=True))

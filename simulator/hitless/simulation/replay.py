@@ -3,39 +3,31 @@
 With T the interval, step k's traffic flows from kT to (k + 1)T. Its forecast is due at (k - 1.5)T. The
 controller decides when set-up has to begin, the new circuits take over at kT, and the old ones go. Events at
 one time happen in the order in which they were scheduled; stores hand work on, so no result depends on it.
+
+From the first cut on, a twin of the controller runs the network as if no fibre were ever cut. What
+the run loses beyond that twin is the cuts' loss.
 """
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import simpy
 
-from hitless.engines.solving import solve
-from hitless.model.configuration import Circuit, Configuration
-from hitless.model.errors import InvalidConfiguration
-from hitless.model.evaluation import Solution
-from hitless.model.network import Hardware
-from hitless.model.power import Penalties
-from hitless.model.step import Engine, Step
-from hitless.model.units import Floats
+from hitless.model.configuration import Configuration
+from hitless.model.network import Hop
+from hitless.model.step import Engine
+from hitless.model.units import TOLERANCE
 from hitless.results.records import Checkpoint, Outcome
 from hitless.simulation.carrying import Carrying
+from hitless.simulation.controller import Controller, Decision
 from hitless.simulation.dimensioning import Design
-from hitless.simulation.fibres import Fibres, fitting_beside, sparing
+from hitless.simulation.fibres import Fibres, sparing
 from hitless.simulation.forecasting import Forecaster
-from hitless.simulation.outlook import Outlook
+from hitless.simulation.outlook import Forecast, Outlook
 from hitless.simulation.plant import Durations, Meter, Plant, Process, until
 from hitless.simulation.setup import Case
-
-
-@dataclass(frozen=True, eq=False)
-class _Decision:
-    index: int
-    step: Step
-    solution: Solution
-    dropped: frozenset[Circuit]
-    """The circuits that cuts took since the decision before."""
 
 
 class Replay:
@@ -49,10 +41,16 @@ class Replay:
         checkpoint: Checkpoint | None = None,
         forecaster: Forecaster | None = None,
     ) -> None:
-        self.case, self.design, self.engine = case, design, case.engine(design, engine)
-        self.outlook, self.fibres = Outlook(case, forecaster), Fibres(case.cuts)
+        self.case = case
+        self.design = design
+        self.outlook = Outlook(case, forecaster)
+        self.fibres = Fibres(case.cuts)
+        self.controller = Controller(case, design, case.engine(design, engine), self.fibres)
+        self.twin = replace(self.controller, fibres=Fibres(()))
         self.first = checkpoint.steps if checkpoint else 0
         self.current: Configuration | None = checkpoint.configuration if checkpoint else None
+        self.uncut: Configuration | None = checkpoint.uncut or self.current if checkpoint else None
+        """The twin's configuration."""
         self.interval = interval = case.scenario.interval_seconds * 1000
         self.env = env = simpy.Environment((self.first - 2) * interval)
 
@@ -101,77 +99,76 @@ class Replay:
             if self._stopped:
                 return
             try:
-                decision = self._decide(
-                    index, self.outlook.demands(forecast, self.current.flows if self.current else None)
-                )
+                decision = twins = self._decide(self.controller, index, forecast, self.current)
+                if self.fibres.down(0, self._decided_at(index)):
+                    twins = self._decide(self.twin, index, forecast, self.uncut)
             except BaseException as error:  # The step before may still be under way: let it finish first.
                 self._failure, self._stopped = error, True
                 return
             self.current = decision.solution.configuration
-            self._decisions.put(decision)
+            self.uncut = twins.solution.configuration
+            self._decisions.put((index, decision, twins))
             for plant in self.plants:
                 plant.orders.put((decision.step.previous, self.current.circuits))
 
-    def _decide(self, index: int, demands: Floats) -> _Decision:
-        case, scenario, last, now = self.case, self.case.scenario, self.current, self._decided_at(index)
-        lit = last.circuits if last else frozenset()
-        previous = sparing(lit, self.fibres.down(now - self.interval, now))
-        hardware = self.fibres.hardware(case.network, self.design.hardware, now)
-        step = Step(
-            case.network,
-            hardware,
-            case.power,
-            Penalties(change=scenario.change_penalty if last else 0.0),
-            demands,
-            previous=previous,
-            previous_flows=last.flows if last else None,
-            reserve=self._reserve(previous, hardware) if scenario.guard else None,
-            km_limits=case.km_limits,
-            number=index,
-        )
-        seed = int(np.random.SeedSequence([scenario.seed, index]).generate_state(1)[0])
-        try:
-            solution = solve(step, self.engine, seed=seed, threads=scenario.threads, time_limit=scenario.time_limit)
-        except InvalidConfiguration as error:
-            raise InvalidConfiguration(f"step {index}: {error}") from None
-        return _Decision(index, step, solution, lit - step.previous)
-
-    def _reserve(self, lit: frozenset[Circuit], hardware: Hardware) -> Configuration:
-        design = self.design.configuration
-        if not self.fibres.cuts:
-            return design
-        return Configuration(fitting_beside(lit, design.circuits, self.case.network, hardware), design.flows)
+    def _decide(self, controller: Controller, index: int, forecast: Forecast, last: Configuration | None) -> Decision:
+        demands = self.outlook.demands(forecast, last.flows if last else None)
+        return controller.decide(index, self._decided_at(index), demands, last)
 
     def _traffic(self) -> Process:
         while True:
-            decision = yield self._decisions.get()
-            yield until(self.env, decision.index * self.interval)
-            measured = yield from self._carry(decision)
+            index, decision, twins = yield self._decisions.get()
+            yield until(self.env, index * self.interval)
+            measured = yield from self._carry(index, decision, twins)
             transit = measured.pop("transit")
             for name, plant in zip(("power", "power_transient"), self.plants, strict=True):
-                measured[name] = transit + (yield plant.readings.get())
-            measured |= self.case.in_watts(measured, self.design.hardware)
-            self._finished.append(Outcome(decision.index, decision.step, decision.solution, measured, decision.dropped))
+                measured[name] = self.case.power.reported(transit + (yield plant.readings.get()))
+            uncut = None if twins is decision else twins.solution.configuration
+            self._finished.append(Outcome(index, decision.step, decision.solution, measured, decision.dropped, uncut))
 
-    def _carry(self, decision: _Decision) -> Process:
-        """One interval of traffic, measured again after each cut."""
-        case, env, begin = self.case, self.env, decision.index * self.interval
-        offered, since = case.traffic(decision.index), self._decided_at(decision.index)
-        carrying = Carrying(decision.step, decision.solution, offered, self.outlook.forecaster is None)
+    def _carry(self, index: int, decision: Decision, twins: Decision) -> Process:
+        """One interval of traffic, measured again after each cut and each repair."""
+        case = self.case
+        begin = index * self.interval
+        end = begin + self.interval
+        offered = case.traffic(index)
+        foreseen = self.outlook.forecaster is None
+        carrying = Carrying(decision.step, decision.solution, offered, foreseen)
+        uncut = carrying if twins is decision else Carrying(twins.step, twins.solution, offered, foreseen)
+        lost_anyway = uncut.evaluation.lost
+        in_use = _fibres_in_use(decision) | _fibres_in_use(twins) if self.fibres.cuts else set()
+
         measured = {"offered": float(offered.sum())} | carrying.path_figures()
         if case.scenario.resilience:
             measured["worst_cut_loss"] = carrying.worst_cut_loss()
-        meters = {name: Meter(env, self.interval) for name in ("transit", "blocked", "cut_loss", "outage_minutes")}
-        cuts = self.fibres.starts(begin, begin + self.interval)
-        for moment in (*cuts, begin + self.interval):
-            down = self.fibres.down(since, int(env.now))
-            carrying.keep_only(sparing(carrying.now.circuits, down))
-            found, lost = carrying.evaluation, carrying.evaluation.blocked if down else 0.0
-            levels = (case.power.transit * found.transit, found.blocked, lost, case.scenario.interval * (lost > 0))
-            for meter, level in zip(meters.values(), levels, strict=True):
-                meter.draw(level)
-            yield until(env, moment)
-        readings = {name: meter.read() for name, meter in meters.items()} | {"cuts": len(cuts)}
-        return measured | {
-            name: readings[name] for name in (readings if case.scenario.has_cuts else ("transit", "blocked"))
-        }
+        meters: dict[str, Meter] = {}
+        for moment in (*self.fibres.events(begin, end), end):
+            now = int(self.env.now)
+            cut_since_decision = self.fibres.down(self._decided_at(index), now)
+            carrying.keep_only(sparing(carrying.now.circuits, cut_since_decision))
+            found = carrying.evaluation
+            levels = {"transit": case.power.transit * found.transit, "blocked": found.lost, "excess": found.blocked}
+            if case.km_limits is not None:
+                levels["late"] = carrying.late()
+            if case.scenario.has_cuts:
+                extra = found.lost - lost_anyway
+                # Where both lose, they differ by chance too, so a cut must have met some circuit.
+                caused = extra > TOLERANCE and (not lost_anyway or not in_use.isdisjoint(cut_since_decision))
+                recovering = caused and not in_use.isdisjoint(self.fibres.down(now, now))
+                levels["cut_loss"] = extra if caused else 0.0
+                levels["outage_minutes"] = case.scenario.interval if recovering else 0.0
+            for name, level in levels.items():
+                meters.setdefault(name, Meter(self.env, self.interval)).draw(level)
+            yield until(self.env, moment)
+
+        measured |= {name: meter.read() for name, meter in meters.items()}
+        measured["blocked"] = min(measured["blocked"], measured["offered"])  # The meter's sum may round up.
+        if case.scenario.has_cuts:
+            measured["cuts"] = self.fibres.counted(begin, end, case.scenario.warmup * self.interval)
+        return measured
+
+
+def _fibres_in_use(decision: Decision) -> set[Hop]:
+    """The links under a decision's circuits, and under those that it had to replace."""
+    circuits = decision.solution.configuration.circuits | decision.dropped
+    return {hop for route in {circuit.route for circuit in circuits} for hop in pairwise(route)}

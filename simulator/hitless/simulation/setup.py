@@ -2,23 +2,25 @@
 
 import hashlib
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from hitless.engines.guard import GuardedEngine
+from hitless.engines.horizon import Horizon
 from hitless.engines.packing import PackedEngine
 from hitless.engines.registry import EngineOptions, check_size, make_engine
 from hitless.inputs.cuts import Cut, random_cuts
-from hitless.inputs.loading import Inputs
+from hitless.inputs.loading import Inputs, synthetic_days
 from hitless.inputs.networks.topology import Topology
-from hitless.inputs.scenario import Scenario, in_groups
+from hitless.inputs.scenario import Scenario, defaults_of, in_groups, opponent
+from hitless.model.configuration import Configuration
 from hitless.model.delay import MS_PER_KM
 from hitless.model.errors import InputError
-from hitless.model.network import Hardware, Network
+from hitless.model.network import Network
 from hitless.model.power import Penalties, PowerModel
-from hitless.model.step import Engine, Step
-from hitless.model.units import Floats
+from hitless.model.step import Budget, Engine, Step
+from hitless.model.units import Floats, Ints
 from hitless.simulation.dimensioning import Design, design_power, dimension
 
 
@@ -50,6 +52,11 @@ class Case:
         return self.scenario.steps or len(self.inputs.window.times) * self.scenario.repeat
 
     @property
+    def minutes(self) -> float:
+        """The run's length."""
+        return self.steps * self.scenario.interval
+
+    @property
     def design_matrix(self) -> Floats:
         return self.inputs.window.peak * self.scale * self.scenario.dimensioning
 
@@ -70,7 +77,7 @@ class Case:
 
     @cached_property
     def cuts(self) -> list[Cut]:
-        return self.inputs.cuts + random_cuts(self.network, self.scenario, self.steps * self.scenario.interval)
+        return self.inputs.cuts.within(self.minutes) + random_cuts(self.network, self.scenario, self.minutes)
 
     @cached_property
     def km_limits(self) -> Floats | None:
@@ -87,16 +94,28 @@ class Case:
             )
         return np.minimum(limits, scenario.stretch_limit * shortest) if scenario.stretch_limit else limits
 
-    def in_watts(self, measured: dict[str, float], hardware: Hardware) -> dict[str, float]:
-        """The power figures again, and the total with what is always on, if the model is in watts."""
-        if (watts := self.power.watts) is None:
-            return {}
-        pairs = np.array(hardware.port_pairs)
-        always = (
-            watts.static * np.maximum(self.power.chassis_for(pairs), 1).sum() + 2 * watts.sleeping_port * pairs.sum()
-        )
-        powers = {name: measured[name] * watts.per_unit for name in ("power", "power_transient")}
-        return powers | {"total_power": powers["power"] + float(always)}
+    @property
+    def weights(self) -> Ints:
+        """How often each matrix of the window counts toward the means. Without such steps, the warm-up does."""
+        first = self.scenario.warmup if self.scenario.warmup < self.steps else 0
+        length = len(self.inputs.window.times)
+        laps, rest = divmod(self.steps - first, length)
+        return laps + np.bincount((first + np.arange(rest)) % length, minlength=length)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the inputs, and those that depend on the run's length."""
+        scenario = self.scenario
+        window = self.inputs.window
+        found = list(self.inputs.warnings)
+        if self.steps > len(window.times) * scenario.repeat:
+            found.append(f"the window has {len(window.times)} intervals, so it repeats to fill {self.steps} steps")
+        if scenario.trace == "synthetic" and not scenario.days and (days := synthetic_days(scenario)) > 1:
+            found.append(
+                f"{self.steps} steps need {days:g} days of synthetic traffic, not one. The load and the hardware "
+                f"come from the peaks of all {days:g}, which rescales every step; --days fixes the window"
+            )
+        return found + self.inputs.cuts.unmeasured(scenario.warmup * scenario.interval, self.minutes)
 
     @classmethod
     def of(cls, scenario: Scenario, inputs: Inputs, power: PowerModel) -> "Case":
@@ -109,22 +128,19 @@ class Case:
         _ = case.km_limits, case.cuts
         return case
 
+    def with_settings(self, **settings: object) -> "Case":
+        """The same inputs under other settings, which are not checked."""
+        return replace(self, scenario=self.scenario.model_copy(update=settings))
+
     def baseline(self) -> "Case":
-        """Resource scaling with perfect forecasts on hardware that just fits, without the settings it ignores."""
+        """Resource scaling with perfect forecasts on a design that just fits, without the settings it ignores."""
         scenario = self.scenario
-        fixed = {"engine": "scaling", "dimensioning": scenario.growth, "hardware": "designed"}
-        fixed |= {
-            "cards": "lowest" if self.power.real_cards else "fewest",
-            "seed": scenario.seed * bool(scenario.cut_rate),
-        }
-        ignored = set(in_groups("Engine", "Operation", "Energy", "Output")) - {
-            "cuts",
-            "cut_rate",
-            "repair_hours",
-            "resilience",
-        }
-        defaults = {key: Scenario.model_fields[key].default for key in ignored}
-        return Case(scenario.model_copy(update=defaults | fixed), self.inputs, self.power)
+        return replace(self, scenario=opponent(scenario, "scaling")).with_settings(
+            dimensioning=scenario.growth,
+            seed=0,
+            traffic_seed=scenario.seed_of_traffic if scenario.cut_rate else None,
+            **defaults_of("fixed_effort", *in_groups("Energy", "Output")),
+        )
 
     @property
     def _topology(self) -> Topology:
@@ -135,28 +151,54 @@ class Case:
         return replace(topology, installed_ports=ports, installed_fibres=fibres)
 
     @property
+    def hardware_given(self) -> bool:
+        """Whether any ports or fibres are taken from the network's files."""
+        topology = self._topology
+        return any(count is not None for count in topology.installed_ports + topology.installed_fibres)
+
+    @property
     def design_key(self) -> str:
         """Equal for cases that have the same design."""
         topology = self._topology
-        given = (topology.installed_ports, topology.installed_fibres, self.scenario.channels, design_power(self.power))
-        facts = repr((self.inputs.checksums["as_read"], given))
+        scenario = self.scenario
+        given = (topology.installed_ports, topology.installed_fibres, scenario.channels, design_power(self.power))
+        facts = repr((self.inputs.checksums["as_read"], given, scenario.design, scenario.design_seed))
         return hashlib.sha256(facts.encode() + self.design_matrix.tobytes()).hexdigest()[:16]
 
     def design(self) -> Design:
-        return dimension(self._topology, self.design_matrix, self.power, self.scenario.channels)
+        """Dimension the network."""
+        return dimension(self._topology, self.design_matrix, self.power, self.scenario)
+
+    def _horizon(self, design: Design) -> Horizon:
+        matrices = self.traffic_of(range(len(self.inputs.window.times)))
+        step = Step(self.network, design.hardware, self.power, Penalties(change=0.0), matrices[0])
+        return Horizon(step, matrices, self.weights)
+
+    @property
+    def plans_ahead(self) -> bool:
+        """Whether the engine needs `fixed_plan` first, which takes long enough to be worth storing."""
+        return self.scenario.engine == "fixed"
+
+    def fixed_plan(self, design: Design) -> Configuration:
+        """Search for the best fixed routing. A time limit gives it the time of all the steps together."""
+        from hitless.engines.fixed.planning import plan_fixed
+
+        scenario = self.scenario
+        budget = Budget(scenario.seed, scenario.threads, scenario.time_limit and scenario.time_limit * self.steps)
+        return plan_fixed(self._horizon(design), design.configuration, budget, scenario.fixed_effort)
 
     def engine(self, design: Design, own: Engine | None = None) -> Engine:
+        """The scenario's engine or the caller's own, inside the guard and the port packing."""
         scenario = self.scenario
-
-        def window() -> tuple[Step, Floats]:
-            matrices = self.traffic_of(range(len(self.inputs.window.times)))
-            return Step(self.network, design.hardware, self.power, Penalties(change=0.0), matrices[0]), matrices
-
-        chosen = scenario.model_dump(include={"solver", "formulation", "bound", "churn_penalty", "epoch_steps"})
-        options = EngineOptions(design.configuration, window=window, **chosen)
-        engine = make_engine(scenario.engine, options) if own is None else own
-        if scenario.engine in ("scaling", "stable") and own is None:
-            return engine
+        engine = own
+        if engine is None:
+            plan = design.fixed_plan or (self.fixed_plan(design) if self.plans_ahead else None)
+            chosen = scenario.model_dump(include={"solver", "formulation", "bound", "churn_penalty", "epoch_steps"})
+            horizon = partial(self._horizon, design)
+            options = EngineOptions(design.configuration, horizon=horizon, fixed_plan=plan, **chosen)
+            engine = make_engine(scenario.engine, options)
+            if scenario.engine in ("scaling", "fixed", "stable"):
+                return engine
         routes_freely = own is None and scenario.engine != "bypass"
         engine = GuardedEngine(engine, design.configuration if routes_freely else None)
         return PackedEngine(engine) if scenario.cards == "packed" else engine

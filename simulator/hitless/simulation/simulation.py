@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 
 from hitless.engines.registry import check_size
@@ -12,11 +13,12 @@ from hitless.inputs.power_files import read_power
 from hitless.inputs.scenario import Scenario
 from hitless.model.errors import InputError
 from hitless.model.step import Engine
-from hitless.results.records import Checkpoint, Record, Row
+from hitless.results.records import Record, Row
 from hitless.results.run_folder import Results
 from hitless.simulation.description import describe
-from hitless.simulation.dimensioning import Design
 from hitless.simulation.forecasting import Forecaster
+from hitless.simulation.listing import AsListed
+from hitless.simulation.opponents import designs, opponent_rows
 from hitless.simulation.replay import Replay
 from hitless.simulation.setup import Case
 
@@ -29,27 +31,19 @@ def load_case(scenario: Scenario, graph: "nx.Graph[Any] | None" = None, matrices
     return Case.of(scenario, load_inputs(scenario, topology, matrices), power)
 
 
-def baseline_rows(case: Case, design: Design, first: int = 0) -> Iterator[Row]:
-    """The figures of `case.baseline()` from step `first` on, given the design of that baseline."""
-    checkpoint = None
-    if first > 1:  # Resource scaling has no memory beyond one step, so it can start just before.
-        checkpoint = Checkpoint(first - 1, design.configuration)
-    return (o.figures() for o in Replay(case.baseline(), design, None, checkpoint) if o.index >= first)
-
-
-def records(replay: Replay, baseline: Iterable[Row]) -> Iterator[Record]:
-    """Join a replay's steps to the baseline's figures for the same steps."""
-    scenario, window = replay.case.scenario, replay.case.inputs.window
-    for outcome, figures in zip(replay, baseline, strict=False):
+def records(replay: Replay, opponents: Iterable[Row]) -> Iterator[Record]:
+    """Join a replay's steps to its opponents' columns for the same steps."""
+    case = replay.case
+    window = case.inputs.window
+    # Every rung runs the run's own hardware, so all have the same static draw and sleeping ports.
+    idle = case.power.idle_watts(np.array(replay.design.hardware.port_pairs))
+    for outcome, columns in zip(replay, opponents, strict=False):
         index = outcome.index
-        labels = {"step": index, "time": window.time_of(index), "warmup": index < scenario.warmup}
-        yield Record.of(outcome, figures, labels | {"synthetic": window.synthetic})
-
-
-def designs(case: Case) -> tuple[Design, Design]:
-    """The run's design and the baseline's, which are often one."""
-    design, baseline = case.design(), case.baseline()
-    return design, design if baseline.design_key == case.design_key else baseline.design()
+        labels = {"step": index, "time": window.time_of(index), "warmup": index < case.scenario.warmup}
+        row: Row = labels | {"synthetic": window.synthetic} | outcome.figures() | columns
+        if idle is not None:
+            row |= {f"{rung}total_power": row[f"{rung}power"] + idle for rung in ("", "baseline_", "always_on_")}
+        yield Record.of(outcome, row)
 
 
 class Simulation:
@@ -74,7 +68,9 @@ class Simulation:
         for key, own in (("engine", engine), ("forecast", forecaster)):
             if own is not None:
                 self._description["scenario"][key] = type(own).__name__
-        self._records = records(Replay(case, design, engine, None, forecaster), baseline_rows(case, reference))
+        listed = AsListed(case.inputs.topology)
+        replay = Replay(case, design, listed.engine(engine), None, listed.forecaster(forecaster))
+        self._records = map(listed.record, records(replay, opponent_rows(case, design, reference)))
         self._rows: list[Row] = []
 
     def __iter__(self) -> Iterator[Record]:

@@ -41,7 +41,9 @@ def load_network(name: str) -> Network:
         return _drawn(graph)
     if shape := re.fullmatch(r"grid-([2-9])x([2-9])", name):
         return _drawn(nx.grid_2d_graph(int(shape[1]), int(shape[2])))
-    network = load_topology(Scenario(network="nobel-us" if name == "nsfnet" else name)).network
+    if name == "nsfnet":  # Numbered as SNDlib lists it.
+        return _part("nobel-us", load_topology(Scenario(network="nobel-us")).listed)
+    network = load_topology(Scenario(network=name)).network
     if not nx.is_connected(nx.Graph([*network.km, *((v, v) for v in range(network.size))])):
         raise InputError(f"network: {name} is not connected, which the studies need")
     return Network(network.names, network.links)

@@ -112,7 +112,8 @@ def new_books(inventory: Inventory, series: Series) -> Books:
     totals["pair_price"] = power.pair_slope
     totals["transit_price"] = power.transit
     # A simple path enters and leaves a node once, and each link may round up by one circuit.
-    most_pairs = 2 * (int(inventory.demands.sum()) + 2 * size)
+    most_traffic = int(series.part.sum(axis=0).max()) * rows.PARTS >> series.shift
+    most_pairs = 2 * (most_traffic + 2 * size)
     loads = np.full(series.part.shape, series.empty, dtype=np.int32)
     return Books(
         size=size,

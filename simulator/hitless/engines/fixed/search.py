@@ -8,6 +8,7 @@ The best state is the one of least shortage, and among those of least true mean 
 
 import math
 from dataclasses import asdict, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,13 +28,20 @@ from hitless.model.units import Floats, Ints
 
 _MOVE_WORK = 1000
 """What a move costs before it goes through any row, in columns."""
-_SHORT_SHARE = 0.5
+_SHORT_SHARE = 0.8
 """The share of moves after which hardware may be missing before its price rises."""
 _SHORTAGE_STEP = 1.1
 _LEAST_SHORTAGE_PRICE = 0.02
 _FIRST_SHORTAGE_PRICE = 0.5
 _MOST_SHORTAGE_PRICE = 100.0
 _ROUNDING = 1e-9
+
+
+class Rank(NamedTuple):
+    """How good a state is. Lower is better."""
+
+    shortage: int
+    power: float
 
 
 def in_parts(routing: Flows, demands: Floats) -> Ints:
@@ -115,9 +123,14 @@ class Chain:
         dials["shortage_price"] = self.scale * np.clip(price, _LEAST_SHORTAGE_PRICE, _MOST_SHORTAGE_PRICE)
 
     @property
-    def rank(self) -> tuple[int, float]:
-        """The best state's shortage and mean power. Lower is better."""
-        return int(self.dials["best_shortage"]), float(self.dials["best"])
+    def movable(self) -> bool:
+        """Whether any traffic has a path."""
+        return bool(self.board.books.totals[0]["used"])
+
+    @property
+    def rank(self) -> Rank:
+        """That of the best state."""
+        return Rank(int(self.dials["best_shortage"]), float(self.dials["best"]))
 
     def best(self) -> Flows:
         """The best state's paths. Their volumes are the shares."""

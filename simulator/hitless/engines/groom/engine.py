@@ -2,19 +2,23 @@
 
 import threading
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from hitless.engines.deadline import Deadline
-from hitless.engines.groom.search import Chain
+from hitless.engines.groom.rescue import rescue_plans, unavoidable
+from hitless.engines.groom.search import Chain, default_work
 from hitless.engines.groom.trimming import price, trim
 from hitless.engines.groom.tuning import Tuning
 from hitless.engines.inventory import Inventory, Plan
 from hitless.engines.ledger import fitted_counts
-from hitless.engines.realisation import realise_or_replan
+from hitless.engines.realisation import realise, realise_or_replan
+from hitless.model.configuration import Configuration
+from hitless.model.errors import InvalidConfiguration
+from hitless.model.evaluation import evaluate
 from hitless.model.flows import Flows
 from hitless.model.step import Budget, Proposal, Step
 from hitless.solvers.background import Job
@@ -29,6 +33,10 @@ _AMPLE = 4e-4
 """Seconds a node pair, from which a search stays hot: its best state then comes from wandering."""
 _ROUND = 0.008
 """Seconds a node for one cooling and trimming."""
+_PATIENCE = 0.25
+"""The share of a time limit after which a search that still blocks makes way for the rescue."""
+_RESCUE_SHARE = 0.85
+"""Of the time that is then left. The rest is for making its answer cheaper."""
 
 
 class _Found(NamedTuple):
@@ -41,9 +49,11 @@ def _best_of(inventory: Inventory, chain: Chain) -> _Found:
     return _Found(chain.rank, Plan(fitted_counts(inventory, flows), flows))
 
 
-def default_work(size: int) -> int:
-    """In hops moved. It grows with the node pairs, and beyond 30 nodes more slowly."""
-    return int(400_000 + 2000 * size**2 * min(1.0, 30 / size) ** 0.5)
+def _better(step: Step, best: Configuration, found: Configuration) -> Configuration:
+    try:
+        return found if evaluate(step, found).rank < evaluate(step, best).rank else best
+    except InvalidConfiguration:  # The exact model knows nothing of a delay limit.
+        return best
 
 
 @dataclass(frozen=True)
@@ -53,15 +63,43 @@ class GroomEngine:
     effort: float = 1.0
     churn_penalty: float = 0.0
     tuning: Tuning = Tuning()  # noqa: RUF009
+    rescues: bool = True
+    """Whether it tries harder when its search ends with blocking."""
 
     def solve(self, step: Step, budget: Budget) -> Proposal:
-        deadline, inventory = Deadline(budget.time_limit), Inventory(step)
-        plan = self.plan(inventory, budget, deadline.share(0.96), step.previous_flows)
-        return Proposal(
-            realise_or_replan(
-                inventory, plan, lambda pinned: self.plan(pinned, budget, deadline.share(0.9), plan.flows)
-            )
+        deadline = Deadline(budget.time_limit)
+        inventory = Inventory(step)
+        found = self._search(inventory, budget, deadline, step.previous_flows)
+        if evaluate(step, found).blocks and self._may_rescue(inventory):
+            found = self._rescued(inventory, budget, deadline, found)
+        return Proposal(found)
+
+    def _may_rescue(self, inventory: Inventory) -> bool:
+        return self.rescues and not unavoidable(inventory)
+
+    def _search(self, inventory: Inventory, budget: Budget, deadline: Deadline, start: Flows | None) -> Configuration:
+        plan = self.plan(inventory, budget, deadline.share(0.96), start)
+        return realise_or_replan(
+            inventory, plan, lambda pinned: self.plan(pinned, budget, deadline.share(0.9), plan.flows)
         )
+
+    def _rescued(self, inventory: Inventory, budget: Budget, deadline: Deadline, best: Configuration) -> Configuration:
+        """The best of the attempts. The first without blocking ends them, and is made cheaper."""
+        step = inventory.step
+        # The attempts have to know the channels if it was those that ran out.
+        for seen in (inventory, Inventory(step, pin_routes=True)):
+            short_of_channels = False
+            for plan in rescue_plans(seen, best.flows, budget.seed, deadline.share(_RESCUE_SHARE)):
+                found = realise(seen, plan)
+                short_of_channels = len(found.circuits) < plan.counts.sum() and not seen.pinned
+                best = _better(step, best, found)
+                if not evaluate(step, best).blocks:
+                    return _better(step, best, self._search(seen, budget, deadline, best.flows))
+                if short_of_channels:
+                    break
+            if not short_of_channels:
+                break
+        return best
 
     def plan(self, inventory: Inventory, budget: Budget, deadline: Deadline, start: Flows | None) -> Plan:
         stop = threading.Event()
@@ -95,11 +133,18 @@ class GroomEngine:
         seconds, free = deadline.left or 0.0, not self.churn_penalty and inventory.step.km_limits is None
         rounds = min(int(seconds / (_ROUND * chain.size)), 30) if chain.size <= 30 and free else 0
         best = _best_of(inventory, chain)
+        may_rescue = cache(partial(self._may_rescue, inventory))
+
+        def stuck() -> bool:
+            return best.rank[0] and chain.rank[0] and deadline.progress > _PATIENCE and may_rescue()
+
         for left in range(max(rounds, 1), 0, -1):
             turn = deadline.share(1 / left)
             cooling = turn.share(0.75 if rounds and not best.rank[0] else 1)
             hot, cold = _LONG if seconds > _AMPLE * chain.size**2 else _SHORT_COLD
             while (rest := cooling.left) and cooling.seconds and chain.dials["used"] and not stop.is_set():
+                if stuck():
+                    return min(best, _best_of(inventory, chain), key=lambda one: one.rank)
                 heat = cold * (hot / cold) ** (rest / cooling.seconds)
                 chain.advance(_CHUNK // 2 if rest > 0.01 else _CHUNK // 10, heat, heat)
             found = _best_of(inventory, chain)

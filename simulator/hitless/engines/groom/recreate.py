@@ -13,8 +13,8 @@ from hitless.engines.groom.paths import (
     uniform,
     within_limit,
 )
-from hitless.engines.pieces import piece_on
 from hitless.engines.ledger import room
+from hitless.engines.pieces import piece_on
 from hitless.engines.sorting import sort_demands
 
 

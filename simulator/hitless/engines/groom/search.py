@@ -20,6 +20,11 @@ from hitless.model.network import shortest_distances
 from hitless.model.units import Floats, Ints
 
 
+def default_work(size: int) -> int:
+    """In hops moved. It grows with the node pairs, and beyond 30 nodes more slowly."""
+    return int(400_000 + 2000 * size**2 * min(1.0, 30 / size) ** 0.5)
+
+
 def _lengths(inventory: Inventory) -> Floats:
     """The most km that each virtual link can have after this step."""
     network = inventory.step.network

@@ -48,6 +48,11 @@ def certify(inventory: Inventory, best: Configuration, deadline: Deadline) -> Ce
     return Certificate(prover.without_blocking(plan, evaluation.cost, deadline), 0.0, prover.plans)
 
 
+def bound_without_blocking(step: Step, time_limit: float | None) -> float:
+    """A bound on the cost of carrying all of a step's traffic; infinite if that cannot be done."""
+    return _Prover(Inventory(step)).without_blocking(None, math.inf, Deadline(time_limit))
+
+
 class _Prover:
     def __init__(self, inventory: Inventory) -> None:
         self.inventory = inventory

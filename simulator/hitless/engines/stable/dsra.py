@@ -4,10 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from hitless.engines.horizon import link_sizes
 from hitless.engines.traffic import Traffic
 from hitless.model.flows import Flows
 from hitless.model.rerouting import fewest_hops
-from hitless.model.units import Floats, Ints, circuits_for
+from hitless.model.units import Floats, Ints
 from hitless.solvers import mathopt
 from hitless.solvers.program import Effort, Program
 
@@ -46,6 +47,4 @@ def dsra(peak: Floats) -> Flows:
 
 def bundle_sizes(routing: Flows, matrices: Floats, epoch: int) -> Ints:
     """The lightpaths of each bundle in each epoch of that many slots."""
-    slots, size, _ = matrices.shape
-    loads = (routing.share_matrix(size).tocsr() @ matrices.reshape(slots, -1).T).T
-    return circuits_for(np.maximum.reduceat(loads, np.arange(0, slots, epoch))).reshape(-1, size, size)
+    return np.maximum.reduceat(link_sizes(routing, matrices), np.arange(0, len(matrices), epoch))

@@ -12,6 +12,7 @@ from hitless.inputs.names import NodeIndex, bare
 from hitless.inputs.networks.draft import Draft, DraftLink
 from hitless.model.errors import InputError
 from hitless.model.network import Hop, Link, Network
+from hitless.model.numbering import name_order
 from hitless.model.units import Floats
 
 EARTH_RADIUS_KM = 6371.0
@@ -32,6 +33,8 @@ class Topology:
     """What the user says is installed, where they do."""
     demands: Floats | None = None
     warnings: list[str] = field(default_factory=list)
+    listed: tuple[str, ...] = ()
+    """The nodes in the file's order. The network has them in the order of their names."""
 
 
 def great_circle_km(a: Position, b: Position) -> float:
@@ -53,10 +56,10 @@ def build_topology(draft: Draft, reach_km: float, link_km: float | None = None, 
     network = Network(builder.names, links, reach_km, builder.layout(lengths), builder.geographic)
     builder.check_connected(network)
     fibres = tuple(builder.fibres[hop] for hop in network.km)
-    ports = tuple(node.port_pairs for node in draft.nodes)
+    ports = tuple(node.port_pairs for node in builder.nodes)
     installed = tuple(builder.fibres[hop] if hop in builder.counted else None for hop in network.km)
     warnings = [f"{draft.origin}: {text}" for text in builder.warnings]
-    return Topology(network, fibres, ports, installed, builder.demands(), warnings)
+    return Topology(network, fibres, ports, installed, builder.demands(), warnings, builder.listed)
 
 
 class _Builder:
@@ -65,11 +68,14 @@ class _Builder:
         repeated = [key for key, count in Counter(node.key for node in draft.nodes).items() if count > 1]
         if repeated:
             raise InputError(f"{draft.origin}: node {repeated[0]!r} is listed twice")
-        self.index = NodeIndex([node.key for node in draft.nodes])
-        self.names = self._names()
+        self.listed = self._names()
+        by_name = sorted(zip(self.listed, draft.nodes, strict=True), key=lambda pair: name_order(pair[0]))
+        self.names = tuple(name for name, _ in by_name)
+        self.nodes = [node for _, node in by_name]
+        self.index = NodeIndex([node.key for node in self.nodes])
         self.fibres: Counter[Hop] = Counter()
         self.counted: set[Hop] = set()
-        self.positions = [node.position for node in draft.nodes]
+        self.positions = [node.position for node in self.nodes]
         if draft.geographic is not False:  # Tools write 0, 0 where they know no place.
             self.positions = [position if position != (0, 0) else None for position in self.positions]
         known = [position for position in self.positions if position]
@@ -160,7 +166,7 @@ class _Builder:
         placed = {node: position for node, position in enumerate(self.positions) if position}
         if len(set(placed.values())) < 2:
             return None
-        graph = nx.Graph(list(links))
+        graph = nx.Graph(sorted(links))
         centre = np.mean(list(placed.values()), axis=0)
         order = [v for layer in nx.bfs_layers(graph, [v for v in placed if v in graph]) for v in layer]
         for node in (*order, *range(len(self.names))):
@@ -179,7 +185,7 @@ class _Builder:
 
     def demands(self) -> Floats | None:
         matrix = np.zeros((len(self.names),) * 2)
-        for source, target, volume, place in self.draft.demands:
+        for source, target, volume, place in sorted(self.draft.demands):
             matrix[self.index.find(source, place), self.index.find(target, place)] += volume
         np.fill_diagonal(matrix, 0.0)
         return matrix if matrix.any() else None

@@ -50,8 +50,8 @@ def read_array(
     if names is None and nodes.growing:
         names = np.arange(values.shape[-1])
     if names is None:
-        collector.warn(f"names no nodes, so rows and columns follow the network: {', '.join(nodes.names[:4])}, ...")
-    order = [nodes.find(name, origin) for name in (nodes.names if names is None else names.astype(str).ravel())]
+        collector.warn(f"names no nodes, so rows and columns follow the network: {', '.join(nodes.listed[:4])}, ...")
+    order = [nodes.find(name, origin) for name in (nodes.listed if names is None else names.astype(str).ravel())]
     size = len(order)
     if values.dtype.kind not in "iuf" or len(set(order)) < size:
         raise InputError(f"{origin}: expected real numbers, and each node once")

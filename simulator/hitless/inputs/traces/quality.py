@@ -86,7 +86,10 @@ def assess(
         raise InputError(f"{trace.origin}: every matrix is empty, so there is no traffic to replay")
     period = trace.period or _usual_spacing(trace.times) or interval
     too_large = totals > (outlier_factor or np.inf) * np.quantile(totals[totals > 0], 0.5, method="lower")
-    order = np.lexsort((-np.where(too_large, -1, totals), trace.times))
+    # Of two matrices with one time and one total, the content decides, and not the order of the rows.
+    flat = trace.matrices.reshape(len(totals), -1)
+    content = np.einsum("ij,j->i", flat, np.sqrt(np.arange(flat.shape[1]) + 2.0))
+    order = np.lexsort((content, -np.where(too_large, -1, totals), trace.times))
     if window:
         order = order[(trace.times[order] + period * SECOND > window.start) & (trace.times[order] < window.end)]
     first = np.diff(trace.times[order], prepend=np.datetime64("0001-01-01", "s")) > 0 * SECOND

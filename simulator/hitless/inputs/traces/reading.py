@@ -111,7 +111,7 @@ def _cache_path(path: Path, nodes: NodeIndex, scenario: Scenario) -> Path | None
     options = scenario.model_dump(
         include={"unit", "period", "date_order", "time_zone", "decimal", "encoding", "interval"}
     )
-    key = json.dumps([checksum(path), nodes.names, options, version("hitless")])
+    key = json.dumps([checksum(path), nodes.listed, options, version("hitless")])
     return cache_folder("traces") / f"{hashlib.sha256(key.encode()).hexdigest()[:24]}.npz"
 
 

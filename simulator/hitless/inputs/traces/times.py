@@ -28,7 +28,9 @@ _HOURS_EAST = {
     "PST": -8,
     "PDT": -7,
 }
-_EXCEL_EPOCH = datetime(1899, 12, 30)
+EXCEL_EPOCH = datetime(1899, 12, 30)
+EXCEL_DAYS = (25_000, 75_000)
+"""Numbers in this range can be a spreadsheet's dates, which count days from its epoch."""
 
 
 def zone_of(name: str | None) -> ZoneInfo | None:
@@ -112,6 +114,6 @@ def _from_number(value: float, tick: float | None) -> datetime:
         return datetime.fromtimestamp(value, UTC)
     if tick is not None:
         return NO_DATE + timedelta(seconds=value * tick)
-    if 25_000 < value < 75_000:
-        return _EXCEL_EPOCH + timedelta(days=value)
+    if EXCEL_DAYS[0] < value < EXCEL_DAYS[1]:
+        return EXCEL_EPOCH + timedelta(days=value)
     raise InputError("counts in an unknown unit; call the column step, minutes or seconds, or give --period")

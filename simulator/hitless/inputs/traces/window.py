@@ -1,6 +1,7 @@
 """From measured matrices to one matrix an interval: the window, the maxima, and missing data."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
@@ -34,10 +35,27 @@ class Window:
         peak: Floats = self.matrices.max(axis=0)
         return peak
 
+    @property
+    def days(self) -> float:
+        """The length of the intervals that it holds."""
+        return len(self.times) * self.interval / 86400
+
+    @property
+    def _lap(self) -> np.timedelta64:
+        return np.timedelta64(self.times[-1] - self.times[0] + self.interval * SECOND)
+
     def time_of(self, step: int) -> str:
         """The clock runs on when the window repeats."""
         laps, index = divmod(step, len(self.times))
-        return stamp(self.times[index] + laps * (self.times[-1] - self.times[0] + self.interval * SECOND))
+        return stamp(self.times[index] + laps * self._lap)
+
+    def minute_of(self, time: datetime) -> float:
+        """When a run reaches this time, in minutes from its start. Skipped intervals take no time."""
+        laps, into_lap = divmod(np.datetime64(time, "s") - self.times[0], self._lap)
+        moment = self.times[0] + into_lap
+        index = int(np.searchsorted(self.times, moment, side="right")) - 1
+        seconds = min(float((moment - self.times[index]) / SECOND), self.interval)
+        return ((int(laps) * len(self.times) + index) * self.interval + seconds) / 60
 
 
 def requested_span(trace: Trace, scenario: Scenario) -> Span | None:

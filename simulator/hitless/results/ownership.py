@@ -1,0 +1,58 @@
+"""Which files in a result folder are ours to replace. Users keep their own files beside them."""
+
+import contextlib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from hitless.inputs.validation import read_json
+from hitless.model.errors import InputError
+
+PAGE = "report.html"
+FIGURES = "figures"
+INDEX = "figures/index.json"
+"""It lists the report's findings and exhibits, and is written before them."""
+PICTURE_SUFFIXES = ("pdf", "svg", "png")
+_PAGE_MARKS = (b'<link rel="icon" href="data:,">', b"<h2>How to rerun it</h2>")
+"""Every page of ours has both."""
+
+
+def files_of(folder: Path, exhibits: Iterable[dict[str, Any]]) -> list[Path]:
+    """The files that these entries of the index stand for."""
+    return [
+        folder / FIGURES / Path(f"{exhibit['name']}.{suffix}").name
+        for exhibit in exhibits
+        for suffix in (("csv", *PICTURE_SUFFIXES) if exhibit["figure"] else ("csv",))
+    ]
+
+
+def report_files(folder: Path) -> list[Path]:
+    """The files that an earlier report wrote here."""
+    found = []
+    with contextlib.suppress(InputError, KeyError, TypeError):  # No index, or someone else's.
+        index = read_json(folder / INDEX)
+        if isinstance(index["findings"], list):
+            found = [*files_of(folder, index["exhibits"]), folder / INDEX]
+    page = folder / PAGE
+    if page.is_file() and all(mark in page.read_bytes() for mark in _PAGE_MARKS):
+        found.append(page)
+    return [path for path in found if path.is_file()]
+
+
+def refuse_foreign(wanted: Iterable[Path], ours: Iterable[Path], advice: str) -> None:
+    """Stop before a file would be replaced that Hitless did not write."""
+    known = set(ours)
+    for path in wanted:
+        if path not in known and (path.exists() or path.is_symlink()):
+            raise InputError(f"{path}: Hitless did not write this, and will not replace it; {advice}")
+
+
+def remove(files: Iterable[Path], folders: Iterable[Path] = ()) -> None:
+    """Delete these files, and then those of the folders that this has emptied."""
+    emptied = set()
+    for path in files:
+        path.unlink(missing_ok=True)
+        emptied.add(path.parent)
+    for folder in emptied.intersection(folders):
+        with contextlib.suppress(OSError):
+            folder.rmdir()
