@@ -8,6 +8,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -121,3 +122,17 @@ def pair_scenario(folder, volumes, **settings):
     rows = [f"2024-01-01T{k // 4:02}:{k % 4 * 15:02},{volume}" for k, volume in enumerate(volumes)]
     (folder / "trace.csv").write_text("\n".join(["time,A->B", *rows]))
     return Scenario(network=folder / "pair.csv", trace=folder / "trace.csv", **{"warmup": 0} | settings)
+
+
+def ring(size, km=700):
+    graph = nx.cycle_graph("ABCDEFGH"[:size])
+    nx.set_edge_attributes(graph, km, "km")
+    return graph
+
+
+def wild(seed, steps, size):
+    """Traffic that jumps between night, day and anything between."""
+    rng = np.random.default_rng(seed)
+    levels = rng.choice([0.01, 0.3, 1.0], (steps, size, size), p=[0.5, 0.2, 0.3])
+    levels[2::3] = 1
+    return rng.random((size, size)) * levels

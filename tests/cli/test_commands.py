@@ -111,3 +111,12 @@ def test_a_stored_run_equals_one_in_memory(tmp_path):
     stored = run_to_folder(scenario, Quiet())[1].steps
     assert stored["power"].tolist() == pytest.approx(Simulation(scenario).run().steps["power"].tolist())
     assert stored["power"].tolist() == stored["baseline_power"].tolist()
+
+
+def test_a_run_that_drops_traffic_leads_with_the_loss_everywhere(tmp_path):
+    lines = hitless("run", "--steps", 8, "--engine", "scaling", "--dimensioning", 0.2, "--out", tmp_path).stdout
+    assert lines.splitlines()[1].strip().startswith("scaling loses")
+    assert "not comparable" in next(line for line in lines.splitlines()[2:] if line.strip().startswith("scaling"))
+    assert hitless("report", tmp_path).stdout.startswith("In this run, scaling loses")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert page.index("dropped traffic is no saving") < page.index("<table")

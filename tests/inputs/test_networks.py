@@ -109,7 +109,7 @@ def test_each_rule_that_changes_a_network_warns(tmp_path):
     graph.add_nodes_from([(0, {"label": "X"}), (1, {"label": "X"}), (2, {"label": ""}), (3, {"label": "far"})])
     for key in ("links", "edges"):
         topology = read(tmp_path, json.dumps(nx.node_link_data(graph, edges=key)), "graph.json")
-        assert (lengths(topology), topology.fibres[0]) == ({"X#0-X#1": 5, "X#1-2": 0}, 2)
+        assert (lengths(topology), topology.fibres) == ({"X#0-X#1": 5, "2-X#1": 0}, (1, 2, 1, 2))
         for word in ("repeated labels", "without a label", "self-loops", "parallel", "0 km", "isolated"):
             assert word in " ".join(topology.warnings)
 

@@ -49,7 +49,7 @@ def wide(first, second, mark=","):
     "content",
     [
         *(wide(*TIMES).encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")),
-        gzip.compress(wide(*TIMES, "\t").replace("\n", "\r\n").encode()),
+        gzip.compress(wide(*TIMES, "\t").replace("\n", "\r\n").encode(), mtime=0),
         wide("14.03.2024 10:00", "14.03.2024 10:15", ";").replace("1234.5", "1.234,5"),
         wide("3/14/2024 10:00 AM", "3/14/2024 10:15 AM"),
         wide("1710410400", "1710411300"),
@@ -135,7 +135,7 @@ def test_a_damaged_table_reads_or_is_refused_but_never_crashes(tmp_path, place, 
         (wide("5", "20"), "line 2.*--period"),
         ("time,from,to,value\n2024-01-01,Bonn,Köln,1\n2024-01-01,Bonn,Köln,2\n", "line 3.*second volume"),
         ('<!DOCTYPE a [<!ENTITY x SYSTEM "other.txt">]><TrafficMatrixFile>&x;</TrafficMatrixFile>', "entities"),
-        (gzip.compress(wide(*TIMES).encode())[:-12], "cut off"),
+        (gzip.compress(wide(*TIMES).encode(), mtime=0)[:-12], "cut off"),
     ],
 )
 def test_a_faulty_or_ambiguous_trace_is_refused_with_its_place(tmp_path, content, message):

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -31,23 +30,9 @@ from hitless.runs import run_to_folder
 from hitless.simulation.headroom import with_headroom
 from hitless.simulation.replay import Replay
 from hitless.simulation.simulation import load_case
-from tests.support import CIRCUIT, Quiet, circuit, make_step, pair_scenario
+from tests.support import CIRCUIT, Quiet, circuit, make_step, pair_scenario, ring, wild
 
 REAL_CARDS = replace(HIERARCHICAL, real_cards=True)
-
-
-def ring(size, km=700):
-    graph = nx.cycle_graph("ABCDEFGH"[:size])
-    nx.set_edge_attributes(graph, km, "km")
-    return graph
-
-
-def wild(seed, steps, size):
-    """Traffic that jumps between night, day and anything between."""
-    rng = np.random.default_rng(seed)
-    levels = rng.choice([0.01, 0.3, 1.0], (steps, size, size), p=[0.5, 0.2, 0.3])
-    levels[2::3] = 1
-    return rng.random((size, size)) * levels
 
 
 @settings(max_examples=15)

@@ -93,6 +93,7 @@ def test_synthetic_traffic_is_seeded_and_labelled():
         ("abilene", "anneal"),
         ("geant", "groom"),
         ("abilene", "stable"),
+        ("abilene", "fixed"),
         ("geant", "bypass"),
         ("nobel-germany", "scaling"),
         ("germany50", "groom"),
@@ -100,9 +101,8 @@ def test_synthetic_traffic_is_seeded_and_labelled():
 )
 def test_saved_steps_pass_the_independent_checker(tmp_path, network, engine, tight):
     trace = shared(f"data/traces/{network}.csv.gz")
-    scenario = Scenario(
-        network=network, trace=trace, days=0.25, engine=engine, steps=3, save_steps=True, out=tmp_path, **tight
-    )
+    short = {"days": 0.25, "steps": 3, "fixed_effort": 0.1}
+    scenario = Scenario(network=network, trace=trace, engine=engine, save_steps=True, out=tmp_path, **short, **tight)
     _, results = run_to_folder(scenario, Quiet())
     checked = checker().evaluate_run(tmp_path / "steps")
     assert [step["power"] for step in checked] == pytest.approx(results.steps["power"].tolist())

@@ -16,13 +16,18 @@ from hitless.simulation.description import key_of
 
 
 def _points(scenario: Scenario, designs: int) -> list[Point]:
-    """The fixed routings come first, as they take longest."""
-    contenders = [scenario] if scenario.engine == "fixed" else [opponent(scenario, "fixed"), scenario]
-    return [
-        Point({"design_seed": seed, "engine": settings.engine}, settings.model_copy(update={"design_seed": seed}))
-        for settings in contenders
-        for seed in range(scenario.design_seed, scenario.design_seed + designs)
-    ]
+    def on_each_design(settings: Scenario) -> list[Point]:
+        seeds = range(scenario.design_seed, scenario.design_seed + designs)
+        return [
+            Point({"design_seed": seed, "engine": settings.engine}, settings.model_copy(update={"design_seed": seed}))
+            for seed in seeds
+        ]
+
+    if scenario.engine == "fixed":
+        return on_each_design(scenario)
+    first, *others = on_each_design(opponent(scenario, "fixed"))
+    # On a first start, one worker then compiles `fixed` while the next compiles the other engine.
+    return [first, *on_each_design(scenario), *others]
 
 
 def _make_room(folder: CampaignFolder, key: str, overwrite: bool) -> None:

@@ -123,6 +123,8 @@ class Chart:
     note: str = ""
     marks: dict[str, float] = field(default_factory=dict)
     """Horizontal lines in the first row, by their label."""
+    also: Sequence[str] = ()
+    """Figures that the data holds, though they are not drawn."""
 
     def draw(self, campaign: Campaign, frame: pd.DataFrame | None = None) -> list[Exhibit]:
         """Nothing, if the results hold nothing for it."""
@@ -138,7 +140,7 @@ class Chart:
         series += telling_apart(frame, by, campaign.axes)
         series = [key for key in series if frame[key].nunique(dropna=False) > 1] or series[:1]
         by = list(dict.fromkeys([*by, *series]))
-        figures = [axis.column for axis in (*ys, self.x) if axis.column not in by]
+        figures = [axis.column for axis in (*ys, self.x) if axis.column not in by] + list(self.also)
         flagged = "comparable" in frame and frame["comparable"].eq(False).any()
         if flagged and not _ABOUT_POWER.isdisjoint(figures):
             figures.append("comparable")

@@ -71,10 +71,9 @@ def _draw_ladder(axes: Axes, ladder: Ladder) -> None:
 
 def _title(name: str, ladder: Ladder) -> str:
     summary = ladder.first
-    days = summary["measured_steps"] * summary["scenario"]["interval"] / 1440
-    facts = [f"{counted(round(days, 1) or days, 'day')} measured"]
+    facts = [counted(summary["measured_steps"], "step")]
     if "window_days" in summary:
-        facts.append(f"built for {counted(summary['window_days'], 'day')}")
+        facts.append(f"hardware for {counted(summary['window_days'], 'day')}")
     seeds = {design["scenario"].get("design_seed") for design in ladder.designs}
     return f"{name}\n{', '.join(facts)}, {counted(len(seeds), 'design')}"
 

@@ -26,10 +26,13 @@ from hitless.results.storage import frame_text, json_text, write_atomically
 
 
 def _main_parts(campaign: Campaign) -> Iterator[Part]:
+    what_if = list(dimensioning.parts(campaign))
+    yield from what_if  # Its findings are about loss already.
     if loss := loss_clause(campaign.frame):
-        yield f"Dropped traffic is no saving{source_of(campaign.frame)}: {loss}. Hollow markers show those scenarios."
-    special = [*ladder.parts(campaign), *dimensioning.parts(campaign), *operation.parts(campaign)]
-    yield from special
+        yield f"Dropped traffic is no saving{source_of(campaign.frame)}: {loss}."
+    savings = [*ladder.parts(campaign), *operation.parts(campaign)]
+    yield from savings
+    special = what_if + savings
     if not any(isinstance(part, str) for part in special):
         yield from thesis.findings(campaign)
     if not special:

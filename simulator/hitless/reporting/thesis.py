@@ -122,6 +122,7 @@ def parts(campaign: Campaign) -> Iterator[Part]:
             ["power"],
             note="As figure 5.7, in its measure: excess counts on every link that it overloads. "
             "The scale is logarithmic, except next to 0.",
+            also=["blocked_share"],
         ).draw(campaign, short)
     yield from _tables(campaign)
 

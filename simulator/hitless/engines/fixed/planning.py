@@ -27,9 +27,9 @@ from hitless.model.step import Budget
 from hitless.model.units import TOLERANCE, Floats, Ints
 from hitless.solvers.background import Job
 
-_WORK_A_DEMAND = 1.5e8
-"""For a window of one day, in columns gone through. A core does about 3e9 a second."""
-_MOST_WORK = 4.5e11
+_WORK_A_DEMAND = 1e8
+"""For a window of one day, in columns gone through. A core does 2e9 to 3e9 a second."""
+_MOST_WORK = 2.2e11
 _FEW_DEMANDS = 130
 """With fewer demands than this, each also has fewer paths worth trying, and gets less work."""
 _DAY_COLUMNS = 96

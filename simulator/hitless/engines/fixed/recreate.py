@@ -13,8 +13,8 @@ _HOPE = 1.0
 """In temperatures: how far above the threshold a move may seem before it is given up."""
 
 
-@inner
-def insert(board: Board, demand: int, parts: int, limit: float) -> bool:
+@inline
+def _insert(board: Board, demand: int, parts: int, limit: float) -> bool:
     """Route parts of a demand on one path. False if none costs less than `limit`, or the pool is full."""
     hops = cheapest_path(board, demand, parts, limit)
     p = piece_lists.piece_on(board.pieces, demand, board.path, hops) if hops else 0
@@ -54,7 +54,7 @@ def recreate(board: Board, threshold: float) -> bool:
             left -= parts
             dials.waiting_load -= parts * mean[demand]
             allowed = threshold + hope - energy(board) - dials.load_price * dials.waiting_load
-            hopeful = insert(board, demand, parts, allowed * (1 + dials.noise))
+            hopeful = _insert(board, demand, parts, allowed * (1 + dials.noise))
 
     _withdraw_offer(board, dials.offered)
     _withdraw_offer(board, dials.offered_too)

@@ -15,7 +15,7 @@ import numpy as np
 from hitless.engines.compiling import inner, kernel, table
 from hitless.engines.fixed.board import DIALS, NO_LINK, Board, carry, energy
 from hitless.engines.fixed.books import mean_power, new_books, price_nodes, spend
-from hitless.engines.fixed.recreate import conclude, insert, recreate
+from hitless.engines.fixed.recreate import conclude, recreate
 from hitless.engines.fixed.ruin import ruin
 from hitless.engines.fixed.series import PARTS, Series
 from hitless.engines.fixed.tuning import Tuning
@@ -24,6 +24,7 @@ from hitless.engines.pieces import best_flows, enlarged, mark_best, new_pieces, 
 from hitless.engines.randomness import draw
 from hitless.engines.references import by_reference
 from hitless.model.flows import Flows
+from hitless.model.rerouting import fewest_hops
 from hitless.model.units import Floats, Ints
 
 _MOVE_WORK = 1000
@@ -55,6 +56,14 @@ def in_parts(routing: Flows, demands: Floats) -> Ints:
     return parts
 
 
+def _completed(routing: Flows, inventory: Inventory) -> Flows:
+    """The routing, with a path of fewest hops for each demand that lacks one and can have one."""
+    pathless = np.argwhere((inventory.demands > 0) & (routing.carried(inventory.size) == 0)).tolist()
+    neighbours = [np.flatnonzero(row).tolist() for row in inventory.openable]
+    paths = (fewest_hops(neighbours, source, target) for source, target in pathless)
+    return routing.joined(Flows.of((path, 1.0) for path in paths if path))
+
+
 class Chain:
     """Starts from the routing `start`. The inventory's demands are the window's peak matrix."""
 
@@ -84,16 +93,10 @@ class Chain:
             path=np.zeros(size, dtype=np.int64),
         )
         self._set_stage(0.0)
-        self._load(start, inventory.demands)
-
-    def _load(self, start: Flows, demands: Floats) -> None:
-        parts = in_parts(start, demands)
+        routing = _completed(start, inventory)
+        parts = in_parts(routing, inventory.demands)
         done = 0
-        while done < len(start):
-            done = _adopt(self._roomy(), start.nodes, start.starts, parts, done)
-        pathless = np.flatnonzero((demands > 0) & (start.carried(len(demands)) == 0))
-        done = 0
-        while (done := _fill(self._roomy(), pathless, done)) < len(pathless):
+        while (done := _adopt(self._roomy(), routing.nodes, routing.starts, parts, done)) < len(parts):
             pass
 
     def _roomy(self) -> Board:
@@ -166,21 +169,8 @@ def _adopt(board: Board, nodes: Ints, starts: Ints, parts: Ints, first: int) -> 
             carry(board, p, parts[k], True)
             price_nodes(board.books)
             conclude(board, True)
-    return len(parts)
-
-
-@kernel
-def _fill(board: Board, demands: Ints, first: int) -> int:
-    """Like `_adopt`, for demands that have no path yet. One that cannot have any stays out."""
-    board = by_reference(board)
-    for k in range(first, len(demands)):
-        insert(board, demands[k], PARTS, math.inf)
-        price_nodes(board.books)
-        conclude(board, True)
-        if board.pieces.pool[0].full:
-            return k
     _remember_if_best(board)
-    return len(demands)
+    return len(parts)
 
 
 @kernel

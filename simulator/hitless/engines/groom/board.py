@@ -10,8 +10,8 @@ from hitless.engines.groom.paths import (
     note_spare,
     uniform,
 )
-from hitless.engines.pieces import Pieces, set_volume
 from hitless.engines.ledger import Ledger, add_load, fit, total_cost, touch
+from hitless.engines.pieces import Pieces, set_volume
 from hitless.model.units import Floats, Ints
 
 DUST = 1e-9

@@ -8,12 +8,12 @@ import numpy as np
 from hitless.engines.compiling import inner, kernel, table
 from hitless.engines.groom.board import Board, energy, objective, shift
 from hitless.engines.groom.paths import new_paths, note_spare, uniform
-from hitless.engines.pieces import best_flows, enlarged, mark_best, new_pieces, piece_on, settle
 from hitless.engines.groom.recreate import insert, recreate
 from hitless.engines.groom.ruin import ruin
 from hitless.engines.groom.tuning import Tuning
 from hitless.engines.inventory import Inventory
 from hitless.engines.ledger import commit, new_ledger, roll_back
+from hitless.engines.pieces import best_flows, enlarged, mark_best, new_pieces, piece_on, settle
 from hitless.model.delay import link_km, path_km
 from hitless.model.flows import Flows
 from hitless.model.network import shortest_distances
