@@ -12,10 +12,13 @@ from pathlib import Path
 import pandas as pd
 
 from experiments.tables import markdown
+from hitless.reporting.ladder import draw_ladders, named_ladders
 from hitless.reporting.report import write_report
+from hitless.results.campaign_folder import CampaignFolder
 
 ROOT = Path(__file__).parent.parent
 CAMPAIGNS = {
+    "ladder": ["savings", "ladder"],
     "thesis-short": None,
     "dimensioning": None,
     "guard": ["guard"],
@@ -30,6 +33,7 @@ CAMPAIGNS = {
     "lightpath-release": None,
 }
 """Each campaign, and the exhibits to show if not all."""
+_HEADLINE_LADDERS = 2
 _BLOCK = re.compile(r"(<!-- generated: (\S+) (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
 _INTRODUCTION = """# Gallery
 
@@ -37,7 +41,7 @@ Each figure has its data beside it as CSV, and comes from the campaign file name
 grid. `hitless report` also writes PDF and SVG. Figures that do not say "synthetic" are computed from SNDlib's
 measured traces ([credits](../docs/inputs.md#credits)).
 
-To make them again, run each campaign into `results/NAME`, and then `python -m experiments.gallery results`.
+To make them again, run any of the campaigns into `results/NAME`, and then `python -m experiments.gallery results`.
 The figure of cost against time is in [performance](../docs/performance.md).
 """
 
@@ -45,11 +49,9 @@ The figure of cost against time is in [performance](../docs/performance.md).
 def _section(results: Path, name: str, wanted: list[str] | None) -> str:
     source, target = results / name / "figures", ROOT / "plots" / name
     write_report(results / name)
-    shutil.rmtree(target, ignore_errors=True)
-    target.mkdir(parents=True)
+    target.mkdir(parents=True, exist_ok=True)
     description = json.loads((results / name / "campaign.json").read_text(encoding="utf-8"))
-    grid = f"[`experiments/{name}.toml`](../experiments/{name}.toml), {len(description['points'])} scenarios."
-    lines = [f"## {description['title']}", grid]
+    lines = [f"## {description['title']}", f"{_link(name)}, {len(description['points'])} scenarios."]
     for exhibit in json.loads((source / "index.json").read_text(encoding="utf-8"))["exhibits"]:
         if wanted is None or exhibit["name"] in wanted:
             path = f"{name}/{exhibit['name']}"
@@ -58,6 +60,23 @@ def _section(results: Path, name: str, wanted: list[str] | None) -> str:
             picture = f"![{exhibit['title']}]({path}.png)\n\n" if exhibit["figure"] else f"{exhibit['title']}. "
             lines.append(f"{picture}{exhibit['note']} [Data]({path}.csv)".replace("\n ", "\n").replace("  ", " "))
     return "\n\n".join(lines) + "\n"
+
+
+def _link(name: str) -> str:
+    return f"[`experiments/{name}.toml`](../experiments/{name}.toml)"
+
+
+def _kept_section(name: str) -> str:
+    """What the gallery says now of a campaign that was not run again."""
+    sections = re.split(r"\n(?=## )", (ROOT / "plots/README.md").read_text(encoding="utf-8"))
+    return next((section for section in sections if _link(name) in section), "")
+
+
+def _headline(results: Path) -> None:
+    """The README's figure, and the table of every run behind its savings."""
+    ladders = named_ladders(CampaignFolder(results / "ladder").read())
+    draw_ladders(ladders[:_HEADLINE_LADDERS]).savefig(ROOT / "plots/ladder.png", dpi=150)
+    shutil.copy(results / "ladder/summary.csv", ROOT / "plots/ladder")
 
 
 def _block(results: Path, name: str, part: str) -> str:
@@ -70,11 +89,22 @@ def _block(results: Path, name: str, part: str) -> str:
 
 
 def main(results: Path) -> None:
-    sections = [_section(results, name, wanted) for name, wanted in CAMPAIGNS.items()]
+    """Campaigns that are not in `results` keep their figures and text."""
+    present = [name for name in CAMPAIGNS if CampaignFolder(results / name).exists]
+    sections = [
+        _section(results, name, wanted) if name in present else _kept_section(name)
+        for name, wanted in CAMPAIGNS.items()
+    ]
     (ROOT / "plots/README.md").write_text("\n".join([_INTRODUCTION, *sections]), encoding="utf-8")
-    for page in (ROOT / "docs").glob("*.md"):
-        text = _BLOCK.sub(lambda m: f"{m[1]}{_block(results, m[2], m[3])}\n{m[4]}", page.read_text(encoding="utf-8"))
-        page.write_text(text, encoding="utf-8")
+    if "ladder" in present:
+        _headline(results)
+
+    def refreshed(block: re.Match[str]) -> str:
+        opening, name, part, closing = block.groups()
+        return f"{opening}{_block(results, name, part)}\n{closing}" if name in present else block[0]
+
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        page.write_text(_BLOCK.sub(refreshed, page.read_text(encoding="utf-8")), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -99,7 +99,7 @@ def test_a_campaign_sets_each_run_beside_the_fixed_routing_of_its_own_hardware(c
     (copy / "grid.toml").write_text(f'[scenario]\n{scenario}\n[grid]\nengine = ["fixed", "groom"]\nwarmup = [0, 2]')
     finish_here(read_plan(copy / "grid.toml"), copy / "grid")
     findings = write_report(copy / "grid")
-    assert "warmup 0, the saving of groom is 23.1 % against fixed" in findings[0]
+    assert "net.csv, the saving of groom is 23.1 % against fixed" in findings[0]
     assert "warmup 2, the saving of groom is 33.3 % against fixed" in findings[1]
 
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from hitless.reporting.charts import Exhibit, Part, label, source_of
 from hitless.reporting.style import BLUE, VERMILION, panels, plain, short_name, traffic_label
-from hitless.reporting.wording import counted, ladder_sentence, percent, power_text, power_unit, range_text
+from hitless.reporting.wording import counted, ladder_sentence, percent, power_text, power_unit, range_text, saving_text
 from hitless.results.campaign_folder import Campaign
 from hitless.results.ladder import Ladder, Rung, ladders_of
 
@@ -18,6 +18,7 @@ _TYPE_SIZE = 8
 _GREYS = ("#d9d9d9", "#b0b0b0", "#808080")
 """For the opponents, darker as they get harder. The run's own blue is darker still in greyscale."""
 _PANELS_A_ROW = 2
+_ALWAYS_NAMED = ("load", "days")
 _NOTE = (
     "Bars are mean load-dependent power, and dots the single designs. "
     "Beside each opponent stands what the last rung saves against it, with its range over the designs."
@@ -100,16 +101,32 @@ def ladder_exhibit(ladder: Ladder) -> Exhibit:
     return Exhibit("ladder", "The ladder", ladder.table(), draw_ladders([(name, ladder)]), _NOTE)
 
 
-def parts(campaign: Campaign) -> Iterator[Part]:
-    """A finding and a panel for each scenario that has a run of `fixed` beside it."""
+def named_ladders(campaign: Campaign) -> list[tuple[str, Ladder]]:
+    """Each scenario that has a run of `fixed` beside it, named by what sets it apart from the first."""
+    found = ladders_of(campaign)
     named = []
-    tables = []
-    for labels, ladder in ladders_of(campaign):
+    for labels, ladder in found:
         shown = {"network": ladder.first["scenario"]["network"]}
-        shown |= {key: value for key, value in labels.items() if key in campaign.axes and key != "engine"}
-        name = label(list(shown), list(shown.values())) + source_of(pd.DataFrame(ladder.designs))
-        named.append((name, ladder))
-        tables.append(pd.DataFrame(labels | shown, index=[0]).merge(ladder.table(), how="cross"))
+        for key in campaign.axes:
+            if key in _ALWAYS_NAMED or (key != "engine" and labels[key] != found[0][0][key]):
+                shown[key] = labels[key]
+        named.append((label(list(shown), list(shown.values())) + source_of(pd.DataFrame(ladder.designs)), ladder))
+    return named
+
+
+def parts(campaign: Campaign) -> Iterator[Part]:
+    """A finding, a row of savings and a panel for each ladder of a campaign."""
+    named = named_ladders(campaign)
+    if not named:
+        return
+    for name, ladder in named:
         yield f"On {name}, {ladder_sentence(ladder)}"
-    if named:
-        yield Exhibit("ladder", "The ladder", pd.concat(tables, ignore_index=True), draw_ladders(named), _NOTE)
+    rows = [
+        {"scenario": name, "engine": ladder.own.name}
+        | {f"against {rung.name}": saving_text(ladder, rung) for rung in ladder.opponents}
+        for name, ladder in named
+    ]
+    note = "Means over the designs, with the least and the most in brackets."
+    yield Exhibit("savings", "Savings against each opponent", pd.DataFrame(rows), note=note)
+    tables = pd.concat([ladder.table() for _, ladder in named], keys=[name for name, _ in named], names=["scenario"])
+    yield Exhibit("ladder", "The ladder", tables.reset_index("scenario"), draw_ladders(named), _NOTE)

@@ -80,7 +80,7 @@ def loss_warning(ladder: Ladder) -> str | None:
     )
 
 
-def _saving_text(ladder: Ladder, rung: Rung) -> str:
+def saving_text(ladder: Ladder, rung: Rung) -> str:
     """What the run saves against one opponent."""
     saving = ladder.spread(rung.saving)
     if not ladder.comparable(rung):
@@ -96,7 +96,7 @@ def ladder_table(ladder: Ladder) -> list[tuple[str, ...]]:
     for rung in (*ladder.opponents, ladder.own):
         power = _with_range(ladder.spread(rung.power), power_text)
         loss = _with_range(ladder.spread(rung.loss), lambda share: percent(share) if share else "none")
-        rows.append((rung.name, power, loss, _saving_text(ladder, rung) if rung.saving else ""))
+        rows.append((rung.name, power, loss, saving_text(ladder, rung) if rung.saving else ""))
     if ladder.power_bound is not None:
         rows.append(("lower bound", power_text(ladder.power_bound), "none", ""))
     return rows
@@ -104,9 +104,7 @@ def ladder_table(ladder: Ladder) -> list[tuple[str, ...]]:
 
 def ladder_sentence(ladder: Ladder) -> str:
     """The ladder in one finding, from the hardest opponent to the easiest."""
-    clauses = [
-        f"{_saving_text(ladder, rung)} against {rung.name}" for rung in reversed(ladder.opponents)
-    ]  # fmt: skip
+    clauses = [f"{saving_text(ladder, rung)} against {rung.name}" for rung in reversed(ladder.opponents)]
     text = f"the saving of {ladder.own.name} is {', '.join(clauses)}."
     if warning := loss_warning(ladder):
         text = f"{warning} T{text[1:]}"
