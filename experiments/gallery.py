@@ -51,14 +51,25 @@ def _section(results: Path, name: str, wanted: list[str] | None) -> str:
     write_report(results / name)
     target.mkdir(parents=True, exist_ok=True)
     description = json.loads((results / name / "campaign.json").read_text(encoding="utf-8"))
-    lines = [f"## {description['title']}", f"{_link(name)}, {len(description['points'])} scenarios."]
+    lines = [
+        f"## {description['title']}",
+        f"{_link(name)}, {len(description['points'])} scenarios.",
+    ]
     for exhibit in json.loads((source / "index.json").read_text(encoding="utf-8"))["exhibits"]:
         if wanted is None or exhibit["name"] in wanted:
             path = f"{name}/{exhibit['name']}"
             for suffix in ("csv", "png") if exhibit["figure"] else ("csv",):
                 shutil.copy(source / f"{exhibit['name']}.{suffix}", target)
-            picture = f"![{exhibit['title']}]({path}.png)\n\n" if exhibit["figure"] else f"{exhibit['title']}. "
-            lines.append(f"{picture}{exhibit['note']} [Data]({path}.csv)".replace("\n ", "\n").replace("  ", " "))
+            picture = (
+                f"![{exhibit['title']}]({path}.png)\n\n"
+                if exhibit["figure"]
+                else f"{exhibit['title']}. "
+            )
+            lines.append(
+                f"{picture}{exhibit['note']} [Data]({path}.csv)".replace("\n ", "\n").replace(
+                    "  ", " "
+                )
+            )
     return "\n\n".join(lines) + "\n"
 
 
@@ -85,7 +96,9 @@ def _block(results: Path, name: str, part: str) -> str:
         findings = json.loads((figures / "index.json").read_text(encoding="utf-8"))["findings"]
         return "\n".join(f"- {finding}" for finding in findings)
     table = pd.read_csv(figures / f"{part}.csv", keep_default_na=False)
-    return markdown(table.map(lambda cell: cell.removeprefix("'") if isinstance(cell, str) else cell))
+    return markdown(
+        table.map(lambda cell: cell.removeprefix("'") if isinstance(cell, str) else cell)
+    )
 
 
 def main(results: Path) -> None:

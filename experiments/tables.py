@@ -16,5 +16,9 @@ def _cell(value: object) -> str:
 
 
 def markdown(frame: pd.DataFrame) -> str:
-    rows = [list(frame.columns), ["---"] * frame.shape[1], *(map(_cell, row) for row in frame.itertuples(index=False))]
+    rows = [
+        list(frame.columns),
+        ["---"] * frame.shape[1],
+        *(map(_cell, row) for row in frame.itertuples(index=False)),
+    ]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)

@@ -28,7 +28,9 @@ HITLESS = [sys.executable, "-m", "hitless"]
 
 def shared(relative):
     if not (SHARED / relative).exists():
-        pytest.skip(f"../shared/{relative} is absent: it is other people's data, and not part of the project")
+        pytest.skip(
+            f"../shared/{relative} is absent: it is other people's data, and not part of the project"
+        )
     return SHARED / relative
 
 
@@ -52,7 +54,9 @@ def circuit(route, source_pair=0, target_pair=0):
 def make_step(links, demands, *, ports=4, channels=80, km=100, previous=(), power=FLAT, change=1.0):
     """`links` like "AB BC" run both ways; `demands` is like {"AC": 0.5}."""
     names = tuple(sorted(set(links.replace(" ", ""))))
-    hops = [(names.index(a), names.index(b)) for pair in links.split() for a, b in (pair, pair[::-1])]
+    hops = [
+        (names.index(a), names.index(b)) for pair in links.split() for a, b in (pair, pair[::-1])
+    ]
     matrix = np.zeros((len(names),) * 2)
     for (a, b), volume in demands.items():
         matrix[names.index(a), names.index(b)] = volume
@@ -89,12 +93,19 @@ def finish_here(plan, folder):
             while call := job.send(result):
                 result = call.work(call.bulk)
         points.append({"labels": entry.point.labels, "key": entry.work.key, "error": None})
-    facts = {"title": plan.title, "study": plan.study, "report": plan.report, "command": "hitless campaign"}
+    facts = {
+        "title": plan.title,
+        "study": plan.study,
+        "report": plan.report,
+        "command": "hitless campaign",
+    }
     store.write(facts | {"file": plan.text, "points": points})
 
 
 def hitless(*arguments, cwd=None, code=0, env=None):
-    done = subprocess.run([*HITLESS, *map(str, arguments)], capture_output=True, text=True, cwd=cwd, env=env)
+    done = subprocess.run(
+        [*HITLESS, *map(str, arguments)], capture_output=True, text=True, cwd=cwd, env=env
+    )
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr
     return done
@@ -121,7 +132,9 @@ def pair_scenario(folder, volumes, **settings):
     (folder / "pair.csv").write_text("source,target,km\nA,B,100\n")
     rows = [f"2024-01-01T{k // 4:02}:{k % 4 * 15:02},{volume}" for k, volume in enumerate(volumes)]
     (folder / "trace.csv").write_text("\n".join(["time,A->B", *rows]))
-    return Scenario(network=folder / "pair.csv", trace=folder / "trace.csv", **{"warmup": 0} | settings)
+    return Scenario(
+        network=folder / "pair.csv", trace=folder / "trace.csv", **{"warmup": 0} | settings
+    )
 
 
 def ring(size, km=700):

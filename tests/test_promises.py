@@ -11,11 +11,17 @@ from hitless.reporting.report import write_report
 from tests.support import ROOT
 
 FORMATS = ROOT / "tests/formats"
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "plots/README.md", ROOT / "traces/README.md"]
+PAGES = [
+    ROOT / "README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+    ROOT / "plots/README.md",
+    ROOT / "traces/README.md",
+]
 
 
 @pytest.mark.parametrize(
-    ("name", "figure"), [("run-1", "saving"), ("campaign-results-1", "saving"), ("study-results-1", "fr_transceivers")]
+    ("name", "figure"),
+    [("run-1", "saving"), ("campaign-results-1", "saving"), ("study-results-1", "fr_transceivers")],
 )
 def test_a_result_folder_of_version_1_opens_whole(tmp_path, name, figure):
     folder = shutil.copytree(FORMATS / name, tmp_path / name)
@@ -26,7 +32,9 @@ def test_a_result_folder_of_version_1_opens_whole(tmp_path, name, figure):
 
 def test_files_of_version_1_open():
     assert hitless.read_scenario(FORMATS / "scenario-1.toml").load == 0.3
-    assert [point.labels for point in read_plan(FORMATS / "campaign-1.toml").points] == [{"load": 0.3}]
+    assert [point.labels for point in read_plan(FORMATS / "campaign-1.toml").points] == [
+        {"load": 0.3}
+    ]
     assert len(hitless.read_step(FORMATS / "step-1.json").previous) > 5
 
 
@@ -39,7 +47,11 @@ def test_a_later_format_is_refused_by_name(tmp_path):
 def test_the_reference_has_every_public_name_and_scenario_key():
     text = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
     assert all(getattr(hitless, name) for name in hitless.__all__)
-    assert [name for name in (*hitless.__all__, *hitless.Scenario.model_fields) if f"`{name}`" not in text] == []
+    assert [
+        name
+        for name in (*hitless.__all__, *hitless.Scenario.model_fields)
+        if f"`{name}`" not in text
+    ] == []
 
 
 def test_the_references_examples_run(tmp_path):

@@ -13,7 +13,10 @@ ON_STEPS: dict[str, Callable[[Store, Path], None]] = {
     "milp": steps.milp,
     "scip": steps.scip,
 }
-ON_TRACES: dict[str, Callable[[Store, Path], None]] = {"days": runs.days, "fortnights": runs.fortnights}
+ON_TRACES: dict[str, Callable[[Store, Path], None]] = {
+    "days": runs.days,
+    "fortnights": runs.fortnights,
+}
 ALONE: dict[str, Callable[[Store], None]] = {
     "overhead": runs.overhead,
     "scale": runs.scale,
@@ -34,7 +37,9 @@ def main() -> None:
     options = parser.parse_args()
     store = Store(options.out)
     for name in options.only:
-        folder, flag = (options.steps, "--steps") if name in ON_STEPS else (options.traces, "--traces")
+        folder, flag = (
+            (options.steps, "--steps") if name in ON_STEPS else (options.traces, "--traces")
+        )
         if name in ALONE:
             ALONE[name](store)
         elif folder is None or not folder.is_dir():

@@ -55,7 +55,9 @@ def _archive() -> Row:
             size = load_trace(scenario, topology).matrices.nbytes
             row[name] = time.perf_counter() - began
         tracemalloc.start()
-        load_trace(scenario.model_copy(update={"unit": "mbps"}), topology)  # Another option: not in the cache.
+        load_trace(
+            scenario.model_copy(update={"unit": "mbps"}), topology
+        )  # Another option: not in the cache.
         row["memory_over_array"] = tracemalloc.get_traced_memory()[1] / size
         tracemalloc.stop()
     return row
@@ -79,4 +81,8 @@ def _release(options: study.Options) -> Row:
 def release(store: Store) -> None:
     for policy, erlang in product(("metric", "direct-first"), (20, 50, 100, 250)):
         labels = {"policy": policy, "erlang": erlang}
-        store.measure("release", labels, partial(_release, study.Options.model_validate(labels | {"periods": 3})))
+        store.measure(
+            "release",
+            labels,
+            partial(_release, study.Options.model_validate(labels | {"periods": 3})),
+        )

@@ -28,8 +28,13 @@ class PlainAnnealer:
         pairs = [(i, j) for i, j in permutations(range(self.size), 2)]
         before = count_circuits(step.previous, self.size)
         self.previous = {pair: int(before[pair]) for pair in pairs if before[pair]}
-        self.demands = {pair: float(step.demands[pair]) for pair in pairs if step.demands[pair] > TOLERANCE}
-        self.links = [*self.previous, *(p for p in pairs if step.network.feasible[p] and not before[p])]
+        self.demands = {
+            pair: float(step.demands[pair]) for pair in pairs if step.demands[pair] > TOLERANCE
+        }
+        self.links = [
+            *self.previous,
+            *(p for p in pairs if step.network.feasible[p] and not before[p]),
+        ]
         self.graph: nx.DiGraph[int] = nx.DiGraph()
         self.graph.add_nodes_from(range(self.size))
         self.graph.add_edges_from(self.previous)
@@ -74,13 +79,22 @@ class PlainAnnealer:
         for link in sorted(wanted, key=lambda link: (self.step.network.fibre_hops[link], link)):
             while counts[link] < wanted[link]:
                 counts[link] += 1
-                if any(self._pairs(v, counts, self.previous) > self.step.hardware.port_pairs[v] for v in link):
+                if any(
+                    self._pairs(v, counts, self.previous) > self.step.hardware.port_pairs[v]
+                    for v in link
+                ):
                     counts[link] -= 1
-                    cost += penalties.blocked_link + penalties.blocked_traffic * (loads[link] - counts[link])
+                    cost += penalties.blocked_link + penalties.blocked_traffic * (
+                        loads[link] - counts[link]
+                    )
                     break
-        changes = sum(abs(counts.get(link, 0) - self.previous.get(link, 0)) for link in counts | self.previous)
+        changes = sum(
+            abs(counts.get(link, 0) - self.previous.get(link, 0)) for link in counts | self.previous
+        )
         cards = power.node_power(np.array([self._pairs(v, counts) for v in range(self.size)])).sum()
-        return cost + 2 * power.port * sum(counts.values()) + penalties.change * changes + cards, counts
+        return cost + 2 * power.port * sum(
+            counts.values()
+        ) + penalties.change * changes + cards, counts
 
     def _pairs(self, node: int, *states: dict[Pair, int]) -> int:
         return sum(
@@ -96,7 +110,9 @@ class PlainAnnealer:
         link = links[k]
         if removing:
             self.graph.remove_edge(*link)
-            paths = self._rerouted(self.paths, [p for p, path in self.paths.items() if link in pairwise(path)])
+            paths = self._rerouted(
+                self.paths, [p for p, path in self.paths.items() if link in pairwise(path)]
+            )
         else:
             self.graph.add_edge(*link)
             paths = self._shortened(*link)

@@ -22,39 +22,60 @@ def timed(*arguments: object) -> tuple[str, Row]:
     began = time.perf_counter()
     with tempfile.TemporaryFile("w+") as errors:
         process = subprocess.Popen(
-            [sys.executable, "-m", "hitless", *map(str, arguments)], stdout=subprocess.PIPE, stderr=errors, text=True
+            [sys.executable, "-m", "hitless", *map(str, arguments)],
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            text=True,
         )
         output = process.stdout.read() if process.stdout else ""
         _, status, usage = os.wait4(process.pid, 0)
         if status:
             errors.seek(0)
             raise SystemExit(errors.read())
-    return output, {"wall_seconds": time.perf_counter() - began, "megabytes": usage.ru_maxrss / 1024}
+    return output, {
+        "wall_seconds": time.perf_counter() - began,
+        "megabytes": usage.ru_maxrss / 1024,
+    }
 
 
 def _run(**settings: object) -> Row:
     with tempfile.TemporaryDirectory() as folder:
         flags = [word for key, value in settings.items() for word in (f"--{key}", value)]
         output, row = timed("run", "--json", "--out", folder, *flags)
-    figures = ("nodes", "steps", "saving", "changed_share", "blocking_steps", "mean_solve_seconds", "mean_circuits")
+    figures = (
+        "nodes",
+        "steps",
+        "saving",
+        "changed_share",
+        "blocking_steps",
+        "mean_solve_seconds",
+        "mean_circuits",
+    )
     return row | {key: value for key, value in json.loads(output).items() if key in figures}
 
 
 def days(store: Store, traces: Path) -> None:
     for network, load, engine in product(NETWORKS, (2, 1, 0.2), ("anneal", "groom")):
         labels = {"network": network, "load": load, "engine": engine}
-        store.measure("days", labels, partial(_run, trace=traces / f"{network}.csv.gz", steps=96, **labels))
+        store.measure(
+            "days", labels, partial(_run, trace=traces / f"{network}.csv.gz", steps=96, **labels)
+        )
 
 
 def fortnights(store: Store, traces: Path) -> None:
     for network in ("abilene", "geant"):
         labels = {"network": network, "engine": "anneal"}
-        store.measure("fortnights", labels, partial(_run, trace=traces / f"{network}.csv.gz", **labels))
+        store.measure(
+            "fortnights", labels, partial(_run, trace=traces / f"{network}.csv.gz", **labels)
+        )
 
 
 def scale(store: Store) -> None:
     """Synthetic traffic. Beyond 50 nodes the load is 0.2, which still gives thousands of circuits."""
-    for network, load in (*product(("abilene", "geant", "germany50"), (1, 10)), *product(["gabriel/100/0"], (0.2, 2))):
+    for network, load in (
+        *product(("abilene", "geant", "germany50"), (1, 10)),
+        *product(["gabriel/100/0"], (0.2, 2)),
+    ):
         store.measure(
             "scale",
             {"network": network.replace("/", "-"), "load": load},
@@ -63,7 +84,9 @@ def scale(store: Store) -> None:
 
 
 def large_day(store: Store) -> None:
-    store.measure("large-day", {"network": "gabriel-200-0"}, partial(_run, network="gabriel/200/0", load=0.2))
+    store.measure(
+        "large-day", {"network": "gabriel-200-0"}, partial(_run, network="gabriel/200/0", load=0.2)
+    )
 
 
 def _overhead() -> Row:

@@ -21,17 +21,36 @@ SEEDS = range(3)
 
 
 def steps_in(folder: Path) -> dict[str, Step]:
-    return {path.name.removesuffix(".step.json"): read_step(path) for path in sorted(folder.glob("*.step.json"))}
+    return {
+        path.name.removesuffix(".step.json"): read_step(path)
+        for path in sorted(folder.glob("*.step.json"))
+    }
 
 
-def _solved(store: Store, name: str, step: Step, engine: str, seconds: float, seed: int = 0, threads: int = 1) -> Row:
+def _solved(
+    store: Store,
+    name: str,
+    step: Step,
+    engine: str,
+    seconds: float,
+    seed: int = 0,
+    threads: int = 1,
+) -> Row:
     """The solution is kept, so that any checker can read it."""
     solution = solve(step, engine, seed=seed, threads=threads, time_limit=seconds or None)
     path = store.folder / "solutions" / f"{name}.{engine}-{seconds:g}-{seed}.json"
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(json_text(solution_document(step, solution), None), encoding="utf-8")
-    facts = {"nodes": step.network.size, "blocks": solution.evaluation.blocks, "status": solution.status}
-    return facts | {"cost": solution.cost, "bound": solution.bound, "seconds": solution.solve_seconds}
+    facts = {
+        "nodes": step.network.size,
+        "blocks": solution.evaluation.blocks,
+        "status": solution.status,
+    }
+    return facts | {
+        "cost": solution.cost,
+        "bound": solution.bound,
+        "seconds": solution.solve_seconds,
+    }
 
 
 def scip(store: Store, folder: Path) -> None:
@@ -46,12 +65,16 @@ def heuristics(store: Store, folder: Path) -> None:
         for engine, limit in (("anneal", 0.0), *(("groom", limit) for limit in limits)):
             for seed in SEEDS:
                 labels = {"step": name, "engine": engine, "limit": limit, "seed": seed}
-                store.measure("heuristics", labels, partial(_solved, store, name, step, engine, limit, seed))
+                store.measure(
+                    "heuristics", labels, partial(_solved, store, name, step, engine, limit, seed)
+                )
 
 
 def milp(store: Store, folder: Path) -> None:
     for name, step in steps_in(folder).items():
-        store.measure("milp", {"step": name}, partial(_solved, store, name, step, "milp", 30, threads=2))
+        store.measure(
+            "milp", {"step": name}, partial(_solved, store, name, step, "milp", 30, threads=2)
+        )
 
 
 def _speeds(step: Step) -> Row:
@@ -60,7 +83,9 @@ def _speeds(step: Step) -> Row:
     inventory, schedule = Inventory(step), Schedule.for_size(step.network.size)
     draws, times = np.random.default_rng(0).random((2000, 3)), []
     for _ in range(21):
-        compiled = Annealing(new_ledger(inventory), inventory.demands, inventory.previous > 0, schedule)
+        compiled = Annealing(
+            new_ledger(inventory), inventory.demands, inventory.previous > 0, schedule
+        )
         began = time.perf_counter()
         compiled.advance(draws)
         times.append(time.perf_counter() - began)

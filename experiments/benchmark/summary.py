@@ -12,12 +12,21 @@ from hitless.reporting.style import BLUE, GREEN, GREY, VERMILION, panels
 
 def _steps(store: Store) -> pd.DataFrame:
     found = pd.DataFrame(store.rows("heuristics"))
-    groom = found[(found["engine"] == "groom") & (found["limit"] == found.groupby("step")["limit"].transform("max"))]
-    table = pd.DataFrame({"anneal": found[found["engine"] == "anneal"].groupby("step")["cost"].median()})
-    table["groom"], table["groom, worst seed"] = (groom.groupby("step")["cost"].agg(how) for how in ("median", "max"))
+    groom = found[
+        (found["engine"] == "groom")
+        & (found["limit"] == found.groupby("step")["limit"].transform("max"))
+    ]
+    table = pd.DataFrame(
+        {"anneal": found[found["engine"] == "anneal"].groupby("step")["cost"].median()}
+    )
+    table["groom"], table["groom, worst seed"] = (
+        groom.groupby("step")["cost"].agg(how) for how in ("median", "max")
+    )
     if scip := store.rows("scip"):
         table["SCIP, 300 s"] = pd.DataFrame(scip).set_index("step")["cost"]
-        table["groom over SCIP, %"] = 100 * (groom.groupby("step")["cost"].mean() / table["SCIP, 300 s"] - 1)
+        table["groom over SCIP, %"] = 100 * (
+            groom.groupby("step")["cost"].mean() / table["SCIP, 300 s"] - 1
+        )
     if milp := store.rows("milp"):
         exact = pd.DataFrame(milp).set_index("step")
         table["milp, 30 s"], table["bound"], table["gap, %"] = (
@@ -29,7 +38,11 @@ def _steps(store: Store) -> pd.DataFrame:
 
 
 def _days(store: Store) -> pd.DataFrame:
-    runs = pd.DataFrame(store.rows("days")).set_index(["engine", "nodes", "network", "load"]).sort_index()
+    runs = (
+        pd.DataFrame(store.rows("days"))
+        .set_index(["engine", "nodes", "network", "load"])
+        .sort_index()
+    )
     table = pd.DataFrame()
     for name, column, factor in (
         ("saving, %", "saving", 100),
@@ -46,7 +59,16 @@ def tables(store: Store) -> Iterator[str]:
     for part, build in (("heuristics", _steps), ("days", _days)):
         if store.rows(part):
             yield f"## {part}\n\n{markdown(build(store))}\n"
-    for part in ("moves", "fortnights", "overhead", "scale", "large-day", "workers", "archive", "release"):
+    for part in (
+        "moves",
+        "fortnights",
+        "overhead",
+        "scale",
+        "large-day",
+        "workers",
+        "archive",
+        "release",
+    ):
         if rows := store.rows(part):
             yield f"## {part}\n\n{markdown(pd.DataFrame(rows))}\n"
 
@@ -57,7 +79,11 @@ def draw(store: Store) -> None:
         "milp": {"engine": "milp", "limit": 30},
         "scip": {"engine": "SCIP", "limit": 300},
     }
-    frames = [pd.DataFrame(store.rows(part)).assign(**labels) for part, labels in parts.items() if store.rows(part)]
+    frames = [
+        pd.DataFrame(store.rows(part)).assign(**labels)
+        for part, labels in parts.items()
+        if store.rows(part)
+    ]
     if not frames:
         return
     found = pd.concat(frames, ignore_index=True).dropna(subset="cost")
@@ -74,7 +100,9 @@ def draw(store: Store) -> None:
             ("SCIP", GREY, "^"),
         ):
             points = rows[rows["engine"] == engine].sort_values("seconds")
-            (legend[engine],) = axes.plot(points["seconds"], points["above"], color=colour, marker=marker)
+            (legend[engine],) = axes.plot(
+                points["seconds"], points["above"], color=colour, marker=marker
+            )
         axes.set(xscale="log", xlim=(0.008, 600), title=str(network), xlabel="Time (s)")
     grid[0, 0].set_ylabel("Cost above the best found (%)")
     finish(figure, "Cost against time, on steps of the measured traces", legend)

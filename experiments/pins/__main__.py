@@ -65,7 +65,9 @@ def _steps(data: Path | None) -> None:
         engines = ["groom", "anneal", "bypass"]
         engines += ["milp", "milp --solver highs --formulation printed"] if small else []
         for variant, engine in enumerate(engines):
-            CliRunner().invoke(app, shlex.split(f"solve {step} --engine {engine} --out {number}-{variant}.json"))
+            CliRunner().invoke(
+                app, shlex.split(f"solve {step} --engine {engine} --out {number}-{variant}.json")
+            )
 
 
 def _inputs(data: Path | None) -> None:
@@ -115,7 +117,9 @@ def _steady_content(path: Path) -> str | None:
         return json.dumps(_untimed(document), indent=1, sort_keys=True)
     if path.suffix == ".csv":
         table = pd.read_csv(path, dtype=str, comment="#")
-        return table[[name for name in table.columns if not _TIMED.search(name)]].to_csv(index=False)
+        return table[[name for name in table.columns if not _TIMED.search(name)]].to_csv(
+            index=False
+        )
     return path.read_text(encoding="utf-8") if path.suffix in _TEXT_SUFFIXES else None
 
 

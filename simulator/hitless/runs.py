@@ -59,7 +59,9 @@ def new_folder(kind: str) -> Path:
         except FileExistsError:
             continue
         except OSError as error:
-            raise InputError(f"{path}: cannot be made ({error.strerror}); choose a folder with --out") from None
+            raise InputError(
+                f"{path}: cannot be made ({error.strerror}); choose a folder with --out"
+            ) from None
         return path
     raise AssertionError
 
@@ -73,7 +75,9 @@ def _check_folder(folder: RunFolder, case: Case, watcher: Watcher, overwrite: bo
     if same_run and (damage := folder.damage()):
         watcher.warn(f"{damage}, so the run starts again")
     elif folder.complete or not same_run:
-        raise InputError(f"{folder.path}: already holds results; use another --out, or add --overwrite")
+        raise InputError(
+            f"{folder.path}: already holds results; use another --out, or add --overwrite"
+        )
 
 
 def _with_plan(design: Design, case: Case, folder: RunFolder, watcher: Watcher) -> Design:
@@ -85,7 +89,9 @@ def _with_plan(design: Design, case: Case, folder: RunFolder, watcher: Watcher) 
     return replace(design, fixed_plan=plan)
 
 
-def run_to_folder(scenario: Scenario, watcher: Watcher, *, overwrite: bool = False) -> tuple[Path, Results]:
+def run_to_folder(
+    scenario: Scenario, watcher: Watcher, *, overwrite: bool = False
+) -> tuple[Path, Results]:
     """Simulate into the scenario's `out`, or go on with the unfinished run there."""
     watcher.stage("Reading the inputs")
     case = load_case(scenario)

@@ -30,7 +30,9 @@ def plan_of(tmp_path, text, **options):
 
 def figures(folder):
     results = load_results(folder)
-    return results.steps.drop(columns="solve_seconds"), results.summary.drop(columns="mean_solve_seconds")
+    return results.steps.drop(columns="solve_seconds"), results.summary.drop(
+        columns="mean_solve_seconds"
+    )
 
 
 @pytest.fixture(scope="module")
@@ -47,9 +49,21 @@ def assert_same(folder, undisturbed):
 
 def under_way(tmp_path):
     plan_of(tmp_path, GRID)
-    command = [*HITLESS, "campaign", tmp_path / "grid.toml", "--out", tmp_path / "out", "--workers", "2"]
+    command = [
+        *HITLESS,
+        "campaign",
+        tmp_path / "grid.toml",
+        "--out",
+        tmp_path / "out",
+        "--workers",
+        "2",
+    ]
     process = subprocess.Popen(
-        command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True, start_new_session=True
+        command,
+        stderr=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        text=True,
+        start_new_session=True,
     )
     while process.poll() is None and not list(tmp_path.glob("out/runs/*/steps.csv")):
         time.sleep(0.01)
@@ -69,14 +83,21 @@ def test_a_killed_campaign_resumes_to_the_same_results(tmp_path, undisturbed, ho
     process = under_way(tmp_path)
     os.killpg(process.pid, how)
     errors = process.communicate(timeout=60)[1]
-    assert (process.returncode, "Traceback" in errors) == (130 if how == signal.SIGINT else -9, False)
+    assert (process.returncode, "Traceback" in errors) == (
+        130 if how == signal.SIGINT else -9,
+        False,
+    )
     run_campaign(plan_of(tmp_path, GRID), tmp_path / "out", Quiet(), workers=1)
     assert_same(tmp_path / "out", undisturbed)
 
 
 def test_a_lost_worker_changes_nothing(tmp_path, undisturbed):
     process = under_way(tmp_path)
-    next(child for child in psutil.Process(process.pid).children() if "spawn_main" in " ".join(child.cmdline())).kill()
+    next(
+        child
+        for child in psutil.Process(process.pid).children()
+        if "spawn_main" in " ".join(child.cmdline())
+    ).kill()
     process.communicate(timeout=200)
     assert process.returncode == 0
     assert_same(tmp_path / "out", undisturbed)
@@ -105,7 +126,9 @@ def test_a_run_cut_into_stretches_is_the_same_run(tmp_path, undisturbed, monkeyp
         while call := job.send(result):
             result, calls = call.work(call.bulk), calls + 1
     assert calls > 10
-    assert (tmp_path / "changes.csv").read_text() == (undisturbed / "runs" / work.key / "changes.csv").read_text()
+    assert (tmp_path / "changes.csv").read_text() == (
+        undisturbed / "runs" / work.key / "changes.csv"
+    ).read_text()
 
 
 def test_an_existing_cluster_needs_none_of_our_files(tmp_path):
@@ -133,25 +156,40 @@ def test_an_existing_cluster_needs_none_of_our_files(tmp_path):
         for role in (["scheduler", "--port", "0"], ["worker", "--no-nanny", "--nthreads", "1"])
     ]
     try:
-        while not (tmp_path / "scheduler.json").exists() or not (tmp_path / "scheduler.json").read_text().endswith("}"):
+        while not (tmp_path / "scheduler.json").exists() or not (
+            tmp_path / "scheduler.json"
+        ).read_text().endswith("}"):
             assert processes[0].poll() is None
             time.sleep(0.1)
         scheduler = json.loads((tmp_path / "scheduler.json").read_text())["address"]
-        hitless("campaign", "grid.toml", "--out", "out", "--scheduler", scheduler, cwd=tmp_path / "here")
+        hitless(
+            "campaign", "grid.toml", "--out", "out", "--scheduler", scheduler, cwd=tmp_path / "here"
+        )
     finally:
         for process in processes:
             process.kill()
             process.wait()
     assert load_results(tmp_path / "here/out").steps["circuits"].tolist() == [1, 2, 3]
-    assert (len(list(tmp_path.glob("here/out/runs/*/steps/*.json"))), list((tmp_path / "there").iterdir())) == (6, [])
+    assert (
+        len(list(tmp_path.glob("here/out/runs/*/steps/*.json"))),
+        list((tmp_path / "there").iterdir()),
+    ) == (6, [])
 
 
 def test_only_what_is_missing_or_changed_runs_and_a_failure_stops_nothing(tmp_path):
     pair_scenario(tmp_path, [1, 2])
-    plan = plan_of(tmp_path, '[scenario]\nnetwork = "pair.csv"\nwarmup = 0\n[grid]\ntrace = ["trace.csv", "none.csv"]')
+    plan = plan_of(
+        tmp_path,
+        '[scenario]\nnetwork = "pair.csv"\nwarmup = 0\n[grid]\ntrace = ["trace.csv", "none.csv"]',
+    )
     first = run_campaign(plan, tmp_path / "out", Quiet(), workers=1)
-    assert [(entry.finished, "no such file" in str(entry.error)) for entry in first] == [(True, False), (False, True)]
-    listing = hitless("campaign", tmp_path / "grid.toml", "--out", tmp_path / "out", "--dry-run").stdout
+    assert [(entry.finished, "no such file" in str(entry.error)) for entry in first] == [
+        (True, False),
+        (False, True),
+    ]
+    listing = hitless(
+        "campaign", tmp_path / "grid.toml", "--out", tmp_path / "out", "--dry-run"
+    ).stdout
     assert ("done" in listing, "fails" in listing, "0 to do" in listing) == (True, True, True)
     pair_scenario(tmp_path, [2, 1])
     hitless("campaign", tmp_path / "grid.toml", "--out", tmp_path / "out", code=1)
@@ -184,7 +222,9 @@ def test_grids_join_tables_link_keys_and_overrides_replace_axes(tmp_path):
     assert [(p.settings.load, p.settings.trace) for p in plan_of(tmp_path, text).points] == [
         (2, str(tmp_path / "geant.csv")), (3, str(tmp_path / "abilene.csv")), (4, str(tmp_path / "abilene.csv")),
     ]  # fmt: skip
-    points = plan_of(tmp_path, text, quick=True, settings=["trace=mine.csv", "network=[abilene]"]).points
+    points = plan_of(
+        tmp_path, text, quick=True, settings=["trace=mine.csv", "network=[abilene]"]
+    ).points
     assert [(p.settings.load, p.settings.trace) for p in points] == [(5, "mine.csv")]
 
 
@@ -202,9 +242,12 @@ def test_a_faulty_file_is_refused(tmp_path, text, message):
         plan_of(tmp_path, text)
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("experiments/*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("experiments/*.toml")), ids=lambda path: path.stem
+)
 def test_every_campaign_file_has_a_quick_version_without_measured_traces(path):
     assert read_plan(path).points
-    assert {getattr(point.settings, "trace", "synthetic") for point in read_plan(path, quick=True).points} == {
-        "synthetic"
-    }
+    assert {
+        getattr(point.settings, "trace", "synthetic")
+        for point in read_plan(path, quick=True).points
+    } == {"synthetic"}

@@ -25,7 +25,13 @@ TRACE = """time,A->B,B->C,A->C
 2024-01-01T00:30,0.3,0.3,0.3
 2024-01-01T00:45,0.3,0.3,0.3
 """
-OPTIONS = {"network": "net.csv", "trace": "trace.csv", "unit": "gbps", "circuit_gbps": 1, "warmup": 0}
+OPTIONS = {
+    "network": "net.csv",
+    "trace": "trace.csv",
+    "unit": "gbps",
+    "circuit_gbps": 1,
+    "warmup": 0,
+}
 FLAGS = [word for key, value in OPTIONS.items() for word in (f"--{key.replace('_', '-')}", value)]
 
 
@@ -34,7 +40,9 @@ def compared(tmp_path_factory):
     folder = tmp_path_factory.mktemp("compared")
     (folder / "net.csv").write_text("source,target,km\nA,B,100\nB,C,100\nA,C,100\n")
     (folder / "trace.csv").write_text(TRACE)
-    done = hitless("compare", *FLAGS, "--designs", 2, "--bound", "--json", "--out", "out", cwd=folder)
+    done = hitless(
+        "compare", *FLAGS, "--designs", 2, "--bound", "--json", "--out", "out", cwd=folder
+    )
     return folder, json.loads(done.stdout)
 
 
@@ -48,9 +56,18 @@ def copy(compared, tmp_path, monkeypatch):
 
 def test_the_four_rungs_and_the_bound(compared):
     # No fixed routing fits the peak step on these ports but the direct one.
-    circuits = {"always_on_mean_power": 4, "baseline_mean_power": 3.25, "fixed_mean_power": 3.25, "mean_power": 2.5}
+    circuits = {
+        "always_on_mean_power": 4,
+        "baseline_mean_power": 3.25,
+        "fixed_mean_power": 3.25,
+        "mean_power": 2.5,
+    }
     expected = {key: count * CIRCUIT for key, count in circuits.items()}
-    expected |= {"saving_vs_always_on": 1.5 / 4, "saving": 0.75 / 3.25, "saving_vs_fixed": 0.75 / 3.25}
+    expected |= {
+        "saving_vs_always_on": 1.5 / 4,
+        "saving": 0.75 / 3.25,
+        "saving_vs_fixed": 0.75 / 3.25,
+    }
     document = compared[1]
     for figures in (document, *document["designs"]):
         assert {key: figures[key] for key in expected} == pytest.approx(expected, abs=1e-4)
@@ -64,7 +81,9 @@ def test_it_draws_its_figure_and_prints_its_table(compared):
     assert (folder / "out/figures/ladder.pdf").read_bytes().startswith(b"%PDF")
     rungs = ["always on", "scaling", "fixed", "groom", "lower bound"]
     assert pd.read_csv(folder / "out/figures/ladder.csv")["rung"].tolist() == rungs
-    lines = hitless("compare", *FLAGS, "--designs", 2, "--bound", "--out", "out", cwd=folder).stdout.splitlines()
+    lines = hitless(
+        "compare", *FLAGS, "--designs", 2, "--bound", "--out", "out", cwd=folder
+    ).stdout.splitlines()
     assert [line.strip().split("  ")[0] for line in lines[2:7]] == rungs
     assert lines[4].split()[1:] == ["7.6", "none", "23.1", "%"]
 
@@ -96,7 +115,9 @@ def test_a_run_that_is_all_warm_up_is_refused(copy):
 
 def test_a_campaign_sets_each_run_beside_the_fixed_routing_of_its_own_hardware(copy):
     scenario = "\n".join(f"{key} = {json.dumps(value)}" for key, value in OPTIONS.items())
-    (copy / "grid.toml").write_text(f'[scenario]\n{scenario}\n[grid]\nengine = ["fixed", "groom"]\nwarmup = [0, 2]')
+    (copy / "grid.toml").write_text(
+        f'[scenario]\n{scenario}\n[grid]\nengine = ["fixed", "groom"]\nwarmup = [0, 2]'
+    )
     finish_here(read_plan(copy / "grid.toml"), copy / "grid")
     findings = write_report(copy / "grid")
     assert "net.csv, the saving of groom is 23.1 % against fixed" in findings[0]
@@ -105,7 +126,11 @@ def test_a_campaign_sets_each_run_beside_the_fixed_routing_of_its_own_hardware(c
 
 def design(power, fixed, loss):
     figures = {"mean_power": power, "fixed_mean_power": fixed, "saving_vs_fixed": 1 - power / fixed}
-    return figures | {"blocked_share": loss, "fixed_blocked_share": 0.0, "scenario": {"engine": "groom"}}
+    return figures | {
+        "blocked_share": loss,
+        "fixed_blocked_share": 0.0,
+        "scenario": {"engine": "groom"},
+    }
 
 
 def test_the_table_has_means_and_ranges():
@@ -119,4 +144,6 @@ def test_the_table_has_means_and_ranges():
 def test_one_design_that_drops_traffic_spoils_the_comparison():
     ladder = Ladder([design(80, 100, 0), design(50, 100, 0.04)])
     assert ladder_table(ladder)[1][-1] == "not comparable"
-    assert loss_warning(ladder).startswith("groom loses 2.0 % (0.0 to 4.0 %) of the traffic, while fixed loses 0.0 %")
+    assert loss_warning(ladder).startswith(
+        "groom loses 2.0 % (0.0 to 4.0 %) of the traffic, while fixed loses 0.0 %"
+    )

@@ -23,7 +23,9 @@ def rows(folder):
 
 
 def stop_when_under_way(arguments, folder, how, steps=3):
-    process = subprocess.Popen([*HITLESS, *arguments, "--out", folder], stderr=subprocess.PIPE, text=True)
+    process = subprocess.Popen(
+        [*HITLESS, *arguments, "--out", folder], stderr=subprocess.PIPE, text=True
+    )
     table = folder / "steps.csv"
     while process.poll() is None and not (table.exists() and table.read_text().count("\n") > steps):
         time.sleep(0.02)
@@ -59,11 +61,23 @@ def test_a_stopped_run_resumes_to_the_same_results(tmp_path, how):
     for name in ("stopped", "whole"):
         hitless(*arguments, "--out", tmp_path / name)
     pd.testing.assert_frame_equal(rows(tmp_path / "stopped"), rows(tmp_path / "whole"))
-    assert (tmp_path / "stopped/changes.csv").read_text() == (tmp_path / "whole/changes.csv").read_text()
+    assert (tmp_path / "stopped/changes.csv").read_text() == (
+        tmp_path / "whole/changes.csv"
+    ).read_text()
 
 
 def test_ctrl_c_reaches_into_a_solve(tmp_path):
-    arguments = ["run", "--engine", "milp", "--time-limit", "600", "--threads", "2", "--out", tmp_path]
+    arguments = [
+        "run",
+        "--engine",
+        "milp",
+        "--time-limit",
+        "600",
+        "--threads",
+        "2",
+        "--out",
+        tmp_path,
+    ]
     process = subprocess.Popen([*HITLESS, *arguments], stderr=subprocess.PIPE, text=True)
     next(line for line in process.stderr if "Simulating" in line)
     time.sleep(1)
@@ -74,9 +88,15 @@ def test_ctrl_c_reaches_into_a_solve(tmp_path):
 def test_solve_writes_a_solution(tmp_path):
     (tmp_path / "step.json").write_text(json.dumps(step_document(make_step("AB", {"AB": 1.4}))))
     solution = json.loads(hitless("solve", tmp_path / "step.json", "--engine", "milp").stdout)
-    assert (solution["format"], solution["status"], len(solution["circuits"])) == ("hitless-solution/1", "optimal", 2)
+    assert (solution["format"], solution["status"], len(solution["circuits"])) == (
+        "hitless-solution/1",
+        "optimal",
+        2,
+    )
     hitless("solve", tmp_path / "step.json", "--out", tmp_path / "out.json")
-    assert json.loads((tmp_path / "out.json").read_text())["flows"] == [{"path": ["A", "B"], "volume": 1.4}]
+    assert json.loads((tmp_path / "out.json").read_text())["flows"] == [
+        {"path": ["A", "B"], "volume": 1.4}
+    ]
 
 
 @pytest.mark.parametrize(
@@ -93,30 +113,44 @@ def test_solve_writes_a_solution(tmp_path):
 )
 def test_bad_input_gets_one_message(tmp_path, arguments, message):
     (tmp_path / "typo.toml").write_text("lod = 1")
-    errors = [line for line in hitless(*arguments, cwd=tmp_path, code=2).stderr.splitlines() if "error" in line]
+    errors = [
+        line
+        for line in hitless(*arguments, cwd=tmp_path, code=2).stderr.splitlines()
+        if "error" in line
+    ]
     assert len(errors) == 1
     assert message in errors[0]
 
 
 def test_help_loads_no_solver_or_compiler():
     loaded = subprocess.run(
-        [sys.executable, "-X", "importtime", *HITLESS[1:], "run", "--help"], capture_output=True, text=True
+        [sys.executable, "-X", "importtime", *HITLESS[1:], "run", "--help"],
+        capture_output=True,
+        text=True,
     )
     assert "--change-penalty" in loaded.stdout
     assert not any(name in loaded.stderr for name in ("ortools", "numba", "matplotlib"))
 
 
 def test_a_stored_run_equals_one_in_memory(tmp_path):
-    scenario = Scenario(steps=8, power="hierarchical", cards="packed", engine="scaling", out=tmp_path)
+    scenario = Scenario(
+        steps=8, power="hierarchical", cards="packed", engine="scaling", out=tmp_path
+    )
     stored = run_to_folder(scenario, Quiet())[1].steps
-    assert stored["power"].tolist() == pytest.approx(Simulation(scenario).run().steps["power"].tolist())
+    assert stored["power"].tolist() == pytest.approx(
+        Simulation(scenario).run().steps["power"].tolist()
+    )
     assert stored["power"].tolist() == stored["baseline_power"].tolist()
 
 
 def test_a_run_that_drops_traffic_leads_with_the_loss_everywhere(tmp_path):
-    lines = hitless("run", "--steps", 8, "--engine", "scaling", "--dimensioning", 0.2, "--out", tmp_path).stdout
+    lines = hitless(
+        "run", "--steps", 8, "--engine", "scaling", "--dimensioning", 0.2, "--out", tmp_path
+    ).stdout
     assert lines.splitlines()[1].strip().startswith("scaling loses")
-    assert "not comparable" in next(line for line in lines.splitlines()[2:] if line.strip().startswith("scaling"))
+    assert "not comparable" in next(
+        line for line in lines.splitlines()[2:] if line.strip().startswith("scaling")
+    )
     assert hitless("report", tmp_path).stdout.startswith("In this run, scaling loses")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert page.index("dropped traffic is no saving") < page.index("<table")

@@ -53,9 +53,14 @@ def brute_force(step):
         counts = np.zeros_like(before)
         counts[tuple(np.transpose(links))] = choice
         pairs = np.maximum(counts, counts.T)
-        if (np.maximum(pairs, np.maximum(before, before.T)).sum(axis=1) <= step.hardware.port_pairs).all():
+        if (
+            np.maximum(pairs, np.maximum(before, before.T)).sum(axis=1) <= step.hardware.port_pairs
+        ).all():
             cards = np.ceil(pairs.sum(axis=1) / 3)
-            cost = 2 * power.port * counts.sum() + (power.line_card * cards + power.chassis * np.ceil(cards / 16)).sum()
+            cost = (
+                2 * power.port * counts.sum()
+                + (power.line_card * cards + power.chassis * np.ceil(cards / 16)).sum()
+            )
             priced.append((cost + step.penalties.change * abs(counts - before).sum(), choice))
     best = None
     for cost, choice in sorted(priced):
@@ -97,10 +102,16 @@ def test_the_split_by_circuit_count_proves_the_optimum_and_no_more(seed):
     optimum, poor = solve(step, "milp"), solve(step, "anneal")
     assert optimum.status == "optimal"
     prover, model = bounds._Prover(Inventory(step)), bounds.Model(Inventory(step), None)
-    assert optimum.cost - 0.01 <= prover._split(model, 0.0, poor.cost + 5, Deadline(None)) <= optimum.cost
+    assert (
+        optimum.cost - 0.01
+        <= prover._split(model, 0.0, poor.cost + 5, Deadline(None))
+        <= optimum.cost
+    )
 
 
-@pytest.mark.parametrize(("solver", "formulation"), list(product(["cp-sat", "scip", "highs"], ["strong", "printed"])))
+@pytest.mark.parametrize(
+    ("solver", "formulation"), list(product(["cp-sat", "scip", "highs"], ["strong", "printed"]))
+)
 def test_every_solver_improves_a_poor_start(solver, formulation, monkeypatch):
     step = make_step("AB BC AC", {"AB": 0.3, "BC": 0.3, "AC": 0.3})
     direct = Configuration(
@@ -109,7 +120,9 @@ def test_every_solver_improves_a_poor_start(solver, formulation, monkeypatch):
     )
     monkeypatch.setattr(milp._Search, "_heuristic", lambda *_: direct)
     monkeypatch.setattr(milp, "certify", lambda *_: bounds.Certificate())
-    solution = solve(step, make_engine("milp", EngineOptions(solver=solver, formulation=formulation)))
+    solution = solve(
+        step, make_engine("milp", EngineOptions(solver=solver, formulation=formulation))
+    )
     assert (len(solution.configuration.circuits), solution.status) == (2, "feasible")
 
 
@@ -123,7 +136,10 @@ def test_milp_falls_back_on_its_start(monkeypatch):
 
 def test_a_bound_goes_beside_any_engine():
     step = random_step(4, 8, ports=(8, 12))
-    plain, bounded = solve(step, "anneal"), solve(step, make_engine("anneal", EngineOptions(bound=True)))
+    plain, bounded = (
+        solve(step, "anneal"),
+        solve(step, make_engine("anneal", EngineOptions(bound=True))),
+    )
     assert plain.bound is None
     assert bounded.cost == plain.cost
     assert 0.7 * plain.cost < bounded.bound <= solve(step, "groom").cost

@@ -23,7 +23,9 @@ from tests.support import CIRCUIT, Quiet, make_step, pair_scenario, random_step,
 def run_fixed(trace, size=3, ports=None, **options):
     graph = ring(size)
     nx.set_node_attributes(graph, ports, "ports")
-    scenario = Scenario(**{"engine": "fixed", "warmup": 0, "unit": "gbps", "circuit_gbps": 1} | options)
+    scenario = Scenario(
+        **{"engine": "fixed", "warmup": 0, "unit": "gbps", "circuit_gbps": 1} | options
+    )
     return Simulation(scenario, network=graph, trace=trace).run()
 
 
@@ -37,7 +39,11 @@ def triangle(first, second, across):
 def test_it_shares_circuits_between_demands_that_peak_apart():
     # The peaks need three circuits. But A->C is busy only while the others are quiet, so two always do.
     summary = run_fixed(triangle([0.9, 0.1], [0.9, 0.1], [0.1, 0.9])).summary
-    assert (summary["baseline_mean_circuits"], summary["mean_circuits"], summary["blocked_share"]) == (3, 2, 0)
+    assert (
+        summary["baseline_mean_circuits"],
+        summary["mean_circuits"],
+        summary["blocked_share"],
+    ) == (3, 2, 0)
     assert summary["mean_power"] == pytest.approx(2 * CIRCUIT + 0.5e-4)
 
 
@@ -62,11 +68,20 @@ def test_it_plans_for_the_measured_steps_and_fits_all_others():
     st.sampled_from([80, 3]),
     st.sampled_from([("flat", "fewest"), ("hierarchical", "fewest"), ("hierarchical", "lowest")]),
 )
-def test_it_never_reroutes_and_is_never_worse_than_scaling(seed, load, dimensioning, channels, pricing):
-    options = {"load": load, "dimensioning": dimensioning, "channels": channels, "power": pricing[0]}
+def test_it_never_reroutes_and_is_never_worse_than_scaling(
+    seed, load, dimensioning, channels, pricing
+):
+    options = {
+        "load": load,
+        "dimensioning": dimensioning,
+        "channels": channels,
+        "power": pricing[0],
+    }
     options |= {"cards": pricing[1], "warmup": 0, "fixed_effort": 0.1}
     fixed, scaling = (
-        Simulation(Scenario(engine=engine, **options), network=ring(5), trace=wild(seed, 6, 5)).run().steps
+        Simulation(Scenario(engine=engine, **options), network=ring(5), trace=wild(seed, 6, 5))
+        .run()
+        .steps
         for engine in ("fixed", "scaling")
     )
     assert not fixed["rerouted_share"].any()
@@ -78,7 +93,8 @@ def test_it_never_reroutes_and_is_never_worse_than_scaling(seed, load, dimension
 
 def test_it_still_beats_the_design_where_some_blocking_is_unavoidable():
     fixed, scaling = (
-        run_fixed(wild(2, 9, 5), 5, engine=name, dimensioning=0.6).summary for name in ("fixed", "scaling")
+        run_fixed(wild(2, 9, 5), 5, engine=name, dimensioning=0.6).summary
+        for name in ("fixed", "scaling")
     )
     assert 0 < fixed["blocked_share"] < scaling["blocked_share"]
 
@@ -86,13 +102,19 @@ def test_it_still_beats_the_design_where_some_blocking_is_unavoidable():
 @pytest.mark.parametrize("seed", range(8))
 def test_its_books_match_numpy(seed, monkeypatch):
     # Few pieces at first, so that the pool has to grow.
-    monkeypatch.setattr("hitless.engines.fixed.search.new_pieces", lambda size, _: new_pieces(size, 1))
-    monkeypatch.setattr("hitless.engines.fixed.search.enlarged", lambda pieces, _: enlarged(pieces, 9))
+    monkeypatch.setattr(
+        "hitless.engines.fixed.search.new_pieces", lambda size, _: new_pieces(size, 1)
+    )
+    monkeypatch.setattr(
+        "hitless.engines.fixed.search.enlarged", lambda pieces, _: enlarged(pieces, 9)
+    )
     rng = np.random.default_rng(seed)
     step = random_step(seed, 7, ports=(5, 9), volume=2, channels=5)
     matrices = step.demands * rng.random((40 if seed < 6 else 300, 7, 7))
     priced = rng.random(len(matrices)) < 0.8
-    inventory = Inventory(replace(step, previous=frozenset(), demands=matrices.max(axis=0)), pin_routes=seed > 3)
+    inventory = Inventory(
+        replace(step, previous=frozenset(), demands=matrices.max(axis=0)), pin_routes=seed > 3
+    )
     chain = Chain(inventory, new_series(matrices, priced, rng), Flows.of(), Tuning(), seed)
     first = chain.rank
     for progress in np.linspace(0, 1, 20):
@@ -103,14 +125,20 @@ def test_its_books_match_numpy(seed, monkeypatch):
     assert (routing.carried(7) == (inventory.demands > 0)).all()
     sizes = link_sizes(routing, matrices)
     pairs = np.maximum(sizes, sizes.transpose(0, 2, 1))
-    equipment = 2 * step.power.port * sizes.sum(axis=(1, 2)) + step.power.node_power(pairs.sum(axis=2)).sum(axis=1)
+    equipment = 2 * step.power.port * sizes.sum(axis=(1, 2)) + step.power.node_power(
+        pairs.sum(axis=2)
+    ).sum(axis=1)
     hops = routing.scaled_to(matrices[priced].mean(axis=0)).loads(7).sum()
-    assert chain.rank.power == pytest.approx(equipment[priced].mean() + step.power.transit * hops, rel=1e-3)
+    assert chain.rank.power == pytest.approx(
+        equipment[priced].mean() + step.power.transit * hops, rel=1e-3
+    )
     free = dict(inventory.free_channels)
     for link, route in inventory.pinned.items():
         for hop in nx.utils.pairwise(route):
             free[hop] -= sizes.max(axis=0)[link]
-    missing = np.append(pairs.max(axis=0).sum(axis=1) - inventory.ports, -np.array(list(free.values())))
+    missing = np.append(
+        pairs.max(axis=0).sum(axis=1) - inventory.ports, -np.array(list(free.values()))
+    )
     assert chain.rank.shortage == np.maximum(missing, 0).sum()
 
 
@@ -121,7 +149,10 @@ def test_shares_round_to_parts_that_add_up():
 
 @pytest.mark.parametrize("options", [{"threads": 2}, {"time_limit": 0.02}])
 def test_it_takes_threads_and_a_time_limit(options):
-    assert run_fixed(triangle([0.9, 0.1], [0.9, 0.1], [0.1, 0.9]), **options).summary["mean_circuits"] == 2
+    assert (
+        run_fixed(triangle([0.9, 0.1], [0.9, 0.1], [0.1, 0.9]), **options).summary["mean_circuits"]
+        == 2
+    )
 
 
 def test_a_resumed_run_does_not_search_again(tmp_path, monkeypatch):

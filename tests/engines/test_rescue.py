@@ -25,7 +25,9 @@ def tight_step(seed, size, volume, channels, fewer):
     """No previous circuits, and the ports of one good solution, with `fewer` taken from the best-off node."""
     roomy = random_step(seed, size, ports=(60, 61), volume=volume, density=0.8, channels=channels)
     roomy = replace(roomy, previous=frozenset(), penalties=Penalties(change=0.0))
-    counts = count_circuits(solve(replace(roomy, power=HIERARCHICAL), "anneal").configuration.circuits, size)
+    counts = count_circuits(
+        solve(replace(roomy, power=HIERARCHICAL), "anneal").configuration.circuits, size
+    )
     ports = np.maximum(counts, counts.T).sum(axis=1)
     ports[ports.argmax()] -= fewer
     return replace(roomy, hardware=replace(roomy.hardware, port_pairs=tuple(ports.tolist())))
@@ -58,7 +60,9 @@ def test_a_search_that_blocks_hands_the_rest_of_its_time_to_the_rescue(monkeypat
     # B's one pair cannot face both A and C, which no count of traffic shows.
     step = make_step("AB BC AC", {"AB": 0.1, "BC": 0.1}, ports=1)
     given_seconds = []
-    monkeypatch.setattr(groom, "rescue_plans", lambda *arguments: given_seconds.append(arguments[-1].seconds) or ())
+    monkeypatch.setattr(
+        groom, "rescue_plans", lambda *arguments: given_seconds.append(arguments[-1].seconds) or ()
+    )
     monkeypatch.setattr(groom, "_PATIENCE", 1e-4)
     assert solve(step, "groom", time_limit=600).evaluation.blocks
     assert given_seconds[0] > 0

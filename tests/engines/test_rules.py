@@ -10,7 +10,9 @@ pytestmark = pytest.mark.parametrize("engine", ["anneal", "groom", "milp"])
 
 
 def links(solution):
-    return sorted("".join("ABCDEFGH"[node] for node in c.link) for c in solution.configuration.circuits)
+    return sorted(
+        "".join("ABCDEFGH"[node] for node in c.link) for c in solution.configuration.circuits
+    )
 
 
 def test_no_traffic_switches_everything_off(engine):
@@ -24,7 +26,9 @@ def test_no_traffic_and_no_circuits_cost_nothing(engine):
 
 def test_an_old_circuit_holds_the_only_port(engine):
     # A's one pair faces B until the next step, so the traffic for C must pass B.
-    solution = solve(make_step("AB BC AC", {"AC": 0.5}, ports=(1, 2, 2), previous=[circuit("AB")]), engine)
+    solution = solve(
+        make_step("AB BC AC", {"AC": 0.5}, ports=(1, 2, 2), previous=[circuit("AB")]), engine
+    )
     assert links(solution) == ["AB", "BC"]
     assert solution.cost == pytest.approx(2 * CIRCUIT + 1 + 0.5e-4)
 
@@ -48,12 +52,17 @@ def test_opposite_circuits_share_a_pair(engine):
 def test_badly_paired_previous_circuits_hold_two_pairs(engine):
     previous = [circuit("AB", 0, 0), circuit("BA", 1, 1)]
     solution = solve(
-        make_step("AB AC BC", {"AB": 0.5, "BA": 0.5, "AC": 0.3}, ports=(2, 3, 2), previous=previous), engine
+        make_step(
+            "AB AC BC", {"AB": 0.5, "BA": 0.5, "AC": 0.3}, ports=(2, 3, 2), previous=previous
+        ),
+        engine,
     )
     assert links(solution) == ["AB", "BA", "BC"]
 
 
-@pytest.mark.parametrize(("km", "expected"), [(1500, ["AC"]), (1501, ["AB", "BC"]), (5000, ["AB", "BC"])])
+@pytest.mark.parametrize(
+    ("km", "expected"), [(1500, ["AC"]), (1501, ["AB", "BC"]), (5000, ["AB", "BC"])]
+)
 def test_reach_limits_routes_but_not_single_links(engine, km, expected):
     assert links(solve(make_step("AB BC", {"AC": 0.5}, km=km), engine)) == expected
 

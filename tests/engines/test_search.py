@@ -18,11 +18,15 @@ from hitless.engines.registry import check_size
 from tests.support import CIRCUIT, circuit, make_step, random_step
 
 
-@pytest.mark.parametrize(("seed", "ports"), [(0, (20, 30)), (1, (20, 30)), (4, (3, 6)), (5, (3, 6))])
+@pytest.mark.parametrize(
+    ("seed", "ports"), [(0, (20, 30)), (1, (20, 30)), (4, (3, 6)), (5, (3, 6))]
+)
 def test_the_compiled_annealer_makes_the_plain_ones_moves(seed, ports):
     step = random_step(seed, 7, ports=ports)
     inventory, plain = Inventory(step), PlainAnnealer(step)
-    compiled = Annealing(new_ledger(inventory), inventory.demands, inventory.previous > 0, Schedule.for_size(7))
+    compiled = Annealing(
+        new_ledger(inventory), inventory.demands, inventory.previous > 0, Schedule.for_size(7)
+    )
     costs = set()
     for draws in np.random.default_rng(seed).random((500, 1, 3)):
         compiled.advance(draws)
@@ -34,7 +38,11 @@ def test_the_compiled_annealer_makes_the_plain_ones_moves(seed, ports):
 
 @pytest.mark.parametrize(
     ("path", "detour", "expected"),
-    [((0, 1, 2, 3), (1, 4, 2), (0, 1, 4, 2, 3)), ((0, 1, 2), (1, 0, 2), (0, 2)), ((1, 2, 3), (1, 3, 2), (1, 3))],
+    [
+        ((0, 1, 2, 3), (1, 4, 2), (0, 1, 4, 2, 3)),
+        ((0, 1, 2), (1, 0, 2), (0, 2)),
+        ((1, 2, 3), (1, 3, 2), (1, 3)),
+    ],
 )
 def test_a_detour_makes_no_loop(path, detour, expected):
     assert splice(path, detour) == expected
@@ -55,8 +63,15 @@ def test_grooms_books_match_its_paths_and_the_evaluator(seed):
     assert flows.loads(8).ravel() == pytest.approx(board.ledger.link["load"], abs=1e-9)
     assert set(np.flatnonzero(flows.loads(8) > 1e-9)) == set(board.used[: chain.dials["used"]])
 
-    found, book = (evaluate(step, realise(inventory, Plan(counts_of(board.ledger), flows))), board.ledger.book[0])
-    booked = book["cost"] + 40 * (book["overloaded"] + book["excess"]) + step.power.transit * flows.transit
+    found, book = (
+        evaluate(step, realise(inventory, Plan(counts_of(board.ledger), flows))),
+        board.ledger.book[0],
+    )
+    booked = (
+        book["cost"]
+        + 40 * (book["overloaded"] + book["excess"])
+        + step.power.transit * flows.transit
+    )
     assert booked == pytest.approx(found.cost)
     free = (counts_of(board.ledger) - flows.loads(8)) > 2e-4
     assert ((board.paths.spare_out >> np.arange(8) & 1) == free).all()
@@ -64,8 +79,12 @@ def test_grooms_books_match_its_paths_and_the_evaluator(seed):
 
 def test_groom_drops_nothing_when_its_pools_run_out(monkeypatch):
     step, sizes = random_step(2, 8, ports=(20, 30)), []
-    monkeypatch.setattr("hitless.engines.groom.search.new_pieces", lambda size, _: new_pieces(size, 1))
-    monkeypatch.setattr("hitless.engines.groom.search.enlarged", lambda p, _: sizes.append(1) or enlarged(p, 2))
+    monkeypatch.setattr(
+        "hitless.engines.groom.search.new_pieces", lambda size, _: new_pieces(size, 1)
+    )
+    monkeypatch.setattr(
+        "hitless.engines.groom.search.enlarged", lambda p, _: sizes.append(1) or enlarged(p, 2)
+    )
     assert not solve(step, "groom").evaluation.blocks
     assert len(sizes) > 5
 
@@ -86,7 +105,9 @@ def test_more_than_64_nodes_and_long_paths(engine):
     assert max(graph) > 64
 
 
-@pytest.mark.parametrize(("engine", "threads"), [("anneal", 1), ("groom", 1), ("groom", 2), ("milp", 1), ("milp", 3)])
+@pytest.mark.parametrize(
+    ("engine", "threads"), [("anneal", 1), ("groom", 1), ("groom", 2), ("milp", 1), ("milp", 3)]
+)
 def test_one_seed_gives_one_answer(engine, threads):
     step = random_step(2, 8, ports=(8, 14))
     first, second = (solve(step, engine, seed=3, threads=threads) for _ in range(2))

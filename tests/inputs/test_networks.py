@@ -70,12 +70,18 @@ def test_a_sample_has_the_nodes_and_links_of_its_text(name):
 
 def test_a_gnpy_link_adds_up_its_spans():
     path = shared("data/formats/gnpy/meshTopologyExampleV2.json")
-    spans = sum(e["params"]["length"] for e in json.loads(path.read_text())["elements"] if e["type"] == "Fiber")
+    spans = sum(
+        e["params"]["length"]
+        for e in json.loads(path.read_text())["elements"]
+        if e["type"] == "Fiber"
+    )
     assert inspect_inputs(Scenario(network=path))["total_km"] == spans / 2
 
 
 def test_net2plans_lower_layer_gives_the_fibres():
-    facts = inspect_inputs(Scenario(network=shared("data/formats/net2plan/example7nodes_ipOverWDM.n2p")))
+    facts = inspect_inputs(
+        Scenario(network=shared("data/formats/net2plan/example7nodes_ipOverWDM.n2p"))
+    )
     assert (facts["nodes"], facts["links"], facts["fibres"]) == (7, 8, 16)
 
 
@@ -105,12 +111,23 @@ def test_link_lists_as_people_save_them(tmp_path, text):
 
 
 def test_each_rule_that_changes_a_network_warns(tmp_path):
-    graph = nx.MultiGraph([(0, 1, {"km": 5}), (0, 1, {"km": 7}), (1, 1, {"km": 1}), (1, 2, {"km": 0})])
-    graph.add_nodes_from([(0, {"label": "X"}), (1, {"label": "X"}), (2, {"label": ""}), (3, {"label": "far"})])
+    graph = nx.MultiGraph(
+        [(0, 1, {"km": 5}), (0, 1, {"km": 7}), (1, 1, {"km": 1}), (1, 2, {"km": 0})]
+    )
+    graph.add_nodes_from(
+        [(0, {"label": "X"}), (1, {"label": "X"}), (2, {"label": ""}), (3, {"label": "far"})]
+    )
     for key in ("links", "edges"):
         topology = read(tmp_path, json.dumps(nx.node_link_data(graph, edges=key)), "graph.json")
         assert (lengths(topology), topology.fibres) == ({"X#0-X#1": 5, "2-X#1": 0}, (1, 2, 1, 2))
-        for word in ("repeated labels", "without a label", "self-loops", "parallel", "0 km", "isolated"):
+        for word in (
+            "repeated labels",
+            "without a label",
+            "self-loops",
+            "parallel",
+            "0 km",
+            "isolated",
+        ):
             assert word in " ".join(topology.warnings)
 
 
@@ -125,10 +142,16 @@ def test_pixels_are_never_read_as_degrees(tmp_path):
 def test_given_ports_and_fibres_are_what_is_installed(tmp_path):
     (tmp_path / "links.csv").write_text("source,target,km,fibres\nA,B,100,3\n")
     (tmp_path / "nodes.csv").write_text("name,port_pairs\na,2\nB,5\n")
-    scenario = Scenario(network=tmp_path / "links.csv", nodes=tmp_path / "nodes.csv", load=2, growth=2, warmup=0)
+    scenario = Scenario(
+        network=tmp_path / "links.csv", nodes=tmp_path / "nodes.csv", load=2, growth=2, warmup=0
+    )
     record = Simulation(scenario, trace=[[[0, 1], [0, 0]]]).step()
     assert (record.step.hardware.port_pairs, record.step.hardware.channels) == ((2, 5), (240, 240))
-    assert (record.row["offered"], record.row["blocked"], record.row["baseline_blocked"]) == (4, 2, 0)
+    assert (record.row["offered"], record.row["blocked"], record.row["baseline_blocked"]) == (
+        4,
+        2,
+        0,
+    )
 
 
 @pytest.mark.parametrize(
@@ -137,7 +160,10 @@ def test_given_ports_and_fibres_are_what_is_installed(tmp_path):
         ("source,target,km\nA,B,-3\n", "line 2.*negative"),
         ("source,target,km\nA,B,900000\n", "line 2.*metres"),
         ("source,target,fibres,km\nA,B,1.5,1\n", "line 2.*whole number"),
-        ('{"nodes": [{"id": "Berlin"}], "links": [{"source": "Berlin", "target": "Berlni"}]}', "did you mean 'Berlin'"),
+        (
+            '{"nodes": [{"id": "Berlin"}], "links": [{"source": "Berlin", "target": "Berlni"}]}',
+            "did you mean 'Berlin'",
+        ),
         ('<!DOCTYPE a [<!ENTITY x "y">]><graphml>&x;</graphml>', "entities"),
         ("graph [ node [ id 0 ", "not valid GML"),
         ("hello", "not a network"),
@@ -170,7 +196,9 @@ SEEDS = [
 
 @pytest.mark.parametrize("text", SEEDS)
 @given(st.integers(0, 140), st.integers(0, 6), st.text('()[]{}<>"0-9,.; \nAx', max_size=3))
-def test_a_damaged_file_reads_or_is_refused_but_never_crashes(tmp_path, text, place, length, filler):
+def test_a_damaged_file_reads_or_is_refused_but_never_crashes(
+    tmp_path, text, place, length, filler
+):
     assert read(tmp_path, text).network.size == 2
     try:
         assert read(tmp_path, text[:place] + filler + text[place + length :]).network.links

@@ -48,7 +48,10 @@ def wide(first, second, mark=","):
 @pytest.mark.parametrize(
     "content",
     [
-        *(wide(*TIMES).encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")),
+        *(
+            wide(*TIMES).encode(encoding)
+            for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")
+        ),
         gzip.compress(wide(*TIMES, "\t").replace("\n", "\r\n").encode(), mtime=0),
         wide("14.03.2024 10:00", "14.03.2024 10:15", ";").replace("1234.5", "1.234,5"),
         wide("3/14/2024 10:00 AM", "3/14/2024 10:15 AM"),
@@ -85,10 +88,17 @@ def test_workbooks_arrays_and_frames(tmp_path):
         times=np.array(TIMES, "M8[ns]"),
     )
     np.save(tmp_path / "trace.npy", VOLUMES)
-    frame = pd.DataFrame({("Bonn", "Köln"): [1234.5, 3], ("Köln", "Bonn"): [2, None]}, index=pd.to_datetime(TIMES))
-    assert read(tmp_path, None, "trace.xlsx") == read(tmp_path, None, "trace.npz") == (TIMES, VOLUMES)
+    frame = pd.DataFrame(
+        {("Bonn", "Köln"): [1234.5, 3], ("Köln", "Bonn"): [2, None]}, index=pd.to_datetime(TIMES)
+    )
+    assert (
+        read(tmp_path, None, "trace.xlsx") == read(tmp_path, None, "trace.npz") == (TIMES, VOLUMES)
+    )
     assert read(tmp_path, None, matrices=frame) == (TIMES, VOLUMES)
-    assert read(tmp_path, None, "trace.npy", period=5) == (["2000-01-03T00:00:00", "2000-01-03T00:05:00"], VOLUMES)
+    assert read(tmp_path, None, "trace.npy", period=5) == (
+        ["2000-01-03T00:00:00", "2000-01-03T00:05:00"],
+        VOLUMES,
+    )
 
 
 @pytest.mark.parametrize("header", ["time,Bonn->Köln", "time,source,target,value"])
@@ -103,19 +113,38 @@ def test_the_hour_that_comes_twice(tmp_path, header):
     assert [matrix[0][1] for matrix in volumes] == [1, 2, 3, 4, 5, 6]
 
 
-@given(st.lists(st.integers(1, 10**9), min_size=2, max_size=6), st.sampled_from(",;\t|"), st.booleans(), st.randoms())
-def test_any_separator_decimal_mark_and_order_gives_the_same(tmp_path, values, separator, comma, random):
+@given(
+    st.lists(st.integers(1, 10**9), min_size=2, max_size=6),
+    st.sampled_from(",;\t|"),
+    st.booleans(),
+    st.randoms(),
+)
+def test_any_separator_decimal_mark_and_order_gives_the_same(
+    tmp_path, values, separator, comma, random
+):
     times = [datetime(2024, 1, 31, 23) + timedelta(minutes=15 * k) for k in range(len(values))]
-    numbers = [f"{value / 100:,.2f}".translate(str.maketrans(",.", ".,") if comma else {}) for value in values]
-    rows = [f'{time:%d/%m/%Y %H:%M}{separator}"{number}"' for time, number in zip(times, numbers, strict=True)]
+    numbers = [
+        f"{value / 100:,.2f}".translate(str.maketrans(",.", ".,") if comma else {})
+        for value in values
+    ]
+    rows = [
+        f'{time:%d/%m/%Y %H:%M}{separator}"{number}"'
+        for time, number in zip(times, numbers, strict=True)
+    ]
     random.shuffle(rows)
     found, volumes = read(tmp_path, "\n".join([f"time{separator}Bonn->Köln", *rows]))
-    assert (found, [m[0][1] for m in volumes]) == ([t.isoformat() for t in times], [value / 100 for value in values])
+    assert (found, [m[0][1] for m in volumes]) == (
+        [t.isoformat() for t in times],
+        [value / 100 for value in values],
+    )
 
 
 @given(st.integers(0, 80), st.integers(0, 5), st.text('"0-9,.:;/ \nTe>', max_size=3))
 def test_a_damaged_table_reads_or_is_refused_but_never_crashes(tmp_path, place, length, filler):
-    for text in (wide(*TIMES), "time,source,target,value\n2024-03-14,Bonn,Köln,3\n2024-03-15,Köln,Bonn,4.5\n"):
+    for text in (
+        wide(*TIMES),
+        "time,source,target,value\n2024-03-14,Bonn,Köln,3\n2024-03-15,Köln,Bonn,4.5\n",
+    ):
         try:
             assert np.min(read(tmp_path, text[:place] + filler + text[place + length :])[1]) >= 0
         except InputError as error:
@@ -133,8 +162,14 @@ def test_a_damaged_table_reads_or_is_refused_but_never_crashes(tmp_path, place, 
         (wide(*TIMES).replace("Köln->", "Kölln->"), "line 1.*did you mean 'Köln'"),
         (wide(*TIMES)[:-2], "line 3: has 2 fields"),
         (wide("5", "20"), "line 2.*--period"),
-        ("time,from,to,value\n2024-01-01,Bonn,Köln,1\n2024-01-01,Bonn,Köln,2\n", "line 3.*second volume"),
-        ('<!DOCTYPE a [<!ENTITY x SYSTEM "other.txt">]><TrafficMatrixFile>&x;</TrafficMatrixFile>', "entities"),
+        (
+            "time,from,to,value\n2024-01-01,Bonn,Köln,1\n2024-01-01,Bonn,Köln,2\n",
+            "line 3.*second volume",
+        ),
+        (
+            '<!DOCTYPE a [<!ENTITY x SYSTEM "other.txt">]><TrafficMatrixFile>&x;</TrafficMatrixFile>',
+            "entities",
+        ),
         (gzip.compress(wide(*TIMES).encode(), mtime=0)[:-12], "cut off"),
     ],
 )
@@ -178,7 +213,11 @@ def test_an_archive_that_ends_between_two_files_is_cut_off(tmp_path):
 def test_real_units_and_a_circuit_rate_replace_the_load(tmp_path):
     with pytest.raises(InputError, match="--unit"):
         Simulation(scenario(tmp_path, wide(*TIMES), circuit_gbps=100))
-    steps = Simulation(scenario(tmp_path, None, circuit_gbps=100, unit="Gbit/s", outlier_factor=0)).run().steps
+    steps = (
+        Simulation(scenario(tmp_path, None, circuit_gbps=100, unit="Gbit/s", outlier_factor=0))
+        .run()
+        .steps
+    )
     assert steps["offered"].tolist() == pytest.approx([12.365, 0.03])
 
 
@@ -191,7 +230,11 @@ FAULTY = "time,Bonn->Köln\n" + "".join(
 
 def test_inspect_names_each_fault(tmp_path):
     facts = inspect_inputs(scenario(tmp_path, FAULTY))
-    assert (facts["matrices"], facts["total_traffic"], facts["gaps"][0]["start"][11:]) == (6, 21, "00:45")
+    assert (facts["matrices"], facts["total_traffic"], facts["gaps"][0]["start"][11:]) == (
+        6,
+        21,
+        "00:45",
+    )
     assert (facts["empty"], facts["absurd"]) == (["2024-01-01T00:15"], ["2024-01-01T01:45"])
     assert facts["longest_clean_window"]["start"] == "2024-01-01T01:00"
 
@@ -210,9 +253,13 @@ def test_missing_data_is_never_zero_traffic(tmp_path, policy, expected):
 def test_convert_keeps_the_volumes_and_the_synthetic_label(tmp_path):
     convert_trace(Scenario(trace="synthetic"), tmp_path / "out.csv.gz", False)
     original, copy = (
-        inspect_inputs(Scenario(network="abilene", trace=trace)) for trace in ("synthetic", tmp_path / "out.csv.gz")
+        inspect_inputs(Scenario(network="abilene", trace=trace))
+        for trace in ("synthetic", tmp_path / "out.csv.gz")
     )
-    assert (copy["synthetic"], copy["total_traffic"]) == (True, pytest.approx(original["total_traffic"]))
+    assert (copy["synthetic"], copy["total_traffic"]) == (
+        True,
+        pytest.approx(original["total_traffic"]),
+    )
 
 
 def test_the_example_runs():
@@ -222,14 +269,22 @@ def test_the_example_runs():
 
 @pytest.mark.parametrize(
     ("network", "low", "high", "share"),
-    [("abilene", 0.8, 1.21, 0.23), ("geant", 0.77, 1.27, 0.29), ("nobel-germany", 0.47, 1.47, 0.38)],
+    [
+        ("abilene", 0.8, 1.21, 0.23),
+        ("geant", 0.77, 1.27, 0.29),
+        ("nobel-germany", 0.47, 1.47, 0.38),
+    ],
 )
 def test_synthetic_traffic_is_near_its_calibration(network, low, high, share):
     chosen = Scenario(network=network, days=1 if "germany" in network else 14)
     matrices = load_trace(chosen, load_topology(chosen)).matrices
     hourly = matrices.sum(axis=(1, 2)).reshape(-1, 24, 4).mean(axis=(0, 2))
-    assert (hourly.min(), hourly.max()) == pytest.approx(np.median(hourly) * np.array([low, high]), rel=0.15)
-    assert matrices.mean(axis=0).sum() / matrices.max(axis=0).sum() == pytest.approx(share, abs=0.07)
+    assert (hourly.min(), hourly.max()) == pytest.approx(
+        np.median(hourly) * np.array([low, high]), rel=0.15
+    )
+    assert matrices.mean(axis=0).sum() / matrices.max(axis=0).sum() == pytest.approx(
+        share, abs=0.07
+    )
 
 
 @pytest.mark.parametrize(
@@ -248,7 +303,9 @@ def test_synthetic_traffic_is_near_its_calibration(network, low, high, share):
 )
 def test_a_sample_has_the_total_of_its_text(name, pattern, unit):
     path = shared(f"data/formats/{name}")
-    text = (gzip.decompress(path.read_bytes()) if name.endswith("tgz") else path.read_bytes()).decode()
+    text = (
+        gzip.decompress(path.read_bytes()) if name.endswith("tgz") else path.read_bytes()
+    ).decode()
     assert inspect_inputs(Scenario(trace=path))["total_traffic"] == pytest.approx(
         unit * sum(map(float, re.findall(pattern, text)))
     )
@@ -259,15 +316,24 @@ def test_totem_is_in_kbit_and_its_diagonal_does_not_count(name):
     folder, total = shared(f"data/formats/totem/{name}"), 0
     for path in folder.iterdir():
         for source, block in re.findall(r'(?s)<src id="(.*?)">(.*?)</src>', path.read_text()):
-            total += sum(float(v) for target, v in re.findall(r'<dst id="(.*?)">(.*?)<', block) if target != source)
+            total += sum(
+                float(v)
+                for target, v in re.findall(r'<dst id="(.*?)">(.*?)<', block)
+                if target != source
+            )
     assert inspect_inputs(Scenario(trace=folder))["total_traffic"] == pytest.approx(total / 1000)
 
 
 def test_three_copies_of_abilenes_first_hour_agree():
     topology = load_topology(Scenario())
-    names = ("formats/sndlib/abilene-20040301.tgz", "formats/totem/abilene", "traces/abilene.csv.gz")
+    names = (
+        "formats/sndlib/abilene-20040301.tgz",
+        "formats/totem/abilene",
+        "traces/abilene.csv.gz",
+    )
     first, *others = (
-        load_inputs(Scenario(trace=shared(f"data/{name}"), days=1 / 24), topology).window for name in names
+        load_inputs(Scenario(trace=shared(f"data/{name}"), days=1 / 24), topology).window
+        for name in names
     )
     for other in others:
         assert (other.times == first.times).all()

@@ -25,7 +25,9 @@ def test_a_fourth_pair_needs_a_second_card():
 
 
 def test_transit_is_paid_once_a_router():
-    found = price(make_step("AB BC", {"AC": 0.5}), [circuit("AB"), circuit("BC", 1)], [("ABC", 0.5)])
+    found = price(
+        make_step("AB BC", {"AC": 0.5}), [circuit("AB"), circuit("BC", 1)], [("ABC", 0.5)]
+    )
     assert found.power == pytest.approx(2 * CIRCUIT + 0.5e-4)
 
 
@@ -52,7 +54,11 @@ def test_tiny_volumes_are_ignored():
         ({"previous": [circuit("AB")]}, [circuit("ABC", 0, 0)], "two circuits hold"),
         ({}, [circuit("AB", 0, 0), circuit("BA", 1, 0)], "faces two"),
         ({"previous": [circuit("AB")]}, [circuit("CBA", 0, 0)], "faces two"),
-        ({"channels": 1, "previous": [circuit("AB")]}, [circuit("ABC", 1, 0)], "1 channels but carries 2"),
+        (
+            {"channels": 1, "previous": [circuit("AB")]},
+            [circuit("ABC", 1, 0)],
+            "1 channels but carries 2",
+        ),
         ({"km": 1501}, [circuit("ABC")], "beyond the reach"),
         ({}, [circuit("AC")], "missing link"),
         ({}, [circuit("ABAB")], "loops"),
@@ -80,7 +86,8 @@ def test_audit_rejects_flows(flow, message):
 
 
 @pytest.mark.parametrize(
-    ("circuits", "bound", "message"), [([circuit("AB", 9, 9)], None, "not installed"), ([], 5.0, "above the cost")]
+    ("circuits", "bound", "message"),
+    [([circuit("AB", 9, 9)], None, "not installed"), ([], 5.0, "above the cost")],
 )
 def test_an_engine_with_an_invalid_answer_is_a_loud_error(circuits, bound, message):
     class Careless:

@@ -32,7 +32,10 @@ def opened(browser, folder):
     page, events = browser.new_context(offline=True).new_page(), []
     page.on("console", lambda message: events.append(message.text))
     page.on("pageerror", events.append)
-    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or events.append(request.url))
+    page.on(
+        "request",
+        lambda request: request.url.startswith(("file:", "data:")) or events.append(request.url),
+    )
     page.goto((folder / "report.html").as_uri())
     return page, events
 
@@ -42,7 +45,8 @@ def report(tmp_path, text):
     finish_here(read_plan(tmp_path / "grid.toml"), tmp_path / "out")
     findings = write_report(tmp_path / "out")
     return findings, {
-        exhibit["name"] for exhibit in json.loads((tmp_path / "out/figures/index.json").read_text())["exhibits"]
+        exhibit["name"]
+        for exhibit in json.loads((tmp_path / "out/figures/index.json").read_text())["exhibits"]
     }
 
 
@@ -51,7 +55,14 @@ def test_the_slider_moves_the_map_and_names_stay_text(browser, tmp_path):
     rows = [f"2024-01-01T00:{15 * k:02},{SCRIPT},B,{volume}" for k, volume in enumerate([1, 3, 2])]
     (tmp_path / "trace.csv").write_text("\n".join(["time,source,target,value", *rows]))
     run_to_folder(
-        Scenario(network=tmp_path / "net.csv", trace=tmp_path / "trace.csv", load=3, warmup=0, out=tmp_path), Quiet()
+        Scenario(
+            network=tmp_path / "net.csv",
+            trace=tmp_path / "trace.csv",
+            load=3,
+            warmup=0,
+            out=tmp_path,
+        ),
+        Quiet(),
     )
     hitless("report", tmp_path)
     page, events = opened(browser, tmp_path)
@@ -60,7 +71,8 @@ def test_the_slider_moves_the_map_and_names_stay_text(browser, tmp_path):
         page.fill("#slider", str(step))
         seen.append(
             page.eval_on_selector_all(
-                "#circuits path", "paths => paths.map(p => p.className.baseVal + p.textContent.slice(-2))"
+                "#circuits path",
+                "paths => paths.map(p => p.className.baseVal + p.textContent.slice(-2))",
             )
         )
     assert seen == [["up 1"], ["kept 1", "up 2"], ["kept 2", "down 1"]]
@@ -70,9 +82,13 @@ def test_the_slider_moves_the_map_and_names_stay_text(browser, tmp_path):
 
 def test_a_campaigns_page_has_findings_figures_and_the_way_to_rerun(browser, tmp_path):
     pair_scenario(tmp_path, [1, 4, 2, 3])
-    text = f'title = "{SCRIPT}"\n[scenario]\nnetwork = "pair.csv"\ntrace = "trace.csv"\nwarmup = 1\n'
+    text = (
+        f'title = "{SCRIPT}"\n[scenario]\nnetwork = "pair.csv"\ntrace = "trace.csv"\nwarmup = 1\n'
+    )
     _, names = report(
-        tmp_path, text + '[grid]\nload = [2, 4]\ndimensioning = [0.5, 1]\nengine = ["milp"]\npower = ["flat"]'
+        tmp_path,
+        text
+        + '[grid]\nload = [2, 4]\ndimensioning = [0.5, 1]\nengine = ["milp"]\npower = ["flat"]',
     )
     assert names == {
         "gaps",
@@ -85,9 +101,12 @@ def test_a_campaigns_page_has_findings_figures_and_the_way_to_rerun(browser, tmp
         "blocking-events",
     }
     assert all(
-        (tmp_path / f"out/figures/power.{suffix}").stat().st_size > 200 for suffix in ("pdf", "svg", "png", "csv")
+        (tmp_path / f"out/figures/power.{suffix}").stat().st_size > 200
+        for suffix in ("pdf", "svg", "png", "csv")
     )
-    blocked = pd.read_csv(tmp_path / "out/figures/blocked-share.csv").set_index("load")["blocked_share"]
+    blocked = pd.read_csv(tmp_path / "out/figures/blocked-share.csv").set_index("load")[
+        "blocked_share"
+    ]
     assert blocked[4] == pytest.approx(3 / 9)
     steps = load_results(tmp_path / "out").steps
     assert (steps["power_setting"][0], steps["power"][0]) == ("flat", pytest.approx(7 / 3))
@@ -96,14 +115,19 @@ def test_a_campaigns_page_has_findings_figures_and_the_way_to_rerun(browser, tmp
         SCRIPT,
         ["Findings", "Figures", "How to rerun it"],
     )
-    assert (events, page.evaluate("[...document.images].every(image => image.naturalWidth)")) == ([], True)
+    assert (events, page.evaluate("[...document.images].every(image => image.naturalWidth)")) == (
+        [],
+        True,
+    )
 
 
 def test_the_what_if_names_the_least_factor_that_meets_the_target(tmp_path):
     pair_scenario(tmp_path, [5, 5, 5, 10])
     text = '[scenario]\nnetwork = "pair.csv"\ntrace = "trace.csv"\nwarmup = 0\nload = 10\n'
     text += "[report]\nblocking_target = 0.1\n"
-    findings, names = report(tmp_path, text + '[grid]\ndimensioning = [0.6, 0.8, 1]\nengine = ["scaling", "groom"]')
+    findings, names = report(
+        tmp_path, text + '[grid]\ndimensioning = [0.6, 0.8, 1]\nengine = ["scaling", "groom"]'
+    )
     assert (
         "static routing needs a dimensioning factor of 0.8; reconfiguration (groom) needs a dimensioning "
         "factor of 0.8, which spares no" in findings[0]
@@ -113,7 +137,9 @@ def test_the_what_if_names_the_least_factor_that_meets_the_target(tmp_path):
 
 def test_each_of_an_operators_options_gets_its_figure(tmp_path):
     text = '[scenario]\nsteps = 6\npower = "400zr"\ncut_rate = 2000\n[grid]\n'
-    text += 'x = [{}, {guard = true}, {forecast = "recent"}, {cards = "packed"}, {churn_penalty = 1}]'
+    text += (
+        'x = [{}, {guard = true}, {forecast = "recent"}, {cards = "packed"}, {churn_penalty = 1}]'
+    )
     findings, names = report(tmp_path, text)
     assert names == {"guard", "forecast", "cards", "failures", "watts", "stability"}
     assert all("synthetic" in finding for finding in findings)
@@ -135,9 +161,16 @@ def test_each_study_has_a_report(tmp_path, study, settings, figure):
 
 
 @pytest.mark.parametrize(
-    ("savings", "verdict"), [([0.2, 0.32], "reproduced"), ([0.2, 0.4], "beaten"), ([0.1, 0.4], "not reproduced")]
+    ("savings", "verdict"),
+    [([0.2, 0.32], "reproduced"), ([0.2, 0.4], "beaten"), ([0.1, 0.4], "not reproduced")],
 )
 def test_a_claims_verdict_follows_from_the_figures(savings, verdict):
-    settings = {"network": "germany50", "power": "flat", "engine": "groom", "dimensioning": 1, "change_penalty": 1}
+    settings = {
+        "network": "germany50",
+        "power": "flat",
+        "engine": "groom",
+        "dimensioning": 1,
+        "change_penalty": 1,
+    }
     (claim,) = claims._savings(pd.DataFrame(settings | {"load": [1, 2], "saving": savings}))
     assert (claim.published, claim.verdict) == ("15 to 30 %", verdict)

@@ -13,12 +13,20 @@ from hitless.results.campaign_folder import CampaignFolder
 from hitless.runs import run_to_folder
 from tests.support import ROOT, Quiet, finish_here, pair_scenario
 
-MINE = ("notes.txt", "figures/sketch.png", "figures/power.pdf", "steps/notes.txt", "steps/00099.step.json")
+MINE = (
+    "notes.txt",
+    "figures/sketch.png",
+    "figures/power.pdf",
+    "steps/notes.txt",
+    "steps/00099.step.json",
+)
 
 
 @pytest.fixture
 def scenario(tmp_path):
-    return pair_scenario(tmp_path, [1, 3, 2, 1], load=3, engine="scaling", save_steps=True, out=tmp_path / "out")
+    return pair_scenario(
+        tmp_path, [1, 3, 2, 1], load=3, engine="scaling", save_steps=True, out=tmp_path / "out"
+    )
 
 
 def put(folder, *names):
@@ -28,7 +36,11 @@ def put(folder, *names):
 
 
 def files(folder):
-    return {str(path.relative_to(folder)) for path in folder.rglob("*") if path.is_file() and path.name != ".lock"}
+    return {
+        str(path.relative_to(folder))
+        for path in folder.rglob("*")
+        if path.is_file() and path.name != ".lock"
+    }
 
 
 def test_overwrite_deletes_the_run_and_its_report_and_nothing_else(scenario, tmp_path):
@@ -42,7 +54,9 @@ def test_overwrite_deletes_the_run_and_its_report_and_nothing_else(scenario, tmp
 
 
 @pytest.mark.parametrize("overwrite", [False, True])
-@pytest.mark.parametrize("name", ["steps.csv", "summary.json", "run.json", "day.png", "steps/00001.step.json"])
+@pytest.mark.parametrize(
+    "name", ["steps.csv", "summary.json", "run.json", "day.png", "steps/00001.step.json"]
+)
 def test_a_users_file_with_one_of_our_names_is_never_replaced(scenario, tmp_path, name, overwrite):
     put(tmp_path / "out", name)
     with pytest.raises(InputError, match=f"{name}: Hitless did not write this") as refusal:
@@ -82,7 +96,9 @@ def cut_off(path, lines, extra=0):
         ("summary.json", 3, 0),
     ],
 )
-def test_a_cut_off_file_is_called_damaged_and_the_run_is_done_again(scenario, tmp_path, name, lines, extra):
+def test_a_cut_off_file_is_called_damaged_and_the_run_is_done_again(
+    scenario, tmp_path, name, lines, extra
+):
     out = tmp_path / "out"
     whole = run_to_folder(scenario, Quiet())[1]
     cut_off(out / name, lines, extra)

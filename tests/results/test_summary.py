@@ -128,12 +128,22 @@ def test_a_network_that_lights_nothing_has_no_saving():
 
 def test_a_warm_up_alone_has_no_figures():
     summary = summarise(pd.DataFrame(ROWS).head(1), SCENARIO)
-    assert (summary["saving"], summary["blocked_share"], summary["comparable"]) == (None, None, None)
+    assert (summary["saving"], summary["blocked_share"], summary["comparable"]) == (
+        None,
+        None,
+        None,
+    )
 
 
 @pytest.mark.parametrize(
     ("ours", "theirs", "expected"),
-    [(0.001, 0, True), (0.0011, 0, False), (0, 0.0011, False), (0.301, 0.3, True), (0.5, 0.5, True)],
+    [
+        (0.001, 0, True),
+        (0.0011, 0, False),
+        (0, 0.0011, False),
+        (0.301, 0.3, True),
+        (0.5, 0.5, True),
+    ],
 )
 def test_sides_are_comparable_within_a_thousandth(ours, theirs, expected):
     assert comparable(ours, theirs) is expected

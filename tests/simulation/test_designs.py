@@ -34,22 +34,40 @@ def write_table(path, rows, random):
 
 def write_inputs(folder, network_form, trace_form, random):
     """The same network, nodes, traffic and cuts; in another order of everything, given a `random`."""
-    links = [dict(zip(("source", "target"), shuffled(ends, random), strict=True), km=km) for *ends, km in LINKS]
-    nodes = [{"name": name, "longitude": 3.5 * k, "latitude": 50 + k % 3} for k, name in enumerate(NAMES)]
-    inputs = {"nodes": write_table(folder / "nodes.csv", nodes, random), "network": folder / f"net.{network_form}"}
+    links = [
+        dict(zip(("source", "target"), shuffled(ends, random), strict=True), km=km)
+        for *ends, km in LINKS
+    ]
+    nodes = [
+        {"name": name, "longitude": 3.5 * k, "latitude": 50 + k % 3} for k, name in enumerate(NAMES)
+    ]
+    inputs = {
+        "nodes": write_table(folder / "nodes.csv", nodes, random),
+        "network": folder / f"net.{network_form}",
+    }
     if network_form == "csv":
         write_table(inputs["network"], links, random)
     else:
         graph = nx.Graph()
         graph.add_nodes_from(shuffled(NAMES, random))
-        graph.add_edges_from((link["source"], link["target"], {"km": link["km"]}) for link in shuffled(links, random))
+        graph.add_edges_from(
+            (link["source"], link["target"], {"km": link["km"]}) for link in shuffled(links, random)
+        )
         {"gml": nx.write_gml, "graphml": nx.write_graphml}[network_form](graph, inputs["network"])
     pairs = list(permutations(NAMES, 2))
-    by_time = [(time, dict(zip(pairs, row, strict=True))) for time, row in zip(TIMES, VOLUMES, strict=True)]
+    by_time = [
+        (time, dict(zip(pairs, row, strict=True))) for time, row in zip(TIMES, VOLUMES, strict=True)
+    ]
     if trace_form == "wide":
-        rows = [{"time": time} | {f"{a}->{b}": v for (a, b), v in row.items()} for time, row in by_time]
+        rows = [
+            {"time": time} | {f"{a}->{b}": v for (a, b), v in row.items()} for time, row in by_time
+        ]
     else:
-        rows = [{"time": t, "source": a, "target": b, "value": v} for t, row in by_time for (a, b), v in row.items()]
+        rows = [
+            {"time": t, "source": a, "target": b, "value": v}
+            for t, row in by_time
+            for (a, b), v in row.items()
+        ]
     if trace_form != "synthetic":
         inputs["trace"] = write_table(folder / "trace.csv", rows, random)
     cuts = [link | {"start": 70 + 40 * k, "end": 150} for k, link in enumerate(links[:2])]
@@ -64,8 +82,17 @@ def write_inputs(folder, network_form, trace_form, random):
     st.sampled_from(["thesis"] * 5 + ["tight"]),
     st.randoms(use_true_random=False),
 )
-def test_no_result_depends_on_the_order_of_any_input(tmp_path, network_form, trace_form, engine, design, random):
-    options = {"engine": engine, "design": design, "load": 0.4, "interval": 60, "steps": 4, "cut_rate": 900}
+def test_no_result_depends_on_the_order_of_any_input(
+    tmp_path, network_form, trace_form, engine, design, random
+):
+    options = {
+        "engine": engine,
+        "design": design,
+        "load": 0.4,
+        "interval": 60,
+        "steps": 4,
+        "cut_rate": 900,
+    }
     results = []
     for order in (None, random):
         inputs = write_inputs(tmp_path, network_form, trace_form, order)
@@ -75,12 +102,18 @@ def test_no_result_depends_on_the_order_of_any_input(tmp_path, network_form, tra
 
 
 @settings(max_examples=6)
-@given(st.integers(0, 99), st.sampled_from(["groom", "anneal", "bypass"]), st.randoms(use_true_random=False))
+@given(
+    st.integers(0, 99),
+    st.sampled_from(["groom", "anneal", "bypass"]),
+    st.randoms(use_true_random=False),
+)
 def test_no_solution_depends_on_the_order_of_a_step_file(tmp_path, seed, engine, random):
     document = step_document(random_step(seed, 7, ports=(6, 10), channels=4))
     answers = []
     for order in (None, random):
-        lists = {key: shuffled(document[key], order) for key in ("nodes", "links", "demands", "previous")}
+        lists = {
+            key: shuffled(document[key], order) for key in ("nodes", "links", "demands", "previous")
+        }
         (tmp_path / "step.json").write_text(json.dumps(document | lists))
         step = read_step(tmp_path / "step.json")
         solution = solution_document(step, solve(step, engine))
@@ -105,14 +138,18 @@ def test_python_callers_keep_the_numbering_of_their_own_graph():
             return trace[0]
 
     scenario = Scenario(headroom="none")
-    records = list(Simulation(scenario, engine=Mine(), forecaster=Mine(), network=graph, trace=trace))
+    records = list(
+        Simulation(scenario, engine=Mine(), forecaster=Mine(), network=graph, trace=trace)
+    )
     assert seen == [(("C", "A", "B"), 1)] * 5
     assert [circuit.link for circuit in records[-1].solution.configuration.circuits] == [(0, 1)]
     assert (records[-1].step.network.names, records[-1].row["blocked"]) == (("C", "A", "B"), 0)
 
 
 def facts(**options):
-    results = Simulation(Scenario(**{"engine": "scaling", "steps": 12, "cut_rate": 600} | options)).run()
+    results = Simulation(
+        Scenario(**{"engine": "scaling", "steps": 12, "cut_rate": 600} | options)
+    ).run()
     traffic = (results.steps["offered"].tolist(), results.steps["cuts"].tolist())
     return traffic, results.steps["always_on_power"].tolist()
 
@@ -121,14 +158,17 @@ def test_each_seed_moves_only_its_own_part():
     traffic, design = facts()
     assert facts(seed=5, traffic_seed=0) == (traffic, design)
     assert facts(seed=5) == facts(traffic_seed=5)
-    assert all(ours != theirs for ours, theirs in zip(facts(traffic_seed=5)[0], traffic, strict=True))
+    assert all(
+        ours != theirs for ours, theirs in zip(facts(traffic_seed=5)[0], traffic, strict=True)
+    )
     other_traffic, other_design = facts(design_seed=1)
     assert (other_traffic == traffic, other_design == design) == (True, False)
 
 
 def test_a_tight_design_needs_less_hardware_and_serves_the_baseline_too():
     thesis, tight = (
-        Simulation(Scenario(engine="scaling", steps=6, design=design)).run().summary for design in ("thesis", "tight")
+        Simulation(Scenario(engine="scaling", steps=6, design=design)).run().summary
+        for design in ("thesis", "tight")
     )
     assert tight["installed_port_pairs"] < thesis["installed_port_pairs"]
     assert (tight["saving"], tight["blocked_share"]) == (0, 0)
@@ -148,7 +188,9 @@ def test_repetitions_vary_the_design_unless_the_grid_sets_it(tmp_path, text, see
     assert [(s.seed, s.design_seed, s.seed_of_traffic) for s in scenarios] == seeds
 
 
-@pytest.mark.parametrize(("options", "warns"), [({"steps": 96}, 0), ({"steps": 97}, 1), ({"steps": 97, "days": 2}, 0)])
+@pytest.mark.parametrize(
+    ("options", "warns"), [({"steps": 96}, 0), ({"steps": 97}, 1), ({"steps": 97, "days": 2}, 0)]
+)
 def test_steps_that_stretch_the_synthetic_window_get_a_warning(options, warns):
     simulation = Simulation(Scenario(engine="scaling", **options))
     simulation.step()

@@ -14,7 +14,10 @@ from hitless.studies.delay.routes import Demand, Routes
 from hitless.studies.networks import load_network
 
 LENGTHS = {(0, 1): 400.0, (1, 2): 400.0, (0, 2): 600.0}
-TRIANGLE = Network(("a", "b", "c"), tuple(Link(*hop, km) for pair, km in LENGTHS.items() for hop in (pair, pair[::-1])))
+TRIANGLE = Network(
+    ("a", "b", "c"),
+    tuple(Link(*hop, km) for pair, km in LENGTHS.items() for hop in (pair, pair[::-1])),
+)
 DEMAND = Demand(0, (0, 2), 5.0)
 
 
@@ -30,25 +33,42 @@ def objective(chosen, demands, old=None):
 
 @pytest.mark.parametrize(
     ("name", "mean", "counts"),
-    [("geant-europe", 7.7, [(48, 17), (128, 98), (191, 186)]), ("abilene", 10.8, [(14, 0), (36, 9), (61, 54)])],
+    [
+        ("geant-europe", 7.7, [(48, 17), (128, 98), (191, 186)]),
+        ("abilene", 10.8, [(14, 0), (36, 9), (61, 54)]),
+    ],
 )
 def test_the_path_statistics(name, mean, counts):
     routes = Routes(load_network(name))
     assert round(routes.mean_delay, 1) == mean
     for factor, expected in zip((0.5, 1, 2), counts, strict=True):
-        choices = [len(routes.paths(pair, factor * routes.mean_delay)) for pair in routes.pairs if pair[0] < pair[1]]
+        choices = [
+            len(routes.paths(pair, factor * routes.mean_delay))
+            for pair in routes.pairs
+            if pair[0] < pair[1]
+        ]
         assert (sum(n > 0 for n in choices), sum(n > 1 for n in choices)) == expected
 
 
 def test_a_path_has_every_cutting_within_reach():
     network = load_network("ring-9")
-    assert [len(Routes(network, reach).cuttings((0, 1, 2, 3, 4))) for reach in (400, 200, 50)] == [8, 5, 1]
+    assert [len(Routes(network, reach).cuttings((0, 1, 2, 3, 4))) for reach in (400, 200, 50)] == [
+        8,
+        5,
+        1,
+    ]
 
 
 def test_the_worked_example():
     assert objective(controller(), [DEMAND]) == ({DEMAND: ((0, 1, 2),)}, pytest.approx(2.0002))
-    assert objective(controller(700), [DEMAND]) == ({DEMAND: ((0, 1), (1, 2))}, pytest.approx(2.0004))
-    assert objective(controller(700, use_slack=False), [DEMAND]) == ({DEMAND: ((0, 2),)}, pytest.approx(0.0002))
+    assert objective(controller(700), [DEMAND]) == (
+        {DEMAND: ((0, 1), (1, 2))},
+        pytest.approx(2.0004),
+    )
+    assert objective(controller(700, use_slack=False), [DEMAND]) == (
+        {DEMAND: ((0, 2),)},
+        pytest.approx(0.0002),
+    )
 
 
 def test_an_ended_demand_holds_its_wavelength_for_one_more_step():
@@ -64,9 +84,15 @@ def test_strict_ports_count_the_migration():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_stages_equal_a_brute_force(seed):
-    rng, chosen = np.random.default_rng(seed), controller(wavelengths=2, high_util=0.5, strict_ports=seed > 3)
+    rng, chosen = (
+        np.random.default_rng(seed),
+        controller(wavelengths=2, high_util=0.5, strict_ports=seed > 3),
+    )
     rate = (1.0, 0.5)[seed % 2]
-    drawn = [Demand(k, tuple(rng.choice(3, 2, replace=False).tolist()), (None, 5.0)[k % 2], rate) for k in range(6)]
+    drawn = [
+        Demand(k, tuple(rng.choice(3, 2, replace=False).tolist()), (None, 5.0)[k % 2], rate)
+        for k in range(6)
+    ]
     old, demands = chosen.decide(drawn[:3], {})[0], drawn[1:]
 
     def rank(routing):
@@ -74,19 +100,33 @@ def test_the_stages_equal_a_brute_force(seed):
 
     def fits(routing):
         loads = {}
-        for demand, option in [*old.items(), *(entry for entry in routing.items() if old.get(entry[0]) != entry[1])]:
+        for demand, option in [
+            *old.items(),
+            *(entry for entry in routing.items() if old.get(entry[0]) != entry[1]),
+        ]:
             loads |= {path: loads.get(path, 0) + demand.rate for path in option}
-        hops = [hop for path, load in loads.items() for hop in pairwise(path) for _ in range(int(np.ceil(load)))]
+        hops = [
+            hop
+            for path, load in loads.items()
+            for hop in pairwise(path)
+            for _ in range(int(np.ceil(load)))
+        ]
         return all(hops.count(hop) <= 2 for hop in hops)
 
     options = [
         [
-            *(o for p in chosen.routes.paths(d.pair, d.limit_ms) for o in chosen.routes.cuttings(p)),
+            *(
+                o
+                for p in chosen.routes.paths(d.pair, d.limit_ms)
+                for o in chosen.routes.cuttings(p)
+            ),
             *[None] * (d not in old),
         ]
         for d in demands
     ]
-    routings = ({d: o for d, o in zip(demands, choice, strict=True) if o} for choice in product(*options))
+    routings = (
+        {d: o for d, o in zip(demands, choice, strict=True) if o} for choice in product(*options)
+    )
     assert rank(chosen.decide(demands, old)[0]) == min(map(rank, filter(fits, routings)))
 
 
@@ -106,7 +146,9 @@ def test_the_check_rejects_each_breach(old, new, message):
 
 
 def test_a_run_offers_its_load_and_reduces_slack():
-    options = study.Options(network="ring-4", load=0.3, wavelengths=8, holding=2, steps=40, warmup=6, delay_factor=3)
+    options = study.Options(
+        network="ring-4", load=0.3, wavelengths=8, holding=2, steps=40, warmup=6, delay_factor=3
+    )
     summary, rows = study.run(options, study.load(options))
     assert summary["demands"] * 4 / 3 / (8 * 8) == pytest.approx(0.3, rel=0.2)
     assert (summary["slack_reduction"] > 0, len(rows)) == (True, 46)

@@ -33,7 +33,11 @@ def snapshots(**settings):
 
 @pytest.mark.parametrize("method", [*VARIANTS, "exact"])
 def test_the_long_arc_of_the_example_goes(method):
-    release = exact(EXAMPLE, Effort())[0] if method == "exact" else grasp(EXAMPLE, method, np.random.default_rng(0))
+    release = (
+        exact(EXAMPLE, Effort())[0]
+        if method == "exact"
+        else grasp(EXAMPLE, method, np.random.default_rng(0))
+    )
     assert release == Release(frozenset([2]), {0: (0,), 1: (1,), 2: (0, 1)})
 
 
@@ -45,7 +49,9 @@ def test_the_sixteen_node_network():
 @pytest.mark.parametrize("policy", ["metric", "direct-first"])
 def test_every_method_migrates_safely_and_none_beats_the_exact_model(policy):
     for snapshot in snapshots(network="mesh-6", erlang=14, policy=policy, periods=3):
-        results = {name: grasp(snapshot, name, np.random.default_rng(1), patience=5) for name in VARIANTS}
+        results = {
+            name: grasp(snapshot, name, np.random.default_rng(1), patience=5) for name in VARIANTS
+        }
         for release in results.values():
             check_migration(snapshot, release, migration(snapshot, release))
             assert snapshot.cost(release) <= snapshot.cost(results["greedy"])
@@ -93,7 +99,10 @@ def test_the_policies_differ_on_a_request_that_arcs_could_carry(direct_first, ar
 def test_blocking_on_one_link_is_erlang_b():
     settings = {"erlang": 6, "capacity": 1, "bandwidths": (1,), "periods": 150}
     network = make_step("AB", {}).network
-    samples = [study.simulate(study.Options(seed=seed, **settings), network, bool)["blocking"] for seed in range(20)]
+    samples = [
+        study.simulate(study.Options(seed=seed, **settings), network, bool)["blocking"]
+        for seed in range(20)
+    ]
     terms = [6**k / math.factorial(k) for k in range(9)]
     half_width = 2.093 * np.std(samples, ddof=1) / math.sqrt(20)
     assert abs(np.mean(samples) - terms[-1] / sum(terms)) < half_width < 0.015

@@ -66,17 +66,25 @@ def test_changes_count_lightpaths_and_moved_fractions():
 def test_the_synthetic_day_has_the_stated_shape():
     matrices = traffic.scaled(traffic.synthetic(30, 2, 1, 0), 5)
     means = matrices.sum(axis=(1, 2)) / (30 * 29)
-    assert means / 5 == pytest.approx([0.1, 0.1, 0.1, 0.23, 0.79, 0.99, 1, 1, 1, 0.99, 0.79, 0.23], abs=0.02)
+    assert means / 5 == pytest.approx(
+        [0.1, 0.1, 0.1, 0.23, 0.79, 0.99, 1, 1, 1, 0.99, 0.79, 0.23], abs=0.02
+    )
 
 
 def test_the_measured_week_has_one_atlanta():
-    data = study.load(study.Options(network="abilene", trace=str(shared("data/traces/abilene.csv.gz"))))
+    data = study.load(
+        study.Options(network="abilene", trace=str(shared("data/traces/abilene.csv.gz")))
+    )
     assert (data.matrices.shape, data.synthetic) == ((168, 11, 11), False)
 
 
 def test_the_engine_resizes_only_between_epochs(tmp_path):
     steps = (
-        Simulation(pair_scenario(tmp_path, [1, 3, 1, 2], load=3, engine="stable", epoch_steps=2, repeat=2)).run().steps
+        Simulation(
+            pair_scenario(tmp_path, [1, 3, 1, 2], load=3, engine="stable", epoch_steps=2, repeat=2)
+        )
+        .run()
+        .steps
     )
     assert steps["circuits"].tolist() == [3, 3, 2, 2] * 2
 

@@ -35,7 +35,10 @@ def entry_for(point: Point, work: Work, folder: CampaignFolder | None, watcher: 
 
 
 def survey(
-    plan: Plan, folder: CampaignFolder | None, watcher: Watcher, source: Simulations | StudyRuns | None = None
+    plan: Plan,
+    folder: CampaignFolder | None,
+    watcher: Watcher,
+    source: Simulations | StudyRuns | None = None,
 ) -> list[Entry]:
     """Read the inputs, unless `source` has them, and see which points the folder already holds."""
     if source is None:
@@ -82,7 +85,12 @@ class CampaignRun:
     """
 
     def __init__(
-        self, plan: Plan, folder: CampaignFolder, watcher: Watcher, command: str, entries: list[Entry]
+        self,
+        plan: Plan,
+        folder: CampaignFolder,
+        watcher: Watcher,
+        command: str,
+        entries: list[Entry],
     ) -> None:
         self.plan, self.folder, self.watcher, self.command = plan, folder, watcher, command
         self.entries = entries
@@ -108,27 +116,43 @@ class CampaignRun:
 
     def store(self) -> None:
         points = [
-            {"labels": e.point.labels, "key": e.work and e.work.key, "error": e.error and str(e.error)}
+            {
+                "labels": e.point.labels,
+                "key": e.work and e.work.key,
+                "error": e.error and str(e.error),
+            }
             for e in self.entries[: len(self.plan.points)]
         ]
         facts = {"title": self.plan.title, "study": self.plan.study, "report": self.plan.report}
-        self.folder.write(facts | {"command": self.command, "file": self.plan.text, "points": points})
+        self.folder.write(
+            facts | {"command": self.command, "file": self.plan.text, "points": points}
+        )
 
     def run(self, workers: int | None, scheduler: str | None) -> None:
         self.store()
         for key, twins in self.by_key.items():
             if not twins[0].finished and twins[0].work:
-                self.jobs[twins[0].work.start(self.folder.run_path(key), partial(self._report, twins))] = twins
+                self.jobs[
+                    twins[0].work.start(self.folder.run_path(key), partial(self._report, twins))
+                ] = twins
         if not self.jobs:
             return
         threads = max(getattr(entry.point.settings, "threads", 1) for entry in self.entries)
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        cores = (
+            len(os.sched_getaffinity(0))
+            if hasattr(os, "sched_getaffinity")
+            else os.cpu_count() or 1
+        )
         workers = workers or max(1, min(cores // threads, len(self.jobs)))
-        self.watcher.stage(f"Connecting to {scheduler}" if scheduler else f"Starting {workers} local workers")
+        self.watcher.stage(
+            f"Connecting to {scheduler}" if scheduler else f"Starting {workers} local workers"
+        )
         with connect(workers, scheduler) as client:
             self.watcher.stage(f"Running {len(self.jobs)} of {len(self.entries)} jobs")
             self._report([], 0)
-            Runner(client, self._ended, lambda: self.watcher.stage("Waiting for workers")).run(list(self.jobs))
+            Runner(client, self._ended, lambda: self.watcher.stage("Waiting for workers")).run(
+                list(self.jobs)
+            )
 
     def _report(self, twins: list[Entry], done: int) -> None:
         for entry in twins:

@@ -48,7 +48,9 @@ def _work(work: _Parcel, bulk: _Parcel, expected: str) -> _Parcel:
     """Failures come back as values: Dask would print each one's traceback."""
     try:
         if version("hitless") != expected:
-            raise HitlessError(f"a worker has Hitless {version('hitless')}, and this machine {expected}")
+            raise HitlessError(
+                f"a worker has Hitless {version('hitless')}, and this machine {expected}"
+            )
         return _Parcel(work.content(bulk.content))
     except HitlessError as error:
         return _Parcel(error)
@@ -61,14 +63,19 @@ def connect(workers: int, scheduler: str | None) -> Iterator["Client"]:
     import dask
     from distributed import Client, LocalCluster
 
-    quiet = {"distributed.worker.profile.enabled": False, "distributed.admin.large-graph-warning-threshold": "8GB"}
+    quiet = {
+        "distributed.worker.profile.enabled": False,
+        "distributed.admin.large-graph-warning-threshold": "8GB",
+    }
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     with dask.config.set(quiet), warnings.catch_warnings(action="ignore"):
         if scheduler:
             try:
                 client = Client(scheduler, timeout=10, set_as_default=False)
             except (OSError, ValueError) as error:
-                raise InputError(f"--scheduler {scheduler}: no Dask scheduler answers there ({error})") from None
+                raise InputError(
+                    f"--scheduler {scheduler}: no Dask scheduler answers there ({error})"
+                ) from None
             with client:
                 yield client
             return
@@ -93,7 +100,10 @@ class Runner:
     """Keeps the workers busy. `ended` hears of each job, with its error if it failed."""
 
     def __init__(
-        self, client: "Client", ended: Callable[[Job, Exception | None], None], idle: Callable[[], None]
+        self,
+        client: "Client",
+        ended: Callable[[Job, Exception | None], None],
+        idle: Callable[[], None],
     ) -> None:
         self.client, self.ended, self.idle = client, ended, idle
         self._bulks: dict[str, Any] = {}
@@ -105,7 +115,9 @@ class Runner:
         waiting = deque(jobs)
         while waiting or self._flying:
             if self.client.status != "running":
-                raise HitlessError("the Dask scheduler has gone; run the same command again to go on")
+                raise HitlessError(
+                    "the Dask scheduler has gone; run the same command again to go on"
+                )
             threads = sum(self.client.nthreads().values())
             while waiting and len(self._flying) <= threads:
                 self._advance(waiting.popleft(), None)
@@ -121,7 +133,9 @@ class Runner:
         try:
             result = future.result().content
         except Exception as error:  # Such as a call that killed one worker after another.
-            result = HitlessError(f"{type(error).__name__}: {str(error).splitlines()[0] if str(error) else ''}")
+            result = HitlessError(
+                f"{type(error).__name__}: {str(error).splitlines()[0] if str(error) else ''}"
+            )
         if key:
             self._shared[key] = result
         for job in jobs:

@@ -19,7 +19,10 @@ def _points(scenario: Scenario, designs: int) -> list[Point]:
     def on_each_design(settings: Scenario) -> list[Point]:
         seeds = range(scenario.design_seed, scenario.design_seed + designs)
         return [
-            Point({"design_seed": seed, "engine": settings.engine}, settings.model_copy(update={"design_seed": seed}))
+            Point(
+                {"design_seed": seed, "engine": settings.engine},
+                settings.model_copy(update={"design_seed": seed}),
+            )
             for seed in seeds
         ]
 
@@ -38,9 +41,16 @@ def _make_room(folder: CampaignFolder, key: str, overwrite: bool) -> None:
     description = folder.description()
     earlier = description["report"]["comparison"]
     if overwrite:
-        folder.clear([*(point["key"] for point in description["points"] if point["key"]), *earlier["bound_keys"]])
+        folder.clear(
+            [
+                *(point["key"] for point in description["points"] if point["key"]),
+                *earlier["bound_keys"],
+            ]
+        )
     elif earlier["key"] != key:
-        raise InputError(f"{folder.path}: holds another comparison; use another --out, or add --overwrite")
+        raise InputError(
+            f"{folder.path}: holds another comparison; use another --out, or add --overwrite"
+        )
 
 
 def compare(
@@ -58,17 +68,23 @@ def compare(
     source = Simulations()
     case, inputs_key = source.case(unbounded)
     if case.steps <= scenario.warmup:
-        raise InputError(f"all {case.steps} steps are warm-up, which leaves nothing to compare; lower --warmup")
+        raise InputError(
+            f"all {case.steps} steps are warm-up, which leaves nothing to compare; lower --warmup"
+        )
     bounding = bounding_work(case, inputs_key) if scenario.bound else []
     key = key_of(case)
-    report = ReportSettings().model_dump() | {"comparison": {"key": key, "bound_keys": [w.key for w in bounding]}}
+    report = ReportSettings().model_dump() | {
+        "comparison": {"key": key, "bound_keys": [w.key for w in bounding]}
+    }
     plan = Plan("The ladder", MAIN_STUDY, _points(unbounded, designs), report, "")
 
     folder = CampaignFolder(Path(scenario.out) if scenario.out else new_folder("compare"))
     with locked(folder.path):
         _make_room(folder, key, overwrite)
         entries = survey(plan, folder, watcher, source)
-        entries += [entry_for(Point({"bound": True}, unbounded), work, folder, watcher) for work in bounding]
+        entries += [
+            entry_for(Point({"bound": True}, unbounded), work, folder, watcher) for work in bounding
+        ]
         CampaignRun(plan, folder, watcher, command, entries).finish(workers, None)
     for entry in entries:
         if entry.error:

@@ -24,7 +24,12 @@ from hitless.results.run_folder import Batch, RunFolder
 from hitless.runs import uninterrupted
 from hitless.simulation.description import describe, digest, key_of
 from hitless.simulation.dimensioning import Design
-from hitless.simulation.opponents import always_on_rows, baseline_rows, reference_design, reference_key
+from hitless.simulation.opponents import (
+    always_on_rows,
+    baseline_rows,
+    reference_design,
+    reference_key,
+)
 from hitless.simulation.replay import Replay
 from hitless.simulation.setup import Case
 from hitless.simulation.simulation import records
@@ -53,7 +58,11 @@ class Simulations:
 
     def case(self, scenario: Scenario) -> tuple[Case, str]:
         """A scenario with its inputs, and the key under which they travel to the workers."""
-        synthetic = (scenario.seed_of_traffic, synthetic_days(scenario)) if scenario.trace == "synthetic" else ()
+        synthetic = (
+            (scenario.seed_of_traffic, synthetic_days(scenario))
+            if scenario.trace == "synthetic"
+            else ()
+        )
         name = digest(scenario.model_dump(mode="json", include=set(INPUT_KEYS)), synthetic)
         if name not in self._inputs:
             try:
@@ -73,9 +82,13 @@ class Simulations:
         return Work(key_of(case), case.steps, case.warnings, partial(_simulate, case, name))
 
 
-def case_call(case: Case, inputs_key: str, work: Callable[..., Any], *arguments: Any, key: str | None = None) -> Call:
+def case_call(
+    case: Case, inputs_key: str, work: Callable[..., Any], *arguments: Any, key: str | None = None
+) -> Call:
     """A worker's call of `work(case, *arguments)`. Calls with one key are made once."""
-    return Call(partial(_on_case, case.scenario, case.power, work, arguments), case.inputs, inputs_key, key)
+    return Call(
+        partial(_on_case, case.scenario, case.power, work, arguments), case.inputs, inputs_key, key
+    )
 
 
 def _simulate(case: Case, inputs_key: str, path: Path, report: Callable[[int], None]) -> Job:
@@ -94,7 +107,10 @@ def _simulate(case: Case, inputs_key: str, path: Path, report: Callable[[int], N
     always_on = yield call(_always_on, design, key=f"always-on-{description['ladder_key']}")
     while (done := checkpoint.steps if checkpoint else 0) < case.steps:
         report(done)
-        opponents = [baseline[step] | always_on[step] for step in range(done, min(done + _MOST_STEPS, case.steps))]
+        opponents = [
+            baseline[step] | always_on[step]
+            for step in range(done, min(done + _MOST_STEPS, case.steps))
+        ]
         batch = yield call(_stretch, design, checkpoint, opponents)
         with uninterrupted():
             folder.append(batch)
@@ -104,7 +120,11 @@ def _simulate(case: Case, inputs_key: str, path: Path, report: Callable[[int], N
 
 
 def _on_case(
-    scenario: Scenario, power: PowerModel, work: Callable[..., Any], arguments: tuple[Any, ...], inputs: Inputs
+    scenario: Scenario,
+    power: PowerModel,
+    work: Callable[..., Any],
+    arguments: tuple[Any, ...],
+    inputs: Inputs,
 ) -> Any:
     return work(Case(scenario, inputs, power), *arguments)
 
@@ -117,7 +137,9 @@ def _always_on(case: Case, design: Design) -> list[Row]:
     return list(always_on_rows(case, design))
 
 
-def _stretch(case: Case, design: Design, checkpoint: Checkpoint | None, opponents: list[Row]) -> Batch:
+def _stretch(
+    case: Case, design: Design, checkpoint: Checkpoint | None, opponents: list[Row]
+) -> Batch:
     replay, batch = Replay(case, design, None, checkpoint), Batch()
     began, limit = time.monotonic(), None
     for record in records(replay, opponents):
@@ -135,16 +157,22 @@ class StudyRuns:
         self._loaded: dict[str, Any] = {}
 
     def prepare(self, options: Settings) -> Work:
-        source = digest(options.model_dump(mode="json", include=getattr(study(self.name), "INPUT_KEYS", None)))
+        source = digest(
+            options.model_dump(mode="json", include=getattr(study(self.name), "INPUT_KEYS", None))
+        )
         if source not in self._loaded:
             self._loaded[source] = study(self.name).load(options)
         data = self._loaded[source]
         content = hashlib.sha256(pickle.dumps(data, protocol=4)).hexdigest()
-        settings = options.model_dump(mode="json", exclude={"network", "trace"}, exclude_defaults=True)
+        settings = options.model_dump(
+            mode="json", exclude={"network", "trace"}, exclude_defaults=True
+        )
         key = digest(self.name, settings, content, version("hitless"))
 
         def start(path: Path, report: Callable[[int], None]) -> Job:
             summary, rows = yield Call(partial(study(self.name).run, options), data, content)
-            write_study_result(path, summary, rows, {"scenario": options.model_dump(mode="json"), "key": key})
+            write_study_result(
+                path, summary, rows, {"scenario": options.model_dump(mode="json"), "key": key}
+            )
 
         return Work(key, 1, getattr(data, "warnings", []), start)

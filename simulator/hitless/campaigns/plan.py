@@ -12,7 +12,15 @@ from pydantic import Field
 
 from hitless.inputs.files import read_text
 from hitless.inputs.scenario import Scenario, anchored
-from hitless.inputs.validation import AtLeastOne, Settings, read_toml, require_format, suggestion, tidy_keys, validate
+from hitless.inputs.validation import (
+    AtLeastOne,
+    Settings,
+    read_toml,
+    require_format,
+    suggestion,
+    tidy_keys,
+    validate,
+)
 from hitless.model.errors import InputError
 from hitless.results.campaign_folder import MAIN_STUDY
 from hitless.studies.registry import STUDIES, study
@@ -44,7 +52,9 @@ class Point:
     settings: Settings
 
     def __str__(self) -> str:
-        return " ".join(f"{key}={value}" for key, value in self.labels.items()) or "the one scenario"
+        return (
+            " ".join(f"{key}={value}" for key, value in self.labels.items()) or "the one scenario"
+        )
 
 
 @dataclass(frozen=True)
@@ -63,7 +73,10 @@ class _Draft:
         self.path, self.repetitions = path, file.repetitions
         self.has_designs = file.study == MAIN_STUDY
         self.fixed = tidy_keys(file.scenario, path)
-        self.grids = [tidy_keys(grid, path) for grid in (file.grid if isinstance(file.grid, list) else [file.grid])]
+        self.grids = [
+            tidy_keys(grid, path)
+            for grid in (file.grid if isinstance(file.grid, list) else [file.grid])
+        ]
         self.from_command_line: set[str] = set()
 
     def override(self, key: str, value: Any) -> None:
@@ -75,7 +88,8 @@ class _Draft:
             for axis, entries in grid.items():
                 if isinstance(entries, list):
                     grid[axis] = [
-                        {k: v for k, v in e.items() if k != key} if isinstance(e, dict) else e for e in entries
+                        {k: v for k, v in e.items() if k != key} if isinstance(e, dict) else e
+                        for e in entries
                     ]
             if isinstance(value, list):
                 grid[key] = value
@@ -102,9 +116,13 @@ class _Draft:
                 if entries == []:
                     raise InputError(f"{self.path}: grid.{key} is empty")
                 listed = entries if isinstance(entries, list) else [entries]
-                axes.append([tidy_keys(e, self.path) if isinstance(e, dict) else {key: e} for e in listed])
+                axes.append(
+                    [tidy_keys(e, self.path) if isinstance(e, dict) else {key: e} for e in listed]
+                )
             if prod(map(len, axes)) * self.repetitions > _MAX_POINTS:
-                raise InputError(f"{self.path}: the grid has more than {_MAX_POINTS:,} points; split it")
+                raise InputError(
+                    f"{self.path}: the grid has more than {_MAX_POINTS:,} points; split it"
+                )
             for parts in product(*axes):
                 labels = {key: value for part in parts for key, value in part.items()}
                 yield from self._repeated(labels) if self.repetitions > 1 else [labels]
@@ -112,19 +130,30 @@ class _Draft:
     def _repeated(self, labels: Values) -> Iterator[Values]:
         """Count the seed up, and with it the design's unless the grid sets that."""
         if "seed" in labels:
-            raise InputError(f"{self.path}: repetitions count up from one whole seed, so seed cannot vary too")
-        keys = ["seed", "design_seed"] if self.has_designs and "design_seed" not in labels else ["seed"]
+            raise InputError(
+                f"{self.path}: repetitions count up from one whole seed, so seed cannot vary too"
+            )
+        keys = (
+            ["seed", "design_seed"]
+            if self.has_designs and "design_seed" not in labels
+            else ["seed"]
+        )
         firsts = {key: self.fixed.get(key, 0) for key in keys}
         for key, first in firsts.items():
             if not isinstance(first, int):
-                raise InputError(f"{self.path}: repetitions count up from {key}, which must be a whole number")
+                raise InputError(
+                    f"{self.path}: repetitions count up from {key}, which must be a whole number"
+                )
         for count in range(self.repetitions):
             yield labels | {key: first + count for key, first in firsts.items()}
 
     def values(self, labels: Values) -> Values:
         values = self.fixed | labels
         network = Path(str(values.get("network", "abilene"))).name
-        values = {k: v.replace("{network}", network) if isinstance(v, str) else v for k, v in values.items()}
+        values = {
+            k: v.replace("{network}", network) if isinstance(v, str) else v
+            for k, v in values.items()
+        }
         if "out" in values:
             raise InputError(f"{self.path}: out is not a campaign's key; give --out")
         typed = {key: value for key, value in values.items() if key in self.from_command_line}
@@ -138,7 +167,9 @@ def _setting(text: str) -> tuple[str, Any]:
     try:
         parsed = tomllib.loads(f"value = {value}")["value"]
     except tomllib.TOMLDecodeError:  # Quotes are easily lost in a shell.
-        parsed = [word.strip() for word in value[1:-1].split(",")] if value.startswith("[") else value
+        parsed = (
+            [word.strip() for word in value[1:-1].split(",")] if value.startswith("[") else value
+        )
     return next(iter(tidy_keys({key: 0}, "--set"))), parsed
 
 
@@ -149,7 +180,9 @@ def read_plan(path: Path, *, quick: bool = False, settings: Sequence[str] = ()) 
         raise InputError(f"{path}: key {stray[0]!r} belongs under [scenario] or [grid]")
     file = validate(_File, data, str(path))
     if file.study != MAIN_STUDY and file.study not in STUDIES:
-        raise InputError(f"{path}: unknown study {file.study!r}{suggestion(file.study, [MAIN_STUDY, *STUDIES])}")
+        raise InputError(
+            f"{path}: unknown study {file.study!r}{suggestion(file.study, [MAIN_STUDY, *STUDIES])}"
+        )
     draft = _Draft(file, path)
     if quick and file.quick is None:
         raise InputError(f"{path}: has no [quick] table, which --quick applies")

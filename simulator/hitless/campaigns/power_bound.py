@@ -37,14 +37,24 @@ def bounding_work(case: Case, inputs_key: str) -> list[Work]:
     any_design = case.baseline().with_settings(**defaults_of("design", "design_seed"))
     name = digest(key_of(any_design), case.scenario.time_limit)
     counted = np.flatnonzero(case.weights).tolist()
-    batches = (counted[first : first + _MATRICES_A_JOB] for first in range(0, len(counted), _MATRICES_A_JOB))
+    batches = (
+        counted[first : first + _MATRICES_A_JOB]
+        for first in range(0, len(counted), _MATRICES_A_JOB)
+    )
     return [
-        Work(digest("power bound", name, batch), len(batch), [], partial(_job, case, inputs_key, batch))
+        Work(
+            digest("power bound", name, batch),
+            len(batch),
+            [],
+            partial(_job, case, inputs_key, batch),
+        )
         for batch in batches
     ]
 
 
-def _job(case: Case, inputs_key: str, matrices: list[int], path: Path, report: Callable[[int], None]) -> Job:
+def _job(
+    case: Case, inputs_key: str, matrices: list[int], path: Path, report: Callable[[int], None]
+) -> Job:
     rows = yield case_call(case, inputs_key, _bounds, matrices)
     write_study_result(path, {}, rows, {"key": path.name})
 

@@ -14,13 +14,17 @@ from hitless.inputs.scenario import Scenario
 _DESIGNS = 3
 
 
-@scenario_options(Scenario.model_fields, bound="Also compute a lower bound on the mean power of any method.")
+@scenario_options(
+    Scenario.model_fields, bound="Also compute a lower bound on the mean power of any method."
+)
 def compare(
     file: ScenarioFile = None,
     designs: Annotated[
         int, typer.Option(min=1, max=1000, help="The designs to run, from --design-seed on.")
     ] = _DESIGNS,
-    workers: Annotated[int | None, typer.Option(min=1, help="Local workers. Default: one a core.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Local workers. Default: one a core.")
+    ] = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
     **flags: Any,
@@ -35,7 +39,12 @@ def compare(
     command = shlex.join(["hitless", *sys.argv[1:]])
     with Display() as display:
         folder, ladder = comparison.compare(
-            scenario, display, designs=designs, workers=workers, overwrite=overwrite, command=command
+            scenario,
+            display,
+            designs=designs,
+            workers=workers,
+            overwrite=overwrite,
+            command=command,
         )
         from hitless.reporting.report import write_report
 

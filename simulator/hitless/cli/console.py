@@ -58,7 +58,9 @@ class Display:
             MofNCompleteColumn(),
             TimeRemainingColumn(),
         )
-        self._bar = Progress(*columns, console=console, transient=True, disable=not self._live, redirect_stdout=False)
+        self._bar = Progress(
+            *columns, console=console, transient=True, disable=not self._live, redirect_stdout=False
+        )
         self._task = self._bar.add_task("", total=None)
         self._logged = time.monotonic()
 

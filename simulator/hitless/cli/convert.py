@@ -13,7 +13,9 @@ from hitless.cli.options import scenario_from, scenario_options
 @scenario_options(key for key in INPUT_KEYS if key != "outlier_factor")
 def convert(
     out: Annotated[Path, typer.Option(help="The CSV file to write; .csv.gz compresses it.")],
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file in --out.")] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace the file in --out.")
+    ] = False,
     **flags: Any,
 ) -> None:
     """Write a trace as our CSV, or without --trace the network as lists of links and nodes."""

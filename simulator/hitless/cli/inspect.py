@@ -35,18 +35,29 @@ def inspect(as_json: AsJson = False, **flags: Any) -> None:
     if as_json:
         typer.echo(json_text(facts), nl=False)
     else:
-        print_table(f"Network {facts['network']}" if facts["network"] else "No network given", _lines(facts))
+        print_table(
+            f"Network {facts['network']}" if facts["network"] else "No network given", _lines(facts)
+        )
 
 
 def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Nodes", str(facts["nodes"])
     if facts["links"]:
-        yield "Links", f"{facts['links']}, from {facts['shortest_km']:.0f} to {facts['longest_km']:.0f} km"
+        yield (
+            "Links",
+            f"{facts['links']}, from {facts['shortest_km']:.0f} to {facts['longest_km']:.0f} km",
+        )
     if "matrices" in facts:
         clean, unit = facts["longest_clean_window"], facts["unit"] or "(unit unknown)"
         yield "Trace", facts["trace"]
-        yield "Matrices", f"{facts['matrices']} usable, one every {facts['period_minutes']:g} minutes"
+        yield (
+            "Matrices",
+            f"{facts['matrices']} usable, one every {facts['period_minutes']:g} minutes",
+        )
         yield "Times", f"{facts['first']} to {facts['last']}"
         yield "Mean total", f"{facts['total_traffic'] / facts['matrices']:,.6g} {unit}"
-        yield "Longest clean window", f"{clean['start']} to {clean['end']} ({clean['days']:.3g} days)"
+        yield (
+            "Longest clean window",
+            f"{clean['start']} to {clean['end']} ({clean['days']:.3g} days)",
+        )
     yield "Warnings", str(len(facts["warnings"]) or "none")

@@ -9,7 +9,9 @@ def main() -> None:
         _dispatch()
     except KeyboardInterrupt as stop:
         print(f"Interrupted. {stop}".strip(), file=sys.stderr, flush=True)
-        os._exit(130)  # A solver or the compiler may still run in its thread, and would hold up the exit.
+        os._exit(
+            130
+        )  # A solver or the compiler may still run in its thread, and would hold up the exit.
 
 
 def _dispatch() -> None:

@@ -14,9 +14,16 @@ from hitless.model.errors import InputError
 
 F = TypeVar("F", bound=Callable[..., None])
 
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel="Output")]
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the results in --out.", rich_help_panel="Output")]
-ScenarioFile = Annotated[Path | None, typer.Argument(metavar="[SCENARIO.toml]", help="A flag beats its keys.")]
+AsJson = Annotated[
+    bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel="Output")
+]
+Overwrite = Annotated[
+    bool,
+    typer.Option("--overwrite", help="Replace the results in --out.", rich_help_panel="Output"),
+]
+ScenarioFile = Annotated[
+    Path | None, typer.Argument(metavar="[SCENARIO.toml]", help="A flag beats its keys.")
+]
 
 
 def _metavar(annotation: Any) -> str:
@@ -32,7 +39,9 @@ def _parameter(name: str, description: str | None) -> inspect.Parameter:
     flag, switch = "--" + name.replace("_", "-"), field.annotation is bool
     extra: Any = field.json_schema_extra
     default = f"{field.default:g}" if isinstance(field.default, float) else field.default
-    text = f"{description or field.description}" + ("" if switch or default is None else f" Default: {default}.")
+    text = f"{description or field.description}" + (
+        "" if switch or default is None else f" Default: {default}."
+    )
     metavar = _metavar(field.annotation)
     option = typer.Option(
         f"{flag}/--no-{flag[2:]}" if switch else flag,
@@ -42,7 +51,9 @@ def _parameter(name: str, description: str | None) -> inspect.Parameter:
         rich_help_panel=extra["group"],
     )
     kind: Any = bool | None if switch else str | None
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option])
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option]
+    )
 
 
 def scenario_options(names: Iterable[str], **descriptions: str) -> Callable[[F], F]:

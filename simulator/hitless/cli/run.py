@@ -10,7 +10,9 @@ from hitless.inputs.scenario import Scenario
 
 
 @scenario_options(Scenario.model_fields)
-def run(file: ScenarioFile = None, overwrite: Overwrite = False, as_json: AsJson = False, **flags: Any) -> None:
+def run(
+    file: ScenarioFile = None, overwrite: Overwrite = False, as_json: AsJson = False, **flags: Any
+) -> None:
     """Simulate one scenario; by default a synthetic day on Abilene. An unfinished run in --out resumes."""
     scenario = scenario_from(flags, file)
     from hitless.reporting.wording import result_warnings, summary_lines

@@ -13,8 +13,12 @@ from hitless.model.errors import InputError
 @scenario_options(["engine", "seed", "threads", "time_limit", "solver", "formulation", "bound"])
 def solve(
     file: Annotated[Path, typer.Argument(metavar="STEP.json", help="A step file.")],
-    out: Annotated[Path | None, typer.Option(help="Write the solution here, not to standard output.")] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file in --out.")] = False,
+    out: Annotated[
+        Path | None, typer.Option(help="Write the solution here, not to standard output.")
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace the file in --out.")
+    ] = False,
     **flags: Any,
 ) -> None:
     """Solve one step."""
@@ -33,7 +37,9 @@ def solve(
         engine = solving.engine_for(step, settings.engine, options)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-    solution = solving.solve(step, engine, seed=settings.seed, threads=settings.threads, time_limit=settings.time_limit)
+    solution = solving.solve(
+        step, engine, seed=settings.seed, threads=settings.threads, time_limit=settings.time_limit
+    )
     text = json_text(solution_document(step, solution), None)
     if out is None:
         typer.echo(text, nl=False)
@@ -43,7 +49,10 @@ def solve(
     gap = "" if solution.gap is None else f", at most {percent(solution.gap)} above optimal"
     lines = [
         ("Cost", f"{solution.cost:.3f} ({solution.status}{gap})"),
-        ("Circuits", f"{len(solution.configuration.circuits)}: {found.set_up} set up, {found.torn_down} torn down"),
+        (
+            "Circuits",
+            f"{len(solution.configuration.circuits)}: {found.set_up} set up, {found.torn_down} torn down",
+        ),
         ("Blocked", f"{found.lost:.3g} circuit equivalents" if found.lost else "nothing"),
         ("Solution", str(out)),
     ]

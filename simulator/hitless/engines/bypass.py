@@ -40,10 +40,15 @@ def base_routes(network: Network) -> dict[Hop, Path]:
     """Fewest hops, with weights that make the routes unique, symmetric and destination-based."""
     graph: nx.Graph[int] = nx.Graph()
     links = [hop for hop in network.km if hop[0] < hop[1] and hop[::-1] in network.km]
-    graph.add_weighted_edges_from((*hop, 2 ** (len(links) + 1) + 2**k) for k, hop in enumerate(links))
+    graph.add_weighted_edges_from(
+        (*hop, 2 ** (len(links) + 1) + 2**k) for k, hop in enumerate(links)
+    )
     paths = nx.all_pairs_dijkstra_path(graph)
     return {
-        (source, target): tuple(path) for source, found in paths for target, path in found.items() if target != source
+        (source, target): tuple(path)
+        for source, found in paths
+        for target, path in found.items()
+        if target != source
     }
 
 
@@ -68,7 +73,9 @@ def _plan(inventory: Inventory, rng: np.random.Generator, deadline: Deadline) ->
     for pair, start in zip(pairs, base.starts.tolist(), strict=False):
         kept = [node for node in routes[pair] if node in before.get(pair, routes[pair])]
         usable = step.network.feasible[kept[:-1], kept[1:]].all()
-        stop["best"][start : start + len(routes[pair])] = [node in kept or not usable for node in routes[pair]]
+        stop["best"][start : start + len(routes[pair])] = [
+            node in kept or not usable for node in routes[pair]
+        ]
     stop["used"] = stop["best"]
 
     def booked() -> tuple[Ledger, Flows]:
@@ -81,12 +88,25 @@ def _plan(inventory: Inventory, rng: np.random.Generator, deadline: Deadline) ->
     inside = np.setdiff1d(np.arange(len(stop)), np.append(base.starts, base.starts - 1))
     by_node = inside[np.argsort(base.nodes[inside], kind="stable")]
     stops = _Stops(
-        stop, by_node, np.searchsorted(base.nodes[by_node], np.arange(size + 1)), by_node.copy(), np.full(2, np.inf)
+        stop,
+        by_node,
+        np.searchsorted(base.nodes[by_node], np.arange(size + 1)),
+        by_node.copy(),
+        np.full(2, np.inf),
     )
-    ledger, scale = booked()[0], 2 * step.power.port + step.power.line_card / step.power.pairs_per_card or 1.0
+    ledger, scale = (
+        booked()[0],
+        step.power.circuit + step.power.line_card / step.power.pairs_per_card or 1.0,
+    )
     for temperature in scale * np.geomspace(0.5, 0.03, _STAGES):
         if not deadline.passed:
-            _anneal(stops, ledger, rng.random((_MOVES * min(len(inside), 20_000), 3)), temperature, 0.3 * scale)
+            _anneal(
+                stops,
+                ledger,
+                rng.random((_MOVES * min(len(inside), 20_000), 3)),
+                temperature,
+                0.3 * scale,
+            )
     ledger, flows = booked()
     return Plan(counts_of(ledger), flows)
 
@@ -102,7 +122,9 @@ def _next_used(stop: Table, k: int, way: int) -> int:
 @inline
 def _energy(ledger: Ledger, load_price: float) -> float:
     return float(
-        total_cost(ledger) + load_price * ledger.book[0].load + 1e6 * load_price * (ledger.book[0].overloaded > 0)
+        total_cost(ledger)
+        + load_price * ledger.book[0].load
+        + 1e6 * load_price * (ledger.book[0].overloaded > 0)
     )
 
 
@@ -117,7 +139,9 @@ def _remember_if_best(stops: _Stops, ledger: Ledger) -> None:
 
 
 @kernel
-def _anneal(stops: _Stops, ledger: Ledger, draws: Floats, temperature: float, load_price: float) -> None:
+def _anneal(
+    stops: _Stops, ledger: Ledger, draws: Floats, temperature: float, load_price: float
+) -> None:
     """A move skips a router, or visits it again: for one demand, or for others between the same neighbours too."""
     stop, size = stops.stop, ledger.size
     _remember_if_best(stops, ledger)
@@ -134,7 +158,11 @@ def _anneal(stops: _Stops, ledger: Ledger, draws: Floats, temperature: float, lo
         stops.flipped[0], count, volume, way = k, 1, stop[k].volume, draws[row, 1]
         for place in range(stops.first[v], stops.first[v + 1] if way > 0.4 else 0):
             other = stops.by_node[place]
-            alike = other != k and stop[other].used == used and (way > 0.6 or stop[other].volume < stop[k].volume)
+            alike = (
+                other != k
+                and stop[other].used == used
+                and (way > 0.6 or stop[other].volume < stop[k].volume)
+            )
             if alike and _next_used(stop, other, -1) == x and _next_used(stop, other, 1) == y:
                 stops.flipped[count], count, volume = other, count + 1, volume + stop[other].volume
         threshold = _energy(ledger, load_price) - temperature * math.log(1 - draws[row, 2])
@@ -156,6 +184,14 @@ class BypassEngine:
     """Runs on one thread. A time limit can cut its cooling short, but never extends it."""
 
     def solve(self, step: Step, budget: Budget) -> Proposal:
-        deadline, rng, inventory = (Deadline(budget.time_limit), np.random.default_rng(budget.seed), Inventory(step))
+        deadline, rng, inventory = (
+            Deadline(budget.time_limit),
+            np.random.default_rng(budget.seed),
+            Inventory(step),
+        )
         plan = _plan(inventory, rng, deadline.share(0.8))
-        return Proposal(realise_or_replan(inventory, plan, lambda pinned: _plan(pinned, rng, deadline.share(0.6))))
+        return Proposal(
+            realise_or_replan(
+                inventory, plan, lambda pinned: _plan(pinned, rng, deadline.share(0.6))
+            )
+        )

@@ -37,7 +37,9 @@ def _cache_folder() -> str | None:
     """
     sources = sorted(Path(__file__).parent.rglob("*.py"))
     texts = (path.read_bytes() for path in sources)
-    contents = b"".join(text for text in texts if b"engines.compiling" in text or b"from numba" in text)
+    contents = b"".join(
+        text for text in texts if b"engines.compiling" in text or b"from numba" in text
+    )
     root = os.environ.get("HITLESS_CACHE") or platformdirs.user_cache_dir("hitless")
     folder = Path(root, "kernels", hashlib.sha256(contents).hexdigest()[:16])
     try:
@@ -64,7 +66,9 @@ def _compile(function: F, **options: bool) -> F:
     folder, before = _cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = folder or before
     try:
-        jit = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", _nrt=False, **options)
+        jit = numba.njit(
+            cache=folder is not None, nogil=True, error_model="numpy", _nrt=False, **options
+        )
         return cast(F, _with_one_integer_type(jit(function)))
     finally:
         numba.config.CACHE_DIR = before

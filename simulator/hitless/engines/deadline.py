@@ -12,7 +12,11 @@ class Deadline:
 
     @property
     def left(self) -> float | None:
-        return None if self.seconds is None else max(0.0, self.seconds - (time.perf_counter() - self._began))
+        return (
+            None
+            if self.seconds is None
+            else max(0.0, self.seconds - (time.perf_counter() - self._began))
+        )
 
     @property
     def passed(self) -> bool:

@@ -23,53 +23,72 @@ class Plan:
     """How many previous circuits stay. By default as many as `counts` allows."""
 
 
-def _duplex(circuits: frozenset[Circuit], size: int) -> Ints:
-    outputs = {(route[0], pair) for route, pair, _ in circuits}
-    return count_circuits((c for c in circuits if (c.route[-1], c.target_pair) in outputs), size)
+def _duplex_pairs(circuits: frozenset[Circuit], size: int) -> Ints:
+    """For each node pair, the port pairs that carry a circuit in both directions."""
+    outputs = {(circuit.route[0], circuit.source_pair) for circuit in circuits}
+    answered = (c for c in circuits if (c.route[-1], c.target_pair) in outputs)
+    return count_circuits(answered, size)
 
 
 class Inventory:
     """What engines search on. Matrices are indexed by the two ends of a virtual link.
 
-    Channels are left out, apart from links that are full already, unless `pin_routes` is set. Then the new
-    circuits of a virtual link all take one route, so any counts within `free_channels` can be built. A delay
-    limit pins them too, so that the search knows their length.
+    Channels are left out, apart from links that are full already, unless `pin_routes` is set. Then
+    the new circuits of a virtual link all take one route, so any counts within `free_channels` can
+    be built. A delay limit pins them too, so that the search knows their length.
     """
 
     def __init__(self, step: Step, *, pin_routes: bool = False) -> None:
-        network, size = step.network, step.network.size
+        network = step.network
+        size = network.size
         self.step = step
         self.size = size
         self.demands: Floats = np.where(step.demands > TOLERANCE, step.demands, 0.0)
+        """The demands that have to be carried."""
         self.previous: Ints = count_circuits(step.previous, size)
+        """The circuits that are lit now."""
+        self.duplex_pairs: Ints = _duplex_pairs(step.previous, size)
+        """The port pairs that those circuits use in both directions."""
 
-        claimed = step.claimed
-        self.ready: Ints = count_circuits(claimed, size) if step.reserve else self.previous
-        """The circuits that need no new port or channel: the previous ones, and those that the guard reserves."""
-
-        self.duplex: Ints = _duplex(step.previous, size)
-        """The port pairs that the previous circuits use in both directions."""
-        self.held: Ints = self.ready + self.ready.T - (_duplex(claimed, size) if step.reserve else self.duplex)
-        """The port pairs that the ready circuits hold: more than the larger count, if they are badly paired."""
+        self.claimed: Ints = self.previous
+        """The circuits that have their ports and channels: previous ones, and the guard's."""
+        claimed_duplex = self.duplex_pairs
+        if step.reserve:
+            self.claimed = count_circuits(step.claimed, size)
+            claimed_duplex = _duplex_pairs(step.claimed, size)
+        self.claimed_pairs: Ints = self.claimed + self.claimed.T - claimed_duplex
+        """Their port pairs. That is the larger of the two directions' counts, or more where
+        opposite circuits sit on different pairs."""
 
         # No useful configuration needs more pairs than this, which keeps tables over pairs small.
-        enough = 2 * (int(self.demands.sum()) + size) + self.held.sum(axis=1)
+        enough = 2 * (int(self.demands.sum()) + size) + self.claimed_pairs.sum(axis=1)
         installed = zip(step.hardware.port_pairs, enough.tolist(), strict=True)
         self.ports: Ints = np.array([min(both) for both in installed], dtype=np.int64)
+        """The port pairs that each node can use."""
 
-        self.free_channels: dict[Hop, int] = dict(zip(network.km, step.hardware.channels, strict=True))
-        for route, count in Counter(circuit.route for circuit in claimed).items():
-            for hop in pairwise(route):
-                self.free_channels[hop] -= count
+        self.free_channels: dict[Hop, int] = _free_channels(step)
+        """For each fibre link, the channels that no claimed circuit has."""
         self.full = {hop for hop, free in self.free_channels.items() if free <= 0}
+        """The fibre links without any."""
         self.openable: Bools = network.reachable(self.full) if self.full else network.feasible
         """Whether a new circuit would find a route."""
 
         self.pinned: dict[Hop, Route] = {}
+        """The route of each virtual link's new circuits; empty unless routes are pinned."""
         if pin_routes or step.km_limits is not None:
             for source in range(size):
                 for target, route in network.routes_from(source, self.full).items():
                     self.pinned[source, target] = route
 
     def channels_may_bind(self) -> bool:
-        return min(self.free_channels.values(), default=0) < int(self.ports.sum() - self.previous.sum())
+        """Whether some fibre link could not take all the circuits that the ports allow."""
+        new_circuits = int(self.ports.sum() - self.previous.sum())
+        return min(self.free_channels.values(), default=0) < new_circuits
+
+
+def _free_channels(step: Step) -> dict[Hop, int]:
+    free = dict(zip(step.network.km, step.hardware.channels, strict=True))
+    for route, count in Counter(circuit.route for circuit in step.claimed).items():
+        for hop in pairwise(route):
+            free[hop] -= count
+    return free

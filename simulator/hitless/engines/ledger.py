@@ -37,7 +37,10 @@ class Ledger(NamedTuple):
 
 
 def new_ledger(
-    inventory: Inventory, node_power: NodePower | None = None, guide: NodePower | None = None, keep_idle: bool = False
+    inventory: Inventory,
+    node_power: NodePower | None = None,
+    guide: NodePower | None = None,
+    keep_idle: bool = False,
 ) -> Ledger:
     """A ledger without load. Every previous circuit counts as torn down, or with `keep_idle` always stays."""
     step, size = inventory.step, inventory.size
@@ -49,9 +52,15 @@ def new_ledger(
     )  # fmt: skip
     link["source"], link["target"] = np.divmod(np.arange(size * size), size)
     link["reverse"] = link["target"] * size + link["source"]
-    for name in ("previous", "ready", "duplex", "held", "openable"):
-        link[name] = getattr(inventory, name).ravel()
-    link["feasible"], link["fibre_hops"] = step.network.feasible.ravel(), step.network.fibre_hops.ravel()
+    link["previous"] = inventory.previous.ravel()
+    link["ready"] = inventory.claimed.ravel()
+    link["duplex"] = inventory.duplex_pairs.ravel()
+    link["held"] = inventory.claimed_pairs.ravel()
+    link["openable"] = inventory.openable.ravel()
+    link["feasible"], link["fibre_hops"] = (
+        step.network.feasible.ravel(),
+        step.network.fibre_hops.ravel(),
+    )
 
     fibre = {hop: k for k, hop in enumerate(inventory.free_channels)}
     route_fibres: list[int] = []
@@ -61,7 +70,7 @@ def new_ledger(
         link["route_end"][source * size + target] = len(route_fibres)
 
     node = table(size, pairs="i8", free="i8")
-    node["free"] = inventory.ports - inventory.held.sum(axis=1)
+    node["free"] = inventory.ports - inventory.claimed_pairs.sum(axis=1)
     pairs = np.arange(inventory.ports.max() + 2)
     power = (node_power or step.power.node_power)(pairs)
 
@@ -71,8 +80,15 @@ def new_ledger(
         cost="f8", guide="f8", load="f8", excess="f8", overloaded="i8", touched="i8",
     )  # fmt: skip
     penalties = step.penalties
-    book["circuit"], book["transit"], book["change"] = (2 * step.power.port, step.power.transit, penalties.change)
-    book["blocked_link"], book["blocked_traffic"] = penalties.blocked_link, penalties.blocked_traffic
+    book["circuit"], book["transit"], book["change"] = (
+        step.power.circuit,
+        step.power.transit,
+        penalties.change,
+    )
+    book["blocked_link"], book["blocked_traffic"] = (
+        penalties.blocked_link,
+        penalties.blocked_traffic,
+    )
     book["unroutable"] = penalties.unroutable_demand
     book["cost"] = penalties.change * len(step.previous)
     ledger = Ledger(
@@ -128,7 +144,9 @@ def set_count(ledger: Ledger, e: int, count: int) -> None:
     book.cost += book.circuit * (count - link.count)
     book.cost += book.change * (abs(count - link.previous) - abs(link.count - link.previous))
     for k in range(link.route_start, link.route_end):
-        ledger.free_channels[ledger.route_fibres[k]] -= max(count, link.ready) - max(link.count, link.ready)
+        ledger.free_channels[ledger.route_fibres[k]] -= max(count, link.ready) - max(
+            link.count, link.ready
+        )
     link.count = count
 
     apart = min(count, link.previous) + min(reverse.count, reverse.previous) - link.duplex
@@ -150,7 +168,9 @@ def room(ledger: Ledger, e: int) -> int:
     link = ledger.link[e]
     if not link.openable:
         return int(link.ready)
-    most = max(link.pairs, link.held) + min(ledger.node[link.source].free, ledger.node[link.target].free)
+    most = max(link.pairs, link.held) + min(
+        ledger.node[link.source].free, ledger.node[link.target].free
+    )
     for k in range(link.route_start, link.route_end):
         most = min(most, max(link.count, link.ready) + ledger.free_channels[ledger.route_fibres[k]])
     return int(most)

@@ -23,7 +23,9 @@ class RenumberedEngine:
         if not isinstance(proposal, Proposal):
             return proposal  # The caller says what is wrong with it.
         evaluate(renumbered, proposal.configuration)  # Only valid node numbers can be translated.
-        return replace(proposal, configuration=renumbering.back().configuration(proposal.configuration))
+        return replace(
+            proposal, configuration=renumbering.back().configuration(proposal.configuration)
+        )
 
 
 def in_name_order(engine: Engine, network: Network) -> Engine:

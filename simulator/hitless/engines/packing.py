@@ -38,7 +38,9 @@ class _PackingSite(Site):
 
     def teardown_order(self, circuit: Circuit) -> tuple[float, ...]:
         """After the rule on partners, those on the emptiest cards."""
-        fills = [self._fill(node)[_pair_at(circuit, node) // self.per_card] for node in circuit.link]
+        fills = [
+            self._fill(node)[_pair_at(circuit, node) // self.per_card] for node in circuit.link
+        ]
         return *super().teardown_order(circuit)[:-1], -sum(1 / fill for fill in fills)
 
     def free_pair(self, node: int) -> int | None:
@@ -50,8 +52,15 @@ class _PackingSite(Site):
             card = pair // self.per_card
             return -fill[card], -shelves[card // per_chassis]
 
-        within = min(self.installed[node], self.per_card * (max(fill, default=0) + per_chassis + len(self.at[node])))
-        return min((pair for pair in range(within) if (node, pair) not in self.taken), key=order, default=None)
+        within = min(
+            self.installed[node],
+            self.per_card * (max(fill, default=0) + per_chassis + len(self.at[node])),
+        )
+        return min(
+            (pair for pair in range(within) if (node, pair) not in self.taken),
+            key=order,
+            default=None,
+        )
 
     def empty_cards(self) -> None:
         for node in range(len(self.installed)):
@@ -62,11 +71,21 @@ class _PackingSite(Site):
 
     def _try_to_empty(self, node: int, card: int) -> None:
         """Set its circuits up again on other pairs, along the same fibres, if that pays."""
-        leaving = [c for c in self.at[node] if c in self.active and _pair_at(c, node) // self.per_card == card]
+        leaving = [
+            c
+            for c in self.at[node]
+            if c in self.active and _pair_at(c, node) // self.per_card == card
+        ]
         channels = Counter(hop for circuit in leaving for hop in pairwise(circuit.route))
-        if not self.previous.issuperset(leaving) or any(self.free[hop] < need for hop, need in channels.items()):
+        if not self.previous.issuperset(leaving) or any(
+            self.free[hop] < need for hop, need in channels.items()
+        ):
             return
-        power, active, taken = self.step.power.equipment(self.active), set(self.active), set(self.taken)
+        power, active, taken = (
+            self.step.power.equipment(self.active),
+            set(self.active),
+            set(self.taken),
+        )
         free, full = dict(self.free), set(self.full)
         self.active.difference_update(leaving)
         moved: dict[tuple[int, int], int | None] = {}

@@ -32,7 +32,9 @@ def new_pieces(size: int, room: int) -> Pieces:
         changed="?", stale="?",
     )  # fmt: skip
     slot = table(1, link="i4", piece="i4", onward="i4", next="i4", before="i4")
-    pool = table(1, piece="i8", slot="i8", slots_left="i8", changed="i8", stale="i8", full="?", moved="f8")
+    pool = table(
+        1, piece="i8", slot="i8", slots_left="i8", changed="i8", stale="i8", full="?", moved="f8"
+    )
     on_link, of_demand = np.zeros((2, size * size), dtype=np.int64)
     changed, stale = np.zeros((2, 1), dtype=np.int64)
     return enlarged(Pieces(piece, slot, on_link, of_demand, changed, stale, pool), room)

@@ -38,8 +38,13 @@ class Site:
     def build(self, plan: Plan) -> None:
         kept = np.minimum(plan.counts, self.before) if plan.kept is None else plan.kept
         for source, target in np.argwhere(kept < self.before).tolist():
-            order = sorted((c for c in self.claimed[source, target] if c in self.active), key=self.teardown_order)
-            self.active.difference_update(order[: self.before[source, target] - kept[source, target]])
+            order = sorted(
+                (c for c in self.claimed[source, target] if c in self.active),
+                key=self.teardown_order,
+            )
+            self.active.difference_update(
+                order[: self.before[source, target] - kept[source, target]]
+            )
         self.set_up_all(plan.counts - kept)
 
     def _partnered(self, circuit: Circuit) -> bool:
@@ -51,7 +56,11 @@ class Site:
 
     def set_up(self, source: int, target: int, number: int) -> None:
         """Set up as many of `number` circuits as find ports and channels. Reserved ones come first."""
-        waiting = [c for c in self.claimed[source, target] if c not in self.previous and c not in self.active]
+        waiting = [
+            c
+            for c in self.claimed[source, target]
+            if c not in self.previous and c not in self.active
+        ]
         self.active.update(sorted(waiting, key=lambda c: not self._partnered(c))[:number])
         ports = self._ports(source, target)
         for _ in range(number - len(waiting)):
@@ -77,7 +86,9 @@ class Site:
         halves.sort(key=lambda c: (c not in self.active, c not in self.previous, c.target_pair))
         for opposite in halves:
             yield opposite.target_pair, opposite.source_pair
-        while (near := self.free_pair(source)) is not None and (far := self.free_pair(target)) is not None:
+        while (near := self.free_pair(source)) is not None and (
+            far := self.free_pair(target)
+        ) is not None:
             yield near, far
 
     def free_pair(self, node: int) -> int | None:
@@ -111,7 +122,9 @@ def realise(inventory: Inventory, plan: Plan) -> Configuration:
     return Configuration(frozenset(site.active), plan.flows)
 
 
-def realise_or_replan(inventory: Inventory, plan: Plan, replan: Callable[[Inventory], Plan | None]) -> Configuration:
+def realise_or_replan(
+    inventory: Inventory, plan: Plan, replan: Callable[[Inventory], Plan | None]
+) -> Configuration:
     """Realise a plan. If fibres run out, plan again with pinned routes and keep the better result."""
     step = inventory.step
     first = realise(inventory, plan)

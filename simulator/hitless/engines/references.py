@@ -11,7 +11,14 @@ from typing import Any, TypeVar
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, lower_builtin, lower_getattr_generic, models, register_model, type_callable
+from numba.extending import (
+    infer_getattr,
+    lower_builtin,
+    lower_getattr_generic,
+    models,
+    register_model,
+    type_callable,
+)
 
 T = TypeVar("T")
 
@@ -52,7 +59,9 @@ class _FieldTypes(AttributeTemplate):  # type: ignore[misc]
 def _read_field(context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
     index = kind.target.fields.index(name)
     address = cgutils.gep_inbounds(builder, pointer, 0, index)
-    return address if isinstance(kind.target[index], types.BaseNamedTuple) else builder.load(address)
+    return (
+        address if isinstance(kind.target[index], types.BaseNamedTuple) else builder.load(address)
+    )
 
 
 def _put_on_stack(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -51,14 +51,18 @@ def _groom(options: EngineOptions) -> "GroomEngine":
 def _milp(options: EngineOptions) -> Engine:
     from hitless.engines.milp.engine import MilpEngine
 
-    return MilpEngine(_anneal(options), _groom(options), options.solver, options.formulation == "printed")
+    return MilpEngine(
+        _anneal(options), _groom(options), options.solver, options.formulation == "printed"
+    )
 
 
 def _scaling(options: EngineOptions) -> Engine:
     from hitless.engines.scaling import ScalingEngine
 
     if options.design is None:
-        raise InputError("engine scaling follows a run's dimensioning design, so it cannot solve a lone step")
+        raise InputError(
+            "engine scaling follows a run's dimensioning design, so it cannot solve a lone step"
+        )
     return ScalingEngine(options.design)
 
 
@@ -66,17 +70,25 @@ def _stable(options: EngineOptions) -> Engine:
     from hitless.engines.stable.engine import StableEngine
 
     if options.design is None or options.horizon is None:
-        raise InputError("engine stable plans for a run's whole window, so it cannot solve a lone step")
+        raise InputError(
+            "engine stable plans for a run's whole window, so it cannot solve a lone step"
+        )
     horizon = options.horizon()
-    groom = replace(_groom(EngineOptions()), rescues=False)  # It is asked with too few ports on purpose.
-    return StableEngine.planned(horizon.step, horizon.matrices, options.design, groom, options.epoch_steps)
+    groom = replace(
+        _groom(EngineOptions()), rescues=False
+    )  # It is asked with too few ports on purpose.
+    return StableEngine.planned(
+        horizon.step, horizon.matrices, options.design, groom, options.epoch_steps
+    )
 
 
 def _fixed(options: EngineOptions) -> Engine:
     from hitless.engines.scaling import ScalingEngine
 
     if options.fixed_plan is None:
-        raise InputError("engine fixed plans for a run's whole window, so it cannot solve a lone step")
+        raise InputError(
+            "engine fixed plans for a run's whole window, so it cannot solve a lone step"
+        )
     return ScalingEngine(options.fixed_plan)
 
 
@@ -107,7 +119,9 @@ def check_size(name: str, nodes: int, traffic: float = 0.0) -> None:
     limit = _MAX_NODES.get(name, MAX_NODES)
     if nodes > limit:
         advice = f"; groom takes up to {MAX_NODES}" if nodes <= MAX_NODES else ""
-        raise InputError(f"the network has {nodes} nodes, and engine {name} takes at most {limit}{advice}")
+        raise InputError(
+            f"the network has {nodes} nodes, and engine {name} takes at most {limit}{advice}"
+        )
     if traffic > MAX_CIRCUITS:
         raise InputError(
             f"the traffic fills {traffic:,.0f} circuits, more than the limit of {MAX_CIRCUITS:,}; "
@@ -133,5 +147,7 @@ def _compile(engine: Callable[[], Engine]) -> None:
     demands = np.array([[0, 1.5, 0.1], [0, 0, 0.1], [0, 0, 0]])
     for ports in ((1, 2, 1), (4, 4, 4)):
         network, flows = Network(("a", "b", "c"), links), Flows.of([((0, 1), 1.0)])
-        toy = Step(network, Hardware(ports, (9,) * 6), FLAT, Penalties(), demands, previous_flows=flows)
+        toy = Step(
+            network, Hardware(ports, (9,) * 6), FLAT, Penalties(), demands, previous_flows=flows
+        )
         Job(lambda toy=toy: engine().solve(toy, Budget())).result()  # type: ignore[misc]

@@ -29,12 +29,22 @@ class ScalingEngine:
         """While a fibre is cut, its traffic moves to whatever designed circuits are left."""
         size, bundles = step.network.size, self._bundles
         flows = self._flows.scaled_to(step.demands)
-        if down := {hop for hop, count in zip(step.network.km, step.hardware.channels, strict=True) if not count}:
+        if down := {
+            hop
+            for hop, count in zip(step.network.km, step.hardware.channels, strict=True)
+            if not count
+        }:
             bundles = {
-                link: [c for c in found if down.isdisjoint(pairwise(c.route))] for link, found in bundles.items()
+                link: [c for c in found if down.isdisjoint(pairwise(c.route))]
+                for link, found in bundles.items()
             }
-            if sum(map(len, bundles.values())) < sum(map(len, self._bundles.values())) or step.reserve:
-                flows = refilled(flows, count_circuits(chain(*bundles.values()), size), step.demands)
+            if (
+                sum(map(len, bundles.values())) < sum(map(len, self._bundles.values()))
+                or step.reserve
+            ):
+                flows = refilled(
+                    flows, count_circuits(chain(*bundles.values()), size), step.demands
+                )
         counts = np.maximum(circuits_for(flows.loads(size)), self._least(step))
         circuits = frozenset(c for link, bundle in bundles.items() for c in bundle[: counts[link]])
         return Proposal(Configuration(circuits, flows))

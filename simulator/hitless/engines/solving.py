@@ -20,12 +20,19 @@ def engine_for(step: Step, name: str, options: EngineOptions) -> Engine:
 
 def _name_of(engine: object) -> str:
     """The innermost one's, where engines wrap each other."""
-    inner = getattr(engine, "engine", None) if type(engine).__module__.startswith("hitless.") else None
+    inner = (
+        getattr(engine, "engine", None) if type(engine).__module__.startswith("hitless.") else None
+    )
     return type(engine).__name__ if inner is None else _name_of(inner)
 
 
 def solve(
-    step: Step, engine: str | Engine = "groom", *, seed: int = 0, threads: int = 1, time_limit: float | None = None
+    step: Step,
+    engine: str | Engine = "groom",
+    *,
+    seed: int = 0,
+    threads: int = 1,
+    time_limit: float | None = None,
 ) -> Solution:
     """Solve a step with a named engine or your own. Raises `InvalidConfiguration` if it breaks a rule."""
     budget = Budget(seed, threads, time_limit)

@@ -54,15 +54,21 @@ class Traffic:
         price, links = penalties.blocked_traffic / self.unit, len(self.capacity)
         self.blocking = True
         self.excess = program.variables(links, upper=total, cost=price, integer=self.integer)
-        self.overloaded = program.variables(links, upper=1, cost=penalties.blocked_link, integer=True)
+        self.overloaded = program.variables(
+            links, upper=1, cost=penalties.blocked_link, integer=True
+        )
         program.add(self.capacity, self.excess, -1)
         program.at_most(0, (self.excess, 1), (self.overloaded, -total))
 
         rows, targets = np.nonzero(self.demands[self.senders])
         self.refusable = self.senders[rows], targets
         volumes = self.demands[self.refusable]
-        self.unrouted = program.variables(len(rows), upper=volumes, cost=price, integer=self.integer)
-        self.refused = program.variables(len(rows), upper=1, cost=penalties.unroutable_demand, integer=True)
+        self.unrouted = program.variables(
+            len(rows), upper=volumes, cost=price, integer=self.integer
+        )
+        self.refused = program.variables(
+            len(rows), upper=1, cost=penalties.unroutable_demand, integer=True
+        )
         program.add(self.balance[rows, targets], self.unrouted, 1)
         program.add(self.balance[rows, self.senders[rows]], self.unrouted, -1)
         program.at_most(0, (self.unrouted, 1), (self.refused, -volumes))
@@ -77,7 +83,9 @@ class Traffic:
         np.add.at(values, self.flow[row, column[tails, heads]], flows.volumes[owner])
         if self.blocking:
             values[self.excess] = np.maximum(flows.loads(size) - self.unit * counts, 0)[self.links]
-            values[self.unrouted] = np.maximum(self.demands - flows.carried(size), 0)[self.refusable]
+            values[self.unrouted] = np.maximum(self.demands - flows.carried(size), 0)[
+                self.refusable
+            ]
             values[self.overloaded] = values[self.excess] > _DUST
             values[self.refused] = values[self.unrouted] > _DUST
 
@@ -92,7 +100,9 @@ class Traffic:
         return Flows.of((path, volume / self.unit) for path, volume in paths)
 
 
-def paths_of(links: tuple[Ints, ...], flow: Floats, source: int, wanted: Floats) -> list[tuple[Path, float]]:
+def paths_of(
+    links: tuple[Ints, ...], flow: Floats, source: int, wanted: Floats
+) -> list[tuple[Path, float]]:
     """Split one source's flow on these links into paths that bring each node what it wants."""
     graph: nx.DiGraph[int] = nx.DiGraph()
     graph.add_nodes_from(range(len(wanted)))
@@ -102,7 +112,9 @@ def paths_of(links: tuple[Ints, ...], flow: Floats, source: int, wanted: Floats)
     return [path for target in targets for path in _peel(graph, source, target, wanted[target])]
 
 
-def _peel(graph: "nx.DiGraph[int]", source: int, target: int, volume: float) -> list[tuple[Path, float]]:
+def _peel(
+    graph: "nx.DiGraph[int]", source: int, target: int, volume: float
+) -> list[tuple[Path, float]]:
     """Take `volume` from source to target out of a single-source flow."""
     paths = []
     while volume > _DUST:

@@ -15,7 +15,14 @@ from hitless.inputs.networks.topology import listing
 from hitless.inputs.numbers import Numbers
 from hitless.inputs.scenario import Scenario
 from hitless.inputs.tables import Table, find_tables
-from hitless.inputs.traces.times import EXCEL_DAYS, EXCEL_EPOCH, NO_DATE, in_utc, parse_times, zone_of
+from hitless.inputs.traces.times import (
+    EXCEL_DAYS,
+    EXCEL_EPOCH,
+    NO_DATE,
+    in_utc,
+    parse_times,
+    zone_of,
+)
 from hitless.inputs.traces.window import Window
 from hitless.model.errors import InputError
 from hitless.model.network import Hop, Network
@@ -71,7 +78,9 @@ class CutTable:
             f"cuts outside the run's {minutes:g} minutes, or in skipped intervals, never happen": outside,
             f"cuts that end within the warm-up of {warmup:g} minutes are not counted": early,
         }
-        return [f"{self.name}: {text}: {listing(lines)}" for text, lines in findings.items() if lines]
+        return [
+            f"{self.name}: {text}: {listing(lines)}" for text, lines in findings.items() if lines
+        ]
 
 
 def _is_number(text: str) -> bool:
@@ -80,9 +89,13 @@ def _is_number(text: str) -> bool:
 
 def _are_dates(numbers: list[float], window: Window) -> bool:
     """Whether these numbers are epoch times, compact dates or a spreadsheet's days, and not minutes."""
-    first, last = ((time.item() - EXCEL_EPOCH) / timedelta(days=1) for time in window.times[[0, -1]])
+    first, last = (
+        (time.item() - EXCEL_EPOCH) / timedelta(days=1) for time in window.times[[0, -1]]
+    )
     near = any(first - _NEAR_DAYS <= number <= last + _NEAR_DAYS for number in numbers)
-    return all(number >= _MOST_MINUTES for number in numbers) or (near and min(numbers) >= EXCEL_DAYS[0])
+    return all(number >= _MOST_MINUTES for number in numbers) or (
+        near and min(numbers) >= EXCEL_DAYS[0]
+    )
 
 
 def _times(places: dict[str, str], window: Window, scenario: Scenario) -> dict[str, datetime]:
@@ -113,7 +126,9 @@ def _moments(
     named_minutes = any("minute" in bare(table.header[column]) for column in columns)
     if named_minutes or not minutes or not _are_dates(list(minutes.values()), window):
         return minutes
-    warnings.append(f"{table.name}: its numbers are read as dates; for minutes, call a column start_minutes")
+    warnings.append(
+        f"{table.name}: its numbers are read as dates; for minutes, call a column start_minutes"
+    )
     plain = {text: f"{number:f}".rstrip("0").rstrip(".") for text, number in minutes.items()}
     times = _times({plain[text]: place for text, place in places.items()}, window, scenario)
     return {text: times[plain[text]] for text in places}
@@ -126,14 +141,23 @@ def _in_minutes(moment: float | datetime, window: Window) -> float:
 def read_cuts(path: Path, network: Network, window: Window, scenario: Scenario) -> CutTable:
     """Read a table of cuts, and place those that are dated in the run's own time."""
     document = read_document(path)._replace(encoding=scenario.encoding)
-    tables = find_tables(document, lambda header: all(set(map(bare, header)) & set(names) for names in _COLUMNS))[0]
+    tables = find_tables(
+        document, lambda header: all(set(map(bare, header)) & set(names) for names in _COLUMNS)
+    )[0]
     if not tables:
-        raise InputError(f"{path}: expected a header with the columns source, target, start and end")
+        raise InputError(
+            f"{path}: expected a header with the columns source, target, start and end"
+        )
     table = tables[0]
-    columns = [next(k for k, title in enumerate(table.header) if bare(title) in names) for names in _COLUMNS]
+    columns = [
+        next(k for k, title in enumerate(table.header) if bare(title) in names)
+        for names in _COLUMNS
+    ]
     nodes = NodeIndex(network.names)
     found = CutTable(table.name)
-    found.warnings.extend(f"{other.name}: only the first table of cuts is read" for other in tables[1:])
+    found.warnings.extend(
+        f"{other.name}: only the first table of cuts is read" for other in tables[1:]
+    )
     moments: dict[str, Any] = _moments(table, columns[2:], window, scenario, found.warnings)
     for line, cells in table.rows():
         place = table.place(line)
@@ -143,7 +167,9 @@ def read_cuts(path: Path, network: Network, window: Window, scenario: Scenario) 
         start, end = (moments[cells[column]] for column in columns[2:])
         if not start < end:
             raise InputError(f"{place}: a cut starts before it ends")
-        found.rows.append((line, Cut(_in_minutes(start, window), _in_minutes(end, window), (source, target))))
+        found.rows.append(
+            (line, Cut(_in_minutes(start, window), _in_minutes(end, window), (source, target)))
+        )
     if not found.rows:
         found.warnings.append(f"{table.name}: lists no cut")
     return found
@@ -155,7 +181,9 @@ def random_cuts(network: Network, scenario: Scenario, minutes: float) -> list[Cu
     km = np.array([network.km[hop] for hop in links])
     rate = scenario.cut_rate * km.sum() / 1000 / _MINUTES_A_YEAR
     if rate * minutes > _MAX_CUTS:
-        raise InputError(f"cut_rate: {scenario.cut_rate:g} makes more than {_MAX_CUTS:,} cuts in this run")
+        raise InputError(
+            f"cut_rate: {scenario.cut_rate:g} makes more than {_MAX_CUTS:,} cuts in this run"
+        )
     rng, time, cuts = np.random.default_rng([scenario.seed_of_traffic, 2]), 0.0, []
     while rate and (time := time + rng.exponential(1 / rate)) < minutes:
         link = links[rng.choice(len(links), p=km / km.sum())]

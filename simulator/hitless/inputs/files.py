@@ -67,16 +67,24 @@ class Document(NamedTuple):
     def _decoded(self, errors: str) -> str:
         """By the byte-order mark, else as UTF-8, else as declared, else as Windows-1252; with plain line ends."""
         data = self.data
-        unicode = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
+        unicode = next(
+            (name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig"
+        )
         if unicode == "utf-8-sig" and data[:8].count(0) >= 3 and any(data[:2]):
             unicode = "utf-16-le" if data[0] else "utf-16-be"
         try:
             text = data.decode(unicode, errors)
         except UnicodeDecodeError:
-            declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", data, re.IGNORECASE)
+            declared = re.match(
+                rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", data, re.IGNORECASE
+            )
             encoding = self.encoding or (declared[1].decode() if declared else "")
             try:
-                text = data.decode(encoding, "replace") if encoding else data.decode(unicode, _AS_WINDOWS)
+                text = (
+                    data.decode(encoding, "replace")
+                    if encoding
+                    else data.decode(unicode, _AS_WINDOWS)
+                )
             except LookupError:
                 raise InputError(f"{self.name}: unknown encoding {encoding!r}") from None
         text = text.lstrip("\ufeff").rstrip("\x1a")
@@ -110,20 +118,30 @@ def reading(name: object) -> Iterator[None]:
 def _decompressed(stream: IO[bytes]) -> IO[bytes]:
     head = stream.read(6)
     stream.seek(0)
-    opener = next((found for magic, found in _DECOMPRESSORS.items() if head.startswith(magic)), None)
+    opener = next(
+        (found for magic, found in _DECOMPRESSORS.items() if head.startswith(magic)), None
+    )
     return stream if opener is None else opener(stream)
 
 
 def _check_size(name: str, size: int, total: int = 0) -> None:
     if size > MAX_FILE_BYTES:
-        raise InputError(f"{name}: expands past the limit of {MAX_FILE_BYTES // 2**20} MiB for one file")
+        raise InputError(
+            f"{name}: expands past the limit of {MAX_FILE_BYTES // 2**20} MiB for one file"
+        )
     if total > MAX_ARCHIVE_BYTES:
-        raise InputError(f"{name}: expands past the limit of {MAX_ARCHIVE_BYTES // 2**20} MiB for one archive")
+        raise InputError(
+            f"{name}: expands past the limit of {MAX_ARCHIVE_BYTES // 2**20} MiB for one archive"
+        )
 
 
 def _member(name: str, content: bytes) -> Document:
     compressed = content.startswith(tuple(_DECOMPRESSORS))
-    return _document(name, _decompressed(io.BytesIO(content))) if compressed else Document(name, content)
+    return (
+        _document(name, _decompressed(io.BytesIO(content)))
+        if compressed
+        else Document(name, content)
+    )
 
 
 def _document(name: str, stream: IO[bytes]) -> Document:
@@ -147,11 +165,17 @@ def _wanted(name: str) -> bool:
     """Leave out what operating systems and publishers put beside the data."""
     parts = PurePosixPath(name).parts
     hidden = any(part.startswith((".", "__MACOSX")) and part != ".." for part in parts)
-    return not hidden and not parts[-1].casefold().startswith(("readme", "licen", "thumbs.db", "desktop.ini", "~$"))
+    return not hidden and not parts[-1].casefold().startswith(
+        ("readme", "licen", "thumbs.db", "desktop.ini", "~$")
+    )
 
 
 def _files(folder: Path) -> list[Path]:
-    return [p for p in sorted(folder.rglob("*")) if p.is_file() and _wanted(p.relative_to(folder).as_posix())]
+    return [
+        p
+        for p in sorted(folder.rglob("*"))
+        if p.is_file() and _wanted(p.relative_to(folder).as_posix())
+    ]
 
 
 def documents(path: Path, encoding: str | None = None) -> Iterator[Document]:
@@ -171,7 +195,11 @@ def _unpacked(path: Path) -> Iterator[Document]:
             with tarfile.open(fileobj=stream, mode="r:") as tar:
                 while member := tar.next():
                     _check_size(f"{path}:{member.name}", member.size, member.offset + member.size)
-                    if member.isfile() and _wanted(member.name) and (content := tar.extractfile(member)):
+                    if (
+                        member.isfile()
+                        and _wanted(member.name)
+                        and (content := tar.extractfile(member))
+                    ):
                         yield _member(f"{path}:{member.name}", content.read())
                     tar.members.clear()  # type: ignore[attr-defined]
             if not stream.read(2**20):  # This also reaches the compression's own checksum.

@@ -36,7 +36,11 @@ def inspect_inputs(scenario: Scenario) -> dict[str, Any]:
         first, last = trace.times[quality.usable[[0, -1]]]
         facts.setdefault("node_names", names)
         facts |= {"nodes": len(names), "trace": scenario.trace, "synthetic": trace.synthetic}
-        facts |= {"first": stamp(first), "last": stamp(last), "unit": "Mbit/s" if trace.unit_known else None}
+        facts |= {
+            "first": stamp(first),
+            "last": stamp(last),
+            "unit": "Mbit/s" if trace.unit_known else None,
+        }
         facts |= quality.facts()
         warnings = warnings + trace.warnings + quality.warnings(trace.origin)
     return facts | {"warnings": warnings}

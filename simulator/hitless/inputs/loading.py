@@ -52,9 +52,15 @@ class Inputs:
 
 def load_topology(scenario: Scenario, graph: "nx.Graph[Any] | None" = None) -> Topology:
     encoding, decimal = scenario.encoding, scenario.decimal
-    draft = read_draft(scenario.network, encoding, decimal) if graph is None else from_graph(graph, "graph")
+    draft = (
+        read_draft(scenario.network, encoding, decimal)
+        if graph is None
+        else from_graph(graph, "graph")
+    )
     if scenario.nodes:
-        add_node_list(draft, read_document(Path(scenario.nodes))._replace(encoding=encoding), decimal)
+        add_node_list(
+            draft, read_document(Path(scenario.nodes))._replace(encoding=encoding), decimal
+        )
     if scenario.coordinates:
         draft.geographic = scenario.coordinates == "degrees"
     return build_topology(draft, scenario.reach_km, scenario.link_km, scenario.coordinates == "km")
@@ -62,7 +68,9 @@ def load_topology(scenario: Scenario, graph: "nx.Graph[Any] | None" = None) -> T
 
 def synthetic_days(scenario: Scenario) -> float:
     """As asked; else one day, or the whole days that the steps need."""
-    return scenario.days or math.ceil((scenario.steps or 1) * scenario.interval / 1440 / scenario.repeat)
+    return scenario.days or math.ceil(
+        (scenario.steps or 1) * scenario.interval / 1440 / scenario.repeat
+    )
 
 
 def load_trace(scenario: Scenario, topology: Topology, matrices: Matrices | None = None) -> Trace:
@@ -75,8 +83,12 @@ def load_trace(scenario: Scenario, topology: Topology, matrices: Matrices | None
             read_array(np.asarray(matrices), "trace", collector)
         return collector.trace()
     if scenario.trace == "synthetic":
-        return synthetic_trace(topology, synthetic_days(scenario), scenario.seed_of_traffic, scenario.start)
-    return read_trace(fetch(scenario) if scenario.trace == "measured" else Path(scenario.trace), nodes, scenario)
+        return synthetic_trace(
+            topology, synthetic_days(scenario), scenario.seed_of_traffic, scenario.start
+        )
+    return read_trace(
+        fetch(scenario) if scenario.trace == "measured" else Path(scenario.trace), nodes, scenario
+    )
 
 
 def load_named_trace(scenario: Scenario) -> tuple[Trace, tuple[str, ...]]:
@@ -89,8 +101,12 @@ def load_named_trace(scenario: Scenario) -> tuple[Trace, tuple[str, ...]]:
 
 
 def load_inputs(scenario: Scenario, topology: Topology, matrices: Matrices | None = None) -> Inputs:
-    window = cut_window(load_trace(scenario, topology, matrices), topology.network.names, with_window(scenario))
-    network = repr((topology.network, topology.fibres, topology.installed_ports, topology.installed_fibres))
+    window = cut_window(
+        load_trace(scenario, topology, matrices), topology.network.names, with_window(scenario)
+    )
+    network = repr(
+        (topology.network, topology.fibres, topology.installed_ports, topology.installed_fibres)
+    )
     content = hashlib.sha256(network.encode() + window.times.tobytes())
     content.update(window.matrices.data)
     checksums = {"as_read": content.hexdigest()}
@@ -99,7 +115,9 @@ def load_inputs(scenario: Scenario, topology: Topology, matrices: Matrices | Non
     if scenario.nodes:
         checksums["nodes"] = checksum(Path(scenario.nodes))
     if matrices is None and scenario.trace != "synthetic":
-        checksums["trace"] = checksum(fetch(scenario) if scenario.trace == "measured" else Path(scenario.trace))
+        checksums["trace"] = checksum(
+            fetch(scenario) if scenario.trace == "measured" else Path(scenario.trace)
+        )
     cuts = CutTable()
     if scenario.cuts:
         cuts = read_cuts(Path(scenario.cuts), topology.network, window, scenario)

@@ -20,7 +20,9 @@ def parse_xml(document: Document) -> Element:
     except ElementTree.ParseError as error:
         raise InputError(f"{document.name}: not valid XML: {error}") from None
     except DefusedXmlException as error:
-        raise InputError(f"{document.name}: its DOCTYPE declares XML entities, which are refused ({error})") from None
+        raise InputError(
+            f"{document.name}: its DOCTYPE declares XML entities, which are refused ({error})"
+        ) from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     return root

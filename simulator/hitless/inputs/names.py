@@ -20,7 +20,9 @@ def bare(name: str) -> str:
 class NodeIndex:
     """Finds a name as written; else ignoring case and spaces; else also punctuation, if only one fits."""
 
-    def __init__(self, names: Sequence[str], growing: bool = False, listed: Sequence[str] = ()) -> None:
+    def __init__(
+        self, names: Sequence[str], growing: bool = False, listed: Sequence[str] = ()
+    ) -> None:
         """A `growing` index takes up each new name: that reads a trace without its network.
 
         `listed` is the order of the network's file, if it is not that of `names`.
@@ -31,7 +33,9 @@ class NodeIndex:
         self._loose = []
         for key in (folded, bare):
             counts = Counter(map(key, names))
-            self._loose.append((key, {key(n): k for k, n in enumerate(names) if counts[key(n)] == 1 and key(n)}))
+            self._loose.append(
+                (key, {key(n): k for k, n in enumerate(names) if counts[key(n)] == 1 and key(n)})
+            )
 
     @property
     def listed(self) -> tuple[str, ...]:

@@ -11,12 +11,15 @@ from hitless.model.errors import InputError
 from hitless.model.units import Floats
 
 _GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:{mark}\d{{3}})+") for mark in (r"\.", ",", "[ \xa0\u202f'\u2019]")
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:{mark}\d{{3}})+")
+    for mark in (r"\.", ",", "[ \xa0\u202f'\u2019]")
 }
 _EXACT = re.compile(r"-?\d\.\d{17}e[-+]\d+")
 """A workbook's own number, which says nothing of how its texts are written."""
 _PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
-_UNIT = re.compile(r"(?i)(?<![a-z])([kmgt]?)(bps|b/s|bits?[ /_]?(?:per[ _]?)?s(?:ec(?:ond)?)?|bytes?[/_]s)(?![a-z])")
+_UNIT = re.compile(
+    r"(?i)(?<![a-z])([kmgt]?)(bps|b/s|bits?[ /_]?(?:per[ _]?)?s(?:ec(?:ond)?)?|bytes?[/_]s)(?![a-z])"
+)
 
 
 def unit_in(text: str) -> tuple[float | None, str]:
@@ -25,7 +28,9 @@ def unit_in(text: str) -> tuple[float | None, str]:
     if not found:
         return None, text
     in_bytes = found[2] in ("B/s", "Bps") or found[2].lower().startswith("byte")
-    rest = re.sub(r"[(\[]\s*(in\s*)?[)\]]|\bin\s*$", "", text[: found.start()] + text[found.end() :])
+    rest = re.sub(
+        r"[(\[]\s*(in\s*)?[)\]]|\bin\s*$", "", text[: found.start()] + text[found.end() :]
+    )
     return _PREFIXES[found[1].lower()] * (8 if in_bytes else 1), rest.strip(" _")
 
 
@@ -56,7 +61,9 @@ class Numbers:
         usual = {";": ",", ",": ".", " ": "."}.get(self.table.separator)
         for mark, where in doubtful.items():
             if mark != usual:
-                raise InputError(f"{where} may have decimals or thousands; say which with --decimal point or comma")
+                raise InputError(
+                    f"{where} may have decimals or thousands; say which with --decimal point or comma"
+                )
         return usual or "."
 
     def one(self, cell: str, line: int, column: int, *, signed: bool = False) -> float:
@@ -67,7 +74,9 @@ class Numbers:
             whole = re.sub(r"[^-\d]", "", whole)
         place = self.table.place(line, column)
         if {".", ",", "_"} & set(whole + decimals):
-            raise InputError(f"{place}: {cell[:40]!r} is not a number with the decimal mark {self.mark!r}")
+            raise InputError(
+                f"{place}: {cell[:40]!r} is not a number with the decimal mark {self.mark!r}"
+            )
         return number(whole + "." * len(mark) + decimals, place, signed=signed)
 
     def row(self, cells: list[str], line: int) -> Floats:
@@ -80,4 +89,9 @@ class Numbers:
                     return values
             except ValueError:
                 pass
-        return np.array([self.one(cell, line, column) for cell, column in zip(chosen, self.columns, strict=True)])
+        return np.array(
+            [
+                self.one(cell, line, column)
+                for cell, column in zip(chosen, self.columns, strict=True)
+            ]
+        )

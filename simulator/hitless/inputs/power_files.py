@@ -37,7 +37,13 @@ class PowerFields(_Figures):
 
     @classmethod
     def of(cls, power: PowerModel) -> "PowerFields":
-        return cls(**{name: getattr(power, name) for name in cls.model_fields if getattr(power, name) is not False})
+        return cls(
+            **{
+                name: getattr(power, name)
+                for name in cls.model_fields
+                if getattr(power, name) is not False
+            }
+        )
 
     def model(self) -> PowerModel:
         return PowerModel(**self.model_dump())
@@ -60,9 +66,13 @@ class _PowerFile(_Figures):
         """Watts are turned into units of one circuit's load-dependent draw, which the penalties count in."""
         port = self.port - self.sleeping_port
         unit = (2 * port or self.line_card or self.chassis or 1.0) if self.unit else 1.0
-        port, card, chassis, transit = (value / unit for value in (port, self.line_card, self.chassis, self.transit))
+        port, card, chassis, transit = (
+            value / unit for value in (port, self.line_card, self.chassis, self.transit)
+        )
         watts = Watts(unit, self.static, self.sleeping_port) if self.unit else None
-        return PowerModel(port, card, chassis, transit, self.pairs_per_card, self.cards_per_chassis, watts=watts)
+        return PowerModel(
+            port, card, chassis, transit, self.pairs_per_card, self.cards_per_chassis, watts=watts
+        )
 
 
 def read_power(name: str) -> PowerModel:
@@ -72,6 +82,8 @@ def read_power(name: str) -> PowerModel:
     path = Path(name) if Path(name).is_file() else shipped.get(name.lower())
     if path is None:
         known = [*POWER_MODELS, *shipped]
-        raise InputError(f"power: {name!r} is not {', '.join(known)} or a file{suggestion(name, known)}")
+        raise InputError(
+            f"power: {name!r} is not {', '.join(known)} or a file{suggestion(name, known)}"
+        )
     data = read_json(path) if path.suffix == ".json" else tidy_keys(read_toml(path), name)
     return validate(_PowerFile, data, name).model()

@@ -26,7 +26,9 @@ SEEDS = ("seed", "design_seed", "traffic_seed")
 """Runs that differ only in these are repetitions of one another."""
 
 Name = Annotated[
-    str, Field(min_length=1), BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value)
+    str,
+    Field(min_length=1),
+    BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value),
 ]
 EngineName = Literal["groom", "anneal", "milp", "scaling", "fixed", "stable", "bypass"]
 Unit = Literal["bps", "kbps", "mbps", "gbps", "tbps"]
@@ -41,94 +43,168 @@ def _option(default: Any, group: str, text: str) -> Any:
 class Scenario(Settings):
     """What to simulate. Every field has a default."""
 
-    network: Name = _option("abilene", "Network", "A built-in name (abilene, geant, ...) or a file.")
+    network: Name = _option(
+        "abilene", "Network", "A built-in name (abilene, geant, ...) or a file."
+    )
     reach_km: Positive = _option(3000.0, "Network", "The longest route of two or more links.")
     channels: AtLeastOne = _option(80, "Network", "Channels in one fibre.")
-    power: Name = _option("flat", "Network", "flat, hierarchical, 400zr (in watts), or a power model file.")
-    dimensioning: Positive = _option(1.0, "Network", "Install hardware for the peak matrix times this.")
+    power: Name = _option(
+        "flat", "Network", "flat, hierarchical, 400zr (in watts), or a power model file."
+    )
+    dimensioning: Positive = _option(
+        1.0, "Network", "Install hardware for the peak matrix times this."
+    )
     hardware: Literal["given", "designed"] = _option(
-        "given", "Network", "Take the ports and fibres that the network's files give, or design them all."
+        "given",
+        "Network",
+        "Take the ports and fibres that the network's files give, or design them all.",
     )
     design: Literal["thesis", "tight"] = _option(
-        "thesis", "Network", "Dimension with the thesis's annealer, or with groom, which needs less hardware."
+        "thesis",
+        "Network",
+        "Dimension with the thesis's annealer, or with groom, which needs less hardware.",
     )
     design_seed: Count = _option(0, "Network", "Seeds the design.")
 
-    trace: Name = _option("synthetic", "Traffic", "A file, folder or archive of matrices, synthetic, or measured.")
+    trace: Name = _option(
+        "synthetic", "Traffic", "A file, folder or archive of matrices, synthetic, or measured."
+    )
     load: Positive = _option(1.0, "Traffic", "The mean peak demand, in circuits.")
-    circuit_gbps: Positive | None = _option(None, "Traffic", "A circuit's rate: real volumes in place of load.")
+    circuit_gbps: Positive | None = _option(
+        None, "Traffic", "A circuit's rate: real volumes in place of load."
+    )
     growth: Positive = _option(1.0, "Traffic", "Multiply the traffic after the hardware is fixed.")
-    start: datetime | None = _option(None, "Traffic", "Where the window begins, as 2005-05-05T00:00.")
-    days: Positive | None = _option(None, "Traffic", "The window's length: all of a file, 1 if synthetic.")
+    start: datetime | None = _option(
+        None, "Traffic", "Where the window begins, as 2005-05-05T00:00."
+    )
+    days: Positive | None = _option(
+        None, "Traffic", "The window's length: all of a file, 1 if synthetic."
+    )
     repeat: AtLeastOne = _option(1, "Traffic", "Play the window this many times.")
     steps: AtLeastOne | None = _option(None, "Traffic", "Simulate only the first N intervals.")
-    traffic_seed: Count | None = _option(None, "Traffic", "Seeds synthetic traffic and random cuts; by default seed.")
+    traffic_seed: Count | None = _option(
+        None, "Traffic", "Seeds synthetic traffic and random cuts; by default seed."
+    )
     gaps: Literal["hold", "skip", "longest", "error"] = _option(
-        "hold", "Traffic", "Missing data: hold the last matrix, skip it, take the longest clean window, or stop."
+        "hold",
+        "Traffic",
+        "Missing data: hold the last matrix, skip it, take the longest clean window, or stop.",
     )
     outlier_factor: Amount = _option(
         50.0, "Traffic", "A matrix above this many median totals counts as missing; 0 keeps all."
     )
 
-    nodes: Name | None = _option(None, "Reading", "A table of nodes with coordinates or installed port pairs.")
+    nodes: Name | None = _option(
+        None, "Reading", "A table of nodes with coordinates or installed port pairs."
+    )
     link_km: Amount | None = _option(None, "Reading", "The length of links that have none.")
-    coordinates: Literal["degrees", "km", "pixels"] | None = _option(None, "Reading", "What positions are.")
+    coordinates: Literal["degrees", "km", "pixels"] | None = _option(
+        None, "Reading", "What positions are."
+    )
     unit: Unit | None = _option(None, "Reading", "The trace's unit, where its file names none.")
-    period: Positive | None = _option(None, "Reading", "Minutes between matrices that have no times.")
-    date_order: Literal["dmy", "mdy", "ymd"] | None = _option(None, "Reading", "How to read 01/02/03.")
-    time_zone: str | None = _option(None, "Reading", "The zone of times without one, as Europe/Berlin.")
+    period: Positive | None = _option(
+        None, "Reading", "Minutes between matrices that have no times."
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = _option(
+        None, "Reading", "How to read 01/02/03."
+    )
+    time_zone: str | None = _option(
+        None, "Reading", "The zone of times without one, as Europe/Berlin."
+    )
     decimal: Literal["point", "comma"] | None = _option(None, "Reading", "The decimal mark.")
-    encoding: str | None = _option(None, "Reading", "The code page of text that is not Unicode, as cp1250.")
-    mirror: str | None = _option(None, "Reading", "Where --trace measured downloads from, if not SNDlib.")
+    encoding: str | None = _option(
+        None, "Reading", "The code page of text that is not Unicode, as cp1250."
+    )
+    mirror: str | None = _option(
+        None, "Reading", "Where --trace measured downloads from, if not SNDlib."
+    )
 
     engine: EngineName = _option("groom", "Engine", "What picks each configuration.")
-    change_penalty: Amount = _option(1.0, "Engine", "The price of setting up or tearing down a circuit.")
+    change_penalty: Amount = _option(
+        1.0, "Engine", "The price of setting up or tearing down a circuit."
+    )
     seed: Count = _option(0, "Engine", "Seeds the engine.")
     threads: Annotated[int, Field(ge=1, le=256)] = _option(1, "Engine", "Threads for each step.")
-    time_limit: Positive | None = _option(None, "Engine", "Seconds a step, in place of repeatable work.")
+    time_limit: Positive | None = _option(
+        None, "Engine", "Seconds a step, in place of repeatable work."
+    )
     solver: Solver = _option("cp-sat", "Engine", "The solver of milp.")
-    formulation: Formulation = _option("strong", "Engine", "The model of milp: with cuts, or as printed.")
+    formulation: Formulation = _option(
+        "strong", "Engine", "The model of milp: with cuts, or as printed."
+    )
     epoch_steps: AtLeastOne = _option(16, "Engine", "The steps for which stable keeps its bundles.")
     fixed_effort: Annotated[float, Field(gt=0, le=1000)] = _option(
         1.0, "Engine", "Multiplies the work with which fixed looks for its routing."
     )
     bound: bool = _option(False, "Engine", "Also compute a lower bound on each step's cost.")
 
-    guard: bool = _option(False, "Operation", "Keep the dimensioning design one step away, so nothing traps.")
-    forecast: Literal["perfect", "recent", "seasonal"] = _option("perfect", "Operation", "What the engine plans for.")
+    guard: bool = _option(
+        False, "Operation", "Keep the dimensioning design one step away, so nothing traps."
+    )
+    forecast: Literal["perfect", "recent", "seasonal"] = _option(
+        "perfect", "Operation", "What the engine plans for."
+    )
     risk: Annotated[float, Field(gt=0, lt=1)] = _option(
         0.003, "Operation", "The share of traffic that headroom lets full links lose."
     )
-    headroom: Literal["links", "demands", "none"] = _option("links", "Operation", "Where forecast errors are covered.")
-    cards: Literal["fewest", "lowest", "packed"] = _option(
-        "fewest", "Operation", "Price the fewest cards, or the real ones with the lowest free port or packed ports."
+    headroom: Literal["links", "demands", "none"] = _option(
+        "links", "Operation", "Where forecast errors are covered."
     )
-    cuts: Name | None = _option(None, "Operation", "A table of fibre cuts: source, target, start, end.")
+    cards: Literal["fewest", "lowest", "packed"] = _option(
+        "fewest",
+        "Operation",
+        "Price the fewest cards, or the real ones with the lowest free port or packed ports.",
+    )
+    cuts: Name | None = _option(
+        None, "Operation", "A table of fibre cuts: source, target, start, end."
+    )
     cut_rate: Amount = _option(0.0, "Operation", "Random cuts for each 1000 km of fibre and year.")
     repair_hours: Positive = _option(6.0, "Operation", "The mean time to repair a random cut.")
-    resilience: bool = _option(False, "Operation", "Record each step's worst loss from any one cut.")
-    churn_penalty: Amount = _option(0.0, "Operation", "The price of rerouting one circuit equivalent (groom).")
-    delay_limit_ms: Positive | None = _option(None, "Operation", "The most propagation delay of a path (groom).")
+    resilience: bool = _option(
+        False, "Operation", "Record each step's worst loss from any one cut."
+    )
+    churn_penalty: Amount = _option(
+        0.0, "Operation", "The price of rerouting one circuit equivalent (groom)."
+    )
+    delay_limit_ms: Positive | None = _option(
+        None, "Operation", "The most propagation delay of a path (groom)."
+    )
     stretch_limit: Annotated[float, Field(ge=1, le=1e6)] | None = _option(
         None, "Operation", "The same, as a multiple of the shortest fibre path's (groom)."
     )
 
-    price_per_kwh: Amount | None = _option(None, "Energy", "For a power model in watts, in your currency.")
-    co2_per_kwh: Amount | None = _option(None, "Energy", "Kilograms of CO2, for a power model in watts.")
+    price_per_kwh: Amount | None = _option(
+        None, "Energy", "For a power model in watts, in your currency."
+    )
+    co2_per_kwh: Amount | None = _option(
+        None, "Energy", "Kilograms of CO2, for a power model in watts."
+    )
 
-    interval: Annotated[float, Field(ge=0.1, le=1e6)] = _option(15.0, "Timing", "Minutes between steps.")
-    set_up_minutes: Amount = _option(0.0, "Timing", "How long new circuits draw power before they carry.")
+    interval: Annotated[float, Field(ge=0.1, le=1e6)] = _option(
+        15.0, "Timing", "Minutes between steps."
+    )
+    set_up_minutes: Amount = _option(
+        0.0, "Timing", "How long new circuits draw power before they carry."
+    )
     switch_minutes: Amount = _option(0.0, "Timing", "How long the traffic takes to move.")
-    tear_down_minutes: Amount = _option(0.0, "Timing", "How long old circuits draw power after that.")
+    tear_down_minutes: Amount = _option(
+        0.0, "Timing", "How long old circuits draw power after that."
+    )
     warmup: Count = _option(5, "Timing", "The first steps, left out of all means.")
 
-    out: Name | None = _option(None, "Output", "The result folder; by default a new one under results/.")
+    out: Name | None = _option(
+        None, "Output", "The result folder; by default a new one under results/."
+    )
     save_steps: bool = _option(False, "Output", "Also keep every step's problem and solution.")
 
     @field_validator("unit", mode="before")
     @classmethod
     def _any_spelling(cls, value: object) -> object:
-        return re.sub(r"(?i)bit/s$|(?-i:b/s$)", "bps", value).lower() if isinstance(value, str) else value
+        return (
+            re.sub(r"(?i)bit/s$|(?-i:b/s$)", "bps", value).lower()
+            if isinstance(value, str)
+            else value
+        )
 
     @field_validator("start", mode="before")
     @classmethod
@@ -142,7 +218,10 @@ class Scenario(Settings):
 
     @model_validator(mode="after")
     def _changes_fit_the_interval(self) -> Self:
-        if max(self.set_up_minutes, self.switch_minutes + self.tear_down_minutes) > self.interval / 2:
+        if (
+            max(self.set_up_minutes, self.switch_minutes + self.tear_down_minutes)
+            > self.interval / 2
+        ):
             raise ValueError(
                 "set_up_minutes, and switch_minutes with tear_down_minutes, may each take "
                 f"at most half an interval ({self.interval / 2:g} minutes)"
@@ -153,12 +232,20 @@ class Scenario(Settings):
             raise ValueError(f"engine {self.engine} cannot keep a delay limit; groom can")
         if self.engine != "groom" and self.churn_penalty:
             raise ValueError(f"engine {self.engine} takes no churn_penalty; groom does")
-        if self.engine == "stable" and (self.guard or self.cards == "packed" or self.forecast != "perfect"):
-            raise ValueError("engine stable plans its circuits on the known window: no guard, packed cards or forecast")
+        if self.engine == "stable" and (
+            self.guard or self.cards == "packed" or self.forecast != "perfect"
+        ):
+            raise ValueError(
+                "engine stable plans its circuits on the known window: no guard, packed cards or forecast"
+            )
         if self.engine == "fixed" and (self.guard or self.cards == "packed"):
-            raise ValueError("engine fixed keeps each circuit on its own ports: no guard or packed cards")
+            raise ValueError(
+                "engine fixed keeps each circuit on its own ports: no guard or packed cards"
+            )
         if self.cards == "packed" and self.guard:
-            raise ValueError("the guard holds ports for the design, so they cannot be packed; use cards lowest")
+            raise ValueError(
+                "the guard holds ports for the design, so they cannot be packed; use cards lowest"
+            )
         return self
 
     @property
@@ -176,7 +263,9 @@ class Scenario(Settings):
 
 
 def in_groups(*groups: str) -> list[str]:
-    extras: dict[str, Any] = {name: field.json_schema_extra for name, field in Scenario.model_fields.items()}
+    extras: dict[str, Any] = {
+        name: field.json_schema_extra for name, field in Scenario.model_fields.items()
+    }
     return [name for name, extra in extras.items() if extra["group"] in groups]
 
 

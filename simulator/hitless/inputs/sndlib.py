@@ -27,7 +27,9 @@ def is_sndlib(document: Document) -> bool:
     head = document.head
     if looks_like_xml(document):
         return "sndlib" in head or "<networkStructure" in head
-    return "?SNDlib" in head or re.search(r"^\s*(NODES|DEMANDS)\s*\(", head, re.MULTILINE) is not None
+    return (
+        "?SNDlib" in head or re.search(r"^\s*(NODES|DEMANDS)\s*\(", head, re.MULTILINE) is not None
+    )
 
 
 def parse_sndlib(document: Document) -> SndlibFile:
@@ -44,7 +46,9 @@ def _entries(document: Document) -> Iterator[tuple[str, str, str]]:
         if not section:
             opening = _OPENING.fullmatch(line)
             if opening is None:
-                raise InputError(f"{document.name}, line {count}: expected a section such as 'NODES ('")
+                raise InputError(
+                    f"{document.name}, line {count}: expected a section such as 'NODES ('"
+                )
             section = "" if opening[2] else opening[1]
         elif line == ")" and depth == 0:
             section = ""
@@ -68,7 +72,9 @@ def _native(document: Document) -> SndlibFile:
             if len(words) not in (1, 3):
                 raise InputError(f"{place}: expected 'name ( longitude latitude )'")
             position = [number(word, place, signed=True) for word in words[1:]]
-            draft.nodes.append(DraftNode(words[0], words[0], (position[0], position[1]) if position else None))
+            draft.nodes.append(
+                DraftNode(words[0], words[0], (position[0], position[1]) if position else None)
+            )
         elif section == "LINKS":
             if len(words) < 3:
                 raise InputError(f"{place}: expected 'name ( source target ) ...'")
@@ -86,7 +92,9 @@ def _xml(document: Document) -> SndlibFile:
         name, position = node.get("id", "").strip(), None
         if node.find("coordinates") is not None:
             place = f"{document.name}, node {name}"
-            x, y = (number(node.findtext(f"coordinates/{axis}"), place, signed=True) for axis in "xy")
+            x, y = (
+                number(node.findtext(f"coordinates/{axis}"), place, signed=True) for axis in "xy"
+            )
             position = x, y
         draft.nodes.append(DraftNode(name, name, position))
     for kind in ("geographical", "pixel"):
@@ -98,5 +106,9 @@ def _xml(document: Document) -> SndlibFile:
     for demand in root.iterfind("demands/demand"):
         place = f"{document.name}, demand {demand.get('id')}"
         source, target = (demand.findtext(end, "").strip() for end in ("source", "target"))
-        draft.demands.append(DraftDemand(source, target, number(demand.findtext("demandValue"), place), place))
-    return SndlibFile(draft, {entry.tag: (entry.text or "").strip() for entry in root.iterfind("meta/*")})
+        draft.demands.append(
+            DraftDemand(source, target, number(demand.findtext("demandValue"), place), place)
+        )
+    return SndlibFile(
+        draft, {entry.tag: (entry.text or "").strip() for entry in root.iterfind("meta/*")}
+    )

@@ -112,18 +112,27 @@ def _step(file: _StepFile) -> Step:
         source, target = nodes(f"links[{k}]", link.source, link.target)
         links.append(Link(source, target, link.km))
     network = Network(names, tuple(links), file.reach_km)
-    hardware = Hardware(tuple(n.port_pairs for n in file.nodes), tuple(link.channels for link in file.links))
+    hardware = Hardware(
+        tuple(n.port_pairs for n in file.nodes), tuple(link.channels for link in file.links)
+    )
     demands = np.zeros((len(names), len(names)))
     for k, demand in enumerate(file.demands):
         demands[nodes(f"demands[{k}]", demand.source, demand.target)] += demand.volume
 
     def circuits(place: str, listed: list[_Circuit]) -> list[Circuit]:
-        return [Circuit(nodes(f"{place}[{k}]", *c.route), c.source_pair, c.target_pair) for k, c in enumerate(listed)]
+        return [
+            Circuit(nodes(f"{place}[{k}]", *c.route), c.source_pair, c.target_pair)
+            for k, c in enumerate(listed)
+        ]
 
     previous, reserve = circuits("previous", file.previous), None
     if file.reserve:
-        flows = Flows.of((nodes("reserve.flows", *flow.path), flow.volume) for flow in file.reserve.flows)
-        reserve = Configuration(frozenset(circuits("reserve.circuits", file.reserve.circuits)), flows)
+        flows = Flows.of(
+            (nodes("reserve.flows", *flow.path), flow.volume) for flow in file.reserve.flows
+        )
+        reserve = Configuration(
+            frozenset(circuits("reserve.circuits", file.reserve.circuits)), flows
+        )
     try:
         audit_circuits(network, hardware, previous)
         if reserve:
@@ -135,38 +144,58 @@ def _step(file: _StepFile) -> Step:
         raise InputError("km_limits: needs a row and a column for each node")
     limits = None if file.km_limits is None else np.array(file.km_limits)
     power, penalties = file.power.model(), Penalties(**file.penalties.model_dump())
-    return Step(network, hardware, power, penalties, demands, frozenset(previous), None, reserve, limits)
+    return Step(
+        network, hardware, power, penalties, demands, frozenset(previous), None, reserve, limits
+    )
 
 
 def _circuits(names: tuple[str, ...], circuits: Iterable[Circuit]) -> list[dict[str, Any]]:
     return [
-        {"route": [names[node] for node in route], "source_pair": int(source), "target_pair": int(target)}
+        {
+            "route": [names[node] for node in route],
+            "source_pair": int(source),
+            "target_pair": int(target),
+        }
         for route, source, target in sorted(circuits)
     ]
 
 
 def _configuration(names: tuple[str, ...], configuration: Configuration) -> dict[str, Any]:
-    flows = [{"path": [names[node] for node in path], "volume": v} for path, v in configuration.flows if v > 0]
+    flows = [
+        {"path": [names[node] for node in path], "volume": v}
+        for path, v in configuration.flows
+        if v > 0
+    ]
     return {"circuits": _circuits(names, configuration.circuits), "flows": flows}
 
 
 def step_document(step: Step) -> dict[str, Any]:
     names, hardware = step.network.names, step.hardware
-    extras: dict[str, Any] = {"reserve": _configuration(names, step.reserve)} if step.reserve else {}
+    extras: dict[str, Any] = (
+        {"reserve": _configuration(names, step.reserve)} if step.reserve else {}
+    )
     if step.km_limits is not None:
         extras["km_limits"] = np.minimum(step.km_limits, 1e12).tolist()
     return {
         "format": STEP_FORMAT,
-        "nodes": [{"name": n, "port_pairs": p} for n, p in zip(names, hardware.port_pairs, strict=True)],
+        "nodes": [
+            {"name": n, "port_pairs": p} for n, p in zip(names, hardware.port_pairs, strict=True)
+        ],
         "links": [
             {"source": names[source], "target": names[target], "km": km, "channels": channels}
-            for (source, target, km), channels in zip(step.network.links, hardware.channels, strict=True)
+            for (source, target, km), channels in zip(
+                step.network.links, hardware.channels, strict=True
+            )
         ],
         "reach_km": step.network.reach_km,
         "power": PowerFields.of(step.power).model_dump(exclude_unset=True),
         "penalties": asdict(step.penalties),
         "demands": [
-            {"source": names[source], "target": names[target], "volume": float(step.demands[source, target])}
+            {
+                "source": names[source],
+                "target": names[target],
+                "volume": float(step.demands[source, target]),
+            }
             for source, target in np.argwhere(step.demands).tolist()
         ],
         "previous": _circuits(names, step.previous),

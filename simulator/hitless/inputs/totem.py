@@ -12,16 +12,21 @@ def read_totem_network(document: Document) -> Draft:
         name, where, position = node.get("id", ""), node.find("location"), None
         if where is not None:
             x, y = (
-                number(where.get(a), f"{document.name}, node {name}", signed=True) for a in ("longitude", "latitude")
+                number(where.get(a), f"{document.name}, node {name}", signed=True)
+                for a in ("longitude", "latitude")
             )
             position = x, y
         draft.nodes.append(DraftNode(name, name, position))
     for link in root.iterfind("topology/links/link"):
-        source, target = ("" if (end := link.find(tag)) is None else end.get("node", "") for tag in ("from", "to"))
+        source, target = (
+            "" if (end := link.find(tag)) is None else end.get("node", "") for tag in ("from", "to")
+        )
         draft.links.append(DraftLink(source, target, f"{document.name}, link {link.get('id')}"))
     latitudes = [node.position[1] for node in draft.nodes if node.position]
     if latitudes and max(latitudes) < 0:
-        draft.warnings.append("all latitudes are south; if their sign is wrong, only the map is upside down")
+        draft.warnings.append(
+            "all latitudes are south; if their sign is wrong, only the map is upside down"
+        )
     return draft
 
 
@@ -35,4 +40,6 @@ def read_totem_matrix(document: Document) -> Matrix:
             demands.append(DraftDemand(*ends, number(target.text, place), place))
     unit, seconds = root.find("info/units/unit[@type='bandwidth']"), root.findtext("info/duration")
     period = round(number(seconds, f"{document.name}, duration")) if seconds else None
-    return Matrix(demands, root.findtext("info/date"), "kbps" if unit is None else unit.get("value"), period)
+    return Matrix(
+        demands, root.findtext("info/date"), "kbps" if unit is None else unit.get("value"), period
+    )

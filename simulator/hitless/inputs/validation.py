@@ -64,7 +64,9 @@ def validate(model: type[M], data: object, origin: str) -> M:
 def describe(model: type[BaseModel], error: ValidationError) -> str:
     """The first fault, with its key. A mistyped key comes before the missing one that it stands for."""
     fault = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-    place = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(".")
+    place = "".join(
+        f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]
+    ).lstrip(".")
     if fault["type"] == "extra_forbidden":
         return f"unknown key {place!r}{suggestion(str(fault['loc'][-1]), model.model_fields)}"
     if fault["type"] == "missing":
@@ -72,7 +74,9 @@ def describe(model: type[BaseModel], error: ValidationError) -> str:
     cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
     if not place:
         return cause if fault["type"] == "value_error" else "expected keys with values"
-    return f"{place}: {cause}" + ("" if fault["type"] == "value_error" else f", not {fault['input']!r:.60}")
+    return f"{place}: {cause}" + (
+        "" if fault["type"] == "value_error" else f", not {fault['input']!r:.60}"
+    )
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -90,7 +94,9 @@ def parse_json(text: str, path: object) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+        raise InputError(
+            f"{path}, line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}"
+        ) from None
     except RecursionError:
         raise InputError(f"{path}: the JSON is nested too deeply") from None
 

@@ -41,7 +41,9 @@ def _audit_route(network: Network, route: Route) -> None:
     except KeyError:
         raise InvalidConfiguration(f"route {network.label(route)} uses a missing link") from None
     if len(route) > 2 and km > network.reach_km + TOLERANCE:
-        raise InvalidConfiguration(f"route {network.label(route)} is {km:g} km long, beyond the reach")
+        raise InvalidConfiguration(
+            f"route {network.label(route)} is {km:g} km long, beyond the reach"
+        )
 
 
 def _audit_ports(network: Network, hardware: Hardware, circuits: Collection[Circuit]) -> None:
@@ -76,7 +78,11 @@ def audit_flows(network: Network, demands: Floats, flows: Flows) -> None:
             raise InvalidConfiguration(f"flow {network.label(path)} {fault}")
 
     every = np.arange(len(flows))
-    refuse(~(np.isfinite(flows.volumes) & (flows.volumes >= 0)), every, "has a negative or endless volume")
+    refuse(
+        ~(np.isfinite(flows.volumes) & (flows.volumes >= 0)),
+        every,
+        "has a negative or endless volume",
+    )
     visits = np.sort(np.repeat(every, flows.lengths) * size + flows.nodes)
     refuse(visits[1:] == visits[:-1], visits[1:] // size, "loops")
     owners, sources, targets = flows.hops
@@ -85,8 +91,14 @@ def audit_flows(network: Network, demands: Floats, flows: Flows) -> None:
     refuse(surplus[flows.ends] > TOLERANCE, every, "carries more than is demanded")
 
 
-def audit_delay(network: Network, circuits: Collection[Circuit], flows: Flows, km_limits: Floats) -> None:
-    for k in np.flatnonzero(too_long(network, circuits, flows, km_limits) & (flows.volumes > 0))[:1]:
+def audit_delay(
+    network: Network, circuits: Collection[Circuit], flows: Flows, km_limits: Floats
+) -> None:
+    for k in np.flatnonzero(too_long(network, circuits, flows, km_limits) & (flows.volumes > 0))[
+        :1
+    ]:
         km = path_km(flows, link_km(network, circuits))
         path, _ = list(flows)[k]
-        raise InvalidConfiguration(f"flow {network.label(path)} takes {km[k] * MS_PER_KM:.3g} ms, beyond its limit")
+        raise InvalidConfiguration(
+            f"flow {network.label(path)} takes {km[k] * MS_PER_KM:.3g} ms, beyond its limit"
+        )

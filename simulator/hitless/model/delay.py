@@ -25,7 +25,9 @@ def path_km(flows: Flows, lengths: Floats) -> Floats:
     return np.bincount(owner, lengths[sources, targets], len(flows)).astype(np.float64)
 
 
-def too_long(network: Network, circuits: Iterable[Circuit], flows: Flows, km_limits: Floats) -> Bools:
+def too_long(
+    network: Network, circuits: Iterable[Circuit], flows: Flows, km_limits: Floats
+) -> Bools:
     """Which flows take a longer way than their demand's limit."""
     return path_km(flows, link_km(network, circuits)) > km_limits[flows.ends] + TOLERANCE
 
@@ -34,9 +36,20 @@ def delay_figures(network: Network, circuits: Iterable[Circuit], flows: Flows) -
     """Means weigh by traffic. Stretch is a path's length over the shortest fibre path's."""
     real = flows.volumes > TOLERANCE
     if not real.any():
-        return {"mean_delay_ms": 0.0, "worst_delay_ms": 0.0, "mean_stretch": 1.0, "worst_stretch": 1.0}
-    km, shortest = path_km(flows, link_km(network, circuits))[real], network.shortest_km[flows.ends][real]
-    stretch, weights = np.divide(km, shortest, out=np.ones_like(km), where=shortest > 0), flows.volumes[real]
+        return {
+            "mean_delay_ms": 0.0,
+            "worst_delay_ms": 0.0,
+            "mean_stretch": 1.0,
+            "worst_stretch": 1.0,
+        }
+    km, shortest = (
+        path_km(flows, link_km(network, circuits))[real],
+        network.shortest_km[flows.ends][real],
+    )
+    stretch, weights = (
+        np.divide(km, shortest, out=np.ones_like(km), where=shortest > 0),
+        flows.volumes[real],
+    )
     return {
         "mean_delay_ms": MS_PER_KM * float(np.average(km, weights=weights)),
         "worst_delay_ms": MS_PER_KM * float(km.max()),

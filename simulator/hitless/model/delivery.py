@@ -24,7 +24,9 @@ def _lost(flows: Flows, counts: Ints, unrouted: Floats, tolerance: float) -> flo
     return float(on_the_way + unrouted[unrouted > tolerance].sum())
 
 
-def lost_traffic(flows: Flows, counts: Ints, demands: Floats, excess: Floats, unrouted: Floats) -> float:
+def lost_traffic(
+    flows: Flows, counts: Ints, demands: Floats, excess: Floats, unrouted: Floats
+) -> float:
     """The traffic that does not arrive, given each link's excess and each demand's unrouted rest.
 
     Volumes within the tolerance are ignored, unless together they are a share that would decide

@@ -61,7 +61,9 @@ def evaluate(step: Step, configuration: Configuration) -> Evaluation:
         + penalties.unroutable_demand * len(unrouted)
         + penalties.blocked_traffic * blocked
     )
-    return Evaluation(cost, power, transit, set_up, torn_down, blocked, len(excess), len(unrouted), lost)
+    return Evaluation(
+        cost, power, transit, set_up, torn_down, blocked, len(excess), len(unrouted), lost
+    )
 
 
 @dataclass(frozen=True, eq=False)

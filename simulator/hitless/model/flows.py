@@ -41,7 +41,9 @@ class Flows:
 
     def __iter__(self) -> Iterator[tuple[Path, float]]:
         nodes = self.nodes.tolist()
-        for (start, end), volume in zip(pairwise(self.starts.tolist()), self.volumes.tolist(), strict=True):
+        for (start, end), volume in zip(
+            pairwise(self.starts.tolist()), self.volumes.tolist(), strict=True
+        ):
             yield tuple(nodes[start:end]), volume
 
     @property
@@ -76,7 +78,9 @@ class Flows:
 
     def joined(self, other: "Flows") -> "Flows":
         starts = np.append(self.starts, self.starts[-1] + other.starts[1:])
-        return Flows(np.append(self.nodes, other.nodes), starts, np.append(self.volumes, other.volumes))
+        return Flows(
+            np.append(self.nodes, other.nodes), starts, np.append(self.volumes, other.volumes)
+        )
 
     def fingerprints(self) -> Ints:
         """A 64-bit hash of each path. A simple path is told by its set of hops."""

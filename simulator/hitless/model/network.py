@@ -120,7 +120,11 @@ class Network:
                 for _, target, length in self._outgoing[node]:
                     total = km + length
                     within = node == source or total <= self.reach_km + TOLERANCE
-                    if within and total < shortest.get(target, math.inf) and (node, target) not in full:
+                    if (
+                        within
+                        and total < shortest.get(target, math.inf)
+                        and (node, target) not in full
+                    ):
                         shortest[target] = total
                         improved[target] = total, (*route, target)
             for target, (_, route) in improved.items():

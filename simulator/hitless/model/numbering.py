@@ -45,7 +45,8 @@ class Renumbering:
     def circuits(self, circuits: Iterable[Circuit]) -> frozenset[Circuit]:
         """The same circuits on the same ports."""
         return frozenset(
-            circuit._replace(route=tuple(self._new_numbers[node] for node in circuit.route)) for circuit in circuits
+            circuit._replace(route=tuple(self._new_numbers[node] for node in circuit.route))
+            for circuit in circuits
         )
 
     def flows(self, flows: Flows) -> Flows:
@@ -58,8 +59,12 @@ class Renumbering:
 
     def network(self, network: Network) -> Network:
         """Its links are sorted anew."""
-        positions = network.positions and tuple(network.positions[node] for node in self._old_numbers)
-        return replace(network, names=self._new, links=tuple(sorted(self._links(network))), positions=positions)
+        positions = network.positions and tuple(
+            network.positions[node] for node in self._old_numbers
+        )
+        return replace(
+            network, names=self._new, links=tuple(sorted(self._links(network))), positions=positions
+        )
 
     def _links(self, network: Network) -> list[Link]:
         numbers = self._new_numbers

@@ -35,6 +35,16 @@ class PowerModel:
     watts: Watts | None = None
 
     @property
+    def circuit(self) -> float:
+        """The power of one circuit's two ports. Every price of a circuit starts from this."""
+        return 2 * self.port
+
+    @property
+    def circuit_in_full(self) -> float:
+        """The same with its share of full cards and chassis: half a port pair at each end."""
+        return self.circuit + self.pair_slope
+
+    @property
     def pair_slope(self) -> float:
         """The power of cards and chassis for each port pair, where all of them are full."""
         return (self.line_card + self.chassis / self.cards_per_chassis) / self.pairs_per_card
@@ -48,7 +58,9 @@ class PowerModel:
         if self.watts is None:
             return None
         chassis = np.maximum(self.chassis_for(installed_pairs), 1).sum()
-        return float(self.watts.static * chassis + 2 * self.watts.sleeping_port * installed_pairs.sum())
+        return float(
+            self.watts.static * chassis + 2 * self.watts.sleeping_port * installed_pairs.sum()
+        )
 
     def cards_for(self, pairs: Ints) -> Ints:
         return -(-pairs // self.pairs_per_card)
@@ -58,7 +70,9 @@ class PowerModel:
 
     def node_power(self, pairs: Ints) -> Floats:
         """The power of the fewest cards and chassis that hold these numbers of port pairs."""
-        return float(self.line_card) * self.cards_for(pairs) + float(self.chassis) * self.chassis_for(pairs)
+        return float(self.line_card) * self.cards_for(pairs) + float(
+            self.chassis
+        ) * self.chassis_for(pairs)
 
     def equipment(self, circuits: Collection[Circuit]) -> float:
         """The power of the ports, cards and chassis that these circuits keep on."""
@@ -67,10 +81,14 @@ class PowerModel:
         if self.real_cards:
             cards = {(node, pair // self.pairs_per_card) for node, pair in pairs}
             chassis = {(node, card // self.cards_per_chassis) for node, card in cards}
-            return 2 * self.port * len(circuits) + self.line_card * len(cards) + self.chassis * len(chassis)
+            return (
+                self.circuit * len(circuits)
+                + self.line_card * len(cards)
+                + self.chassis * len(chassis)
+            )
         # Sorted, so that the sum does not depend on the order of a set.
         active = np.array(sorted(Counter(node for node, _ in pairs).values()), dtype=np.int64)
-        return 2 * self.port * len(circuits) + float(self.node_power(active).sum())
+        return self.circuit * len(circuits) + float(self.node_power(active).sum())
 
 
 FLAT = PowerModel(port=7 / 6)

@@ -42,7 +42,11 @@ def _fewest_km(lengths: Floats, counts: Ints, source: int, target: int) -> Path:
 
 
 def following(
-    plan: Flows, counts: Ints, demands: Floats, lengths: Floats | None = None, km_limits: Floats | None = None
+    plan: Flows,
+    counts: Ints,
+    demands: Floats,
+    lengths: Floats | None = None,
+    km_limits: Floats | None = None,
 ) -> Flows:
     """The demands in the plan's shares. One that it did not foresee takes a fewest-hop path over the circuits.
 
@@ -72,7 +76,9 @@ def refilled(flows: Flows, counts: Ints, demands: Floats) -> Flows:
     kept = Flows(flows.nodes, flows.starts, flows.volumes * arriving_shares(flows, counts))
     missing, room = demands - kept.carried(size), counts - kept.loads(size)
     neighbours, spare, added = _neighbours(room > _DUST), room.tolist(), []
-    for source, target in sorted(np.argwhere(missing > _DUST).tolist(), key=lambda pair: -missing[tuple(pair)]):
+    for source, target in sorted(
+        np.argwhere(missing > _DUST).tolist(), key=lambda pair: -missing[tuple(pair)]
+    ):
         volume = float(missing[source, target])
         while volume > _DUST and (path := fewest_hops(neighbours, source, target)):
             amount = min(volume, *(spare[u][v] for u, v in pairwise(path)))

@@ -42,10 +42,14 @@ class Step:
     def __post_init__(self) -> None:
         size, hardware = self.network.size, self.hardware
         if len(hardware.port_pairs) != size or len(hardware.channels) != len(self.network.links):
-            raise InputError("the hardware needs port pairs for each node and channels for each link")
+            raise InputError(
+                "the hardware needs port pairs for each node and channels for each link"
+            )
         demands = np.array(self.demands, dtype=np.float64)
         if demands.shape != (size, size) or not (np.isfinite(demands) & (demands >= 0)).all():
-            raise InputError(f"the demands must be a {size} x {size} matrix of finite volumes of 0 or more")
+            raise InputError(
+                f"the demands must be a {size} x {size} matrix of finite volumes of 0 or more"
+            )
         np.fill_diagonal(demands, 0.0)
         demands.flags.writeable = False
         object.__setattr__(self, "demands", demands)
@@ -63,7 +67,9 @@ class Budget:
         if self.seed < 0 or self.threads < 1:
             raise InputError("the seed must be 0 or more, and the threads 1 or more")
         if self.time_limit is not None and not 0 < self.time_limit < np.inf:
-            raise InputError(f"the time limit must be a positive number of seconds, not {self.time_limit}")
+            raise InputError(
+                f"the time limit must be a positive number of seconds, not {self.time_limit}"
+            )
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,18 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from hitless.reporting.style import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, panels, plain, short_name
+from hitless.reporting.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    panels,
+    plain,
+    short_name,
+)
 from hitless.reporting.wording import percent, range_text
 from hitless.results.campaign_folder import Campaign, with_intervals
 from hitless.results.ladder import Spread
@@ -22,10 +33,25 @@ _OWN_COLOURS = {
     "fixed": SKY,
 }  # fmt: skip
 _DASHES, _MARKERS = ("-", "--", ":", "-."), "osD^vP*X<>"
-_SPEAK_FOR_THEMSELVES = ("network", "engine", "scheme", "method", "policy", "curve", "duration", "trace", "cards")
+_SPEAK_FOR_THEMSELVES = (
+    "network",
+    "engine",
+    "scheme",
+    "method",
+    "policy",
+    "curve",
+    "duration",
+    "trace",
+    "cards",
+)
 _ABOUT_POWER = {"saving", "relative_power", "mean_power"}
 """The figures that flatter a run which drops traffic."""
-_HOLLOW: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "white", "markersize": 7, "zorder": 5}
+_HOLLOW: dict[str, Any] = {
+    "linestyle": "none",
+    "markerfacecolor": "white",
+    "markersize": 7,
+    "zorder": 5,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +87,11 @@ def label(keys: Sequence[str], values: Sequence[Any]) -> str:
         elif isinstance(value, str):
             text = short_name(value) if key in ("network", "trace", "power") else value
             words.append(
-                text if key in _SPEAK_FOR_THEMSELVES else f"{text} power" if key == "power" else f"{name} {text}"
+                text
+                if key in _SPEAK_FOR_THEMSELVES
+                else f"{text} power"
+                if key == "power"
+                else f"{name} {text}"
             )
         elif not pd.isna(value):
             words.append(f"{name} {value:g}")
@@ -72,18 +102,30 @@ def groups(frame: pd.DataFrame, keys: Sequence[str]) -> list[tuple[tuple[Any, ..
     return list(frame.groupby(list(keys), dropna=False, sort=False)) if keys else [((), frame)]
 
 
-def telling_apart(frame: pd.DataFrame, given: Sequence[str], candidates: Sequence[str]) -> list[str]:
+def telling_apart(
+    frame: pd.DataFrame, given: Sequence[str], candidates: Sequence[str]
+) -> list[str]:
     """The candidates that split the rows further than the given keys do, so that nothing is averaged unseen."""
     keys = list(given)
     for key in candidates:
-        if key in frame and key not in keys and len(groups(frame, [*keys, key])) > len(groups(frame, keys)):
+        if (
+            key in frame
+            and key not in keys
+            and len(groups(frame, [*keys, key])) > len(groups(frame, keys))
+        ):
             keys.append(key)
     return keys[len(given) :]
 
 
 def source_of(frame: pd.DataFrame) -> str:
     synthetic = frame["synthetic"].astype(bool)
-    return " (synthetic traffic)" if synthetic.all() else " (partly synthetic traffic)" if synthetic.any() else ""
+    return (
+        " (synthetic traffic)"
+        if synthetic.all()
+        else " (partly synthetic traffic)"
+        if synthetic.any()
+        else ""
+    )
 
 
 def loss_clause(frame: pd.DataFrame) -> str:
@@ -150,10 +192,24 @@ class Chart:
             ys = [replace(y, label=y.label.replace("model units", unit)) for y in ys]
         title = self.title + source_of(frame)
         data["synthetic"] = bool(frame["synthetic"].any())
-        return [Exhibit(self.name, title, data, self._figure(data, ys, rows, columns, series, title), self.note)]
+        return [
+            Exhibit(
+                self.name,
+                title,
+                data,
+                self._figure(data, ys, rows, columns, series, title),
+                self.note,
+            )
+        ]
 
     def _figure(
-        self, data: pd.DataFrame, ys: list[Axis], rows: list[str], columns: list[str], series: list[str], title: str
+        self,
+        data: pd.DataFrame,
+        ys: list[Axis],
+        rows: list[str],
+        columns: list[str],
+        series: list[str],
+        title: str,
     ) -> Figure:
         down = [(y, values, part) for values, part in groups(data, rows) for y in ys]
         across = [label(columns, values) for values, _ in groups(data, columns)]
@@ -180,30 +236,45 @@ class Chart:
             axes.set_xlabel(self.x.label)
         legend = {name: handles[name] for name in (*styles, *self.marks) if name in handles}
         if "comparable" in data:
-            legend["not comparable: loss differs"] = Line2D([], [], color="black", marker="o", **_HOLLOW)
+            legend["not comparable: loss differs"] = Line2D(
+                [], [], color="black", marker="o", **_HOLLOW
+            )
         finish(figure, title, legend)
         return figure
 
     def _line(self, axes: Axes, points: pd.DataFrame, y: Axis, style: dict[str, Any]) -> Any:
         numeric = pd.api.types.is_numeric_dtype(points[self.x.column])
         points = points.sort_values(list(self.along or [self.x.column])) if numeric else points
-        xs = points[self.x.column] * (100 if self.x.percent else 1) if numeric else points[self.x.column].map(plain)
+        xs = (
+            points[self.x.column] * (100 if self.x.percent else 1)
+            if numeric
+            else points[self.x.column].map(plain)
+        )
         factor, errors = 100 if y.percent else 1, points[f"{y.column}_ci95"]
         if not numeric or len(points) == 1:
             style = style | {"linestyle": "none", "markersize": 7}
         bars = factor * errors.fillna(0) if errors.notna().any() else None
-        line = axes.errorbar(xs, factor * points[y.column], bars, linewidth=1.3, elinewidth=0.6, **style)[0]
+        line = axes.errorbar(
+            xs, factor * points[y.column], bars, linewidth=1.3, elinewidth=0.6, **style
+        )[0]
         if "comparable" in points and y.column in _ABOUT_POWER:
             unequal = points["comparable"] < 1
             axes.plot(xs[unequal], factor * points[y.column][unequal], **(style | _HOLLOW))
         return line
 
     def _scale(self, axes: Axes, panel: pd.DataFrame, y: Axis) -> None:
-        for axis, scale, ticks in ((self.x, axes.set_xscale, axes.xaxis), (y, axes.set_yscale, axes.yaxis)):
+        for axis, scale, ticks in (
+            (self.x, axes.set_xscale, axes.xaxis),
+            (y, axes.set_yscale, axes.yaxis),
+        ):
             values = panel[axis.column]
             if axis.log and (values > 0).any():
-                least = 10 ** np.floor(np.log10(values[values > 0].min() * (100 if axis.percent else 1)))
-                scale("symlog", linthresh=least, linscale=0.6) if (values == 0).any() else scale("log")
+                least = 10 ** np.floor(
+                    np.log10(values[values > 0].min() * (100 if axis.percent else 1))
+                )
+                scale("symlog", linthresh=least, linscale=0.6) if (values == 0).any() else scale(
+                    "log"
+                )
                 ticks.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
                 ticks.set_minor_locator(NullLocator())
         xs = panel[self.x.column]
@@ -214,7 +285,11 @@ class Chart:
             places = np.unique(xs)
             if self.x.log or (np.diff(places) > 0.12 * np.ptp(places)).all():
                 axes.set_xticks(places, [f"{place:g}" for place in places])
-        if y.from_zero and panel[y.column].min() >= 0 and (not y.log or (panel[y.column] == 0).any()):
+        if (
+            y.from_zero
+            and panel[y.column].min() >= 0
+            and (not y.log or (panel[y.column] == 0).any())
+        ):
             top = axes.get_ylim()[1] * (1.5 if y.log else 1.05)
             axes.set_ylim(0, top if panel[y.column].any() else 1)
             for line in axes.lines:
@@ -228,7 +303,10 @@ def _styles(data: pd.DataFrame, series: list[str]) -> dict[str, dict[str, Any]]:
     rests = list(dict.fromkeys(label(series[1:], line[1:]) for line in lines))
     styles = {}
     for line in sorted(lines, key=lambda line: firsts.index(label(series[:1], line[:1]))):
-        first, rest = firsts.index(label(series[:1], line[:1])), rests.index(label(series[1:], line[1:]))
+        first, rest = (
+            firsts.index(label(series[:1], line[:1])),
+            rests.index(label(series[1:], line[1:])),
+        )
         styles[label(series, line)] = {
             "color": _OWN_COLOURS.get(firsts[first], _COLOURS[first % len(_COLOURS)]),
             "linestyle": _DASHES[(rest + first // len(_COLOURS)) % len(_DASHES)],

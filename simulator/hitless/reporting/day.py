@@ -16,7 +16,9 @@ def _gap(summary: dict[str, Any]) -> str:
     if summary["comparable"] is False:
         losses = f"{percent(summary['blocked_share'])} against {percent(summary['baseline_blocked_share'])}"
         return f"not comparable: loses {losses}"
-    return "" if summary["saving"] is None else f"saved against scaling: {percent(summary['saving'])}"
+    return (
+        "" if summary["saving"] is None else f"saved against scaling: {percent(summary['saving'])}"
+    )
 
 
 def draw_day(results: Results) -> Figure:
@@ -32,15 +34,32 @@ def draw_day(results: Results) -> Figure:
     traffic.set_ylabel("Traffic\n(circuit equivalents)")
 
     if "always_on_power" in steps:
-        power.stairs(steps["always_on_power"], edges, baseline=None, color=GREY, linestyle=":", label="always on")
+        power.stairs(
+            steps["always_on_power"],
+            edges,
+            baseline=None,
+            color=GREY,
+            linestyle=":",
+            label="always on",
+        )
     power.stairs(steps["baseline_power"], edges, baseline=None, color=GREY, label="scaling")
-    power.stairs(steps["power"], edges, baseline=None, color=BLUE, label=plain(summary["scenario"]["engine"]))
     power.stairs(
-        steps["baseline_power"], edges, baseline=steps["power"], fill=True, color=BLUE, alpha=0.15, label=_gap(summary)
+        steps["power"], edges, baseline=None, color=BLUE, label=plain(summary["scenario"]["engine"])
+    )
+    power.stairs(
+        steps["baseline_power"],
+        edges,
+        baseline=steps["power"],
+        fill=True,
+        color=BLUE,
+        alpha=0.15,
+        label=_gap(summary),
     )
     power.set_ylabel("Load-dependent\npower (W)" if "kwh" in summary else "Power\n(model units)")
 
-    later = steps["step"] > 0  # The first step lights the whole network, which would dwarf the rest.
+    later = (
+        steps["step"] > 0
+    )  # The first step lights the whole network, which would dwarf the rest.
     changes.stairs(steps["set_up"] * later, edges, fill=True, color=GREEN, label="set up")
     changes.stairs(-steps["torn_down"], edges, fill=True, color=VERMILION, label="torn down")
     changes.yaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
@@ -50,8 +69,21 @@ def draw_day(results: Results) -> Figure:
     changes.set_xlim(0, edges[-1])
 
     for axes in grid.flat:
-        axes.axvspan(0, edges[steps["warmup"].sum()], color="#eeeeee", zorder=0, label="warm-up" * (axes is traffic))
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=4, frameon=False, fontsize=9, borderpad=0)
+        axes.axvspan(
+            0,
+            edges[steps["warmup"].sum()],
+            color="#eeeeee",
+            zorder=0,
+            label="warm-up" * (axes is traffic),
+        )
+        axes.legend(
+            loc="lower right",
+            bbox_to_anchor=(1, 0.97),
+            ncols=4,
+            frameon=False,
+            fontsize=9,
+            borderpad=0,
+        )
     for axes in (traffic, power):
         axes.set_ylim(bottom=0)
     figure.suptitle(plain(run_title(summary)))

@@ -8,7 +8,15 @@ from matplotlib.figure import Figure
 
 from hitless.reporting.charts import Exhibit, Part, label, source_of
 from hitless.reporting.style import BLUE, VERMILION, panels, plain, short_name, traffic_label
-from hitless.reporting.wording import counted, ladder_sentence, percent, power_text, power_unit, range_text, saving_text
+from hitless.reporting.wording import (
+    counted,
+    ladder_sentence,
+    percent,
+    power_text,
+    power_unit,
+    range_text,
+    saving_text,
+)
 from hitless.results.campaign_folder import Campaign
 from hitless.results.ladder import Ladder, Rung, ladders_of
 
@@ -50,17 +58,44 @@ def _draw_ladder(axes: Axes, ladder: Ladder) -> None:
         axes.barh(place, mean, height=0.66, color=colour)
         if len(powers) > 1:
             axes.plot(
-                powers, [place] * len(powers), "o-", color="black", markerfacecolor="white", ms=2.8, lw=0.7, mew=0.6
+                powers,
+                [place] * len(powers),
+                "o-",
+                color="black",
+                markerfacecolor="white",
+                ms=2.8,
+                lw=0.7,
+                mew=0.6,
             )
         axes.text(
-            1.03, place, _remark(ladder, rung), transform=axes.get_yaxis_transform(), va="center", size=_TYPE_SIZE
+            1.03,
+            place,
+            _remark(ladder, rung),
+            transform=axes.get_yaxis_transform(),
+            va="center",
+            size=_TYPE_SIZE,
         )
-    axes.text(1.03, 1.0, f"{plain(ladder.own.name)} saves", transform=axes.transAxes, size=_TYPE_SIZE, style="italic")
+    axes.text(
+        1.03,
+        1.0,
+        f"{plain(ladder.own.name)} saves",
+        transform=axes.transAxes,
+        size=_TYPE_SIZE,
+        style="italic",
+    )
     if ladder.power_bound is not None:
         axes.axvline(ladder.power_bound, color=VERMILION, linestyle="--", linewidth=1)
         text = f"lower bound {power_text(ladder.power_bound)}"
         above = axes.get_xaxis_transform()
-        axes.text(ladder.power_bound, 1.0, text, transform=above, ha="center", va="bottom", size=_TYPE_SIZE)
+        axes.text(
+            ladder.power_bound,
+            1.0,
+            text,
+            transform=above,
+            ha="center",
+            va="bottom",
+            size=_TYPE_SIZE,
+        )
     axes.set_yticks(range(len(rungs)), names)
     axes.set_ylim(len(rungs) - 0.5, -0.5)
     axes.set_xlim(left=0)
@@ -110,7 +145,12 @@ def named_ladders(campaign: Campaign) -> list[tuple[str, Ladder]]:
         for key in campaign.axes:
             if key in _ALWAYS_NAMED or (key != "engine" and labels[key] != found[0][0][key]):
                 shown[key] = labels[key]
-        named.append((label(list(shown), list(shown.values())) + source_of(pd.DataFrame(ladder.designs)), ladder))
+        named.append(
+            (
+                label(list(shown), list(shown.values())) + source_of(pd.DataFrame(ladder.designs)),
+                ladder,
+            )
+        )
     return named
 
 
@@ -128,5 +168,11 @@ def parts(campaign: Campaign) -> Iterator[Part]:
     ]
     note = "Means over the designs, with the least and the most in brackets."
     yield Exhibit("savings", "Savings against each opponent", pd.DataFrame(rows), note=note)
-    tables = pd.concat([ladder.table() for _, ladder in named], keys=[name for name, _ in named], names=["scenario"])
-    yield Exhibit("ladder", "The ladder", tables.reset_index("scenario"), draw_ladders(named), _NOTE)
+    tables = pd.concat(
+        [ladder.table() for _, ladder in named],
+        keys=[name for name, _ in named],
+        names=["scenario"],
+    )
+    yield Exhibit(
+        "ladder", "The ladder", tables.reset_index("scenario"), draw_ladders(named), _NOTE
+    )

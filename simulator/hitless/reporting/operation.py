@@ -4,7 +4,16 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from hitless.reporting.charts import Axis, Chart, Part, groups, label, led_by_loss, source_of, telling_apart
+from hitless.reporting.charts import (
+    Axis,
+    Chart,
+    Part,
+    groups,
+    label,
+    led_by_loss,
+    source_of,
+    telling_apart,
+)
 from hitless.reporting.thesis import LOAD, as_baseline
 from hitless.reporting.wording import percent
 from hitless.results.campaign_folder import Campaign
@@ -12,7 +21,9 @@ from hitless.results.campaign_folder import Campaign
 _SAVING = Axis("saving", "Saving (%)", True)
 
 
-def _cases(campaign: Campaign, frame: pd.DataFrame, within: Sequence[str] = ()) -> Iterator[tuple[str, pd.DataFrame]]:
+def _cases(
+    campaign: Campaign, frame: pd.DataFrame, within: Sequence[str] = ()
+) -> Iterator[tuple[str, pd.DataFrame]]:
     """The rows that differ only in the keys `within` and the seed, with a name for each such group."""
     keys = ["network", *telling_apart(frame, ["network", *within], campaign.axes)]
     for values, rows in groups(frame, keys):
@@ -60,7 +71,9 @@ def _forecasts(campaign: Campaign) -> Iterator[Part]:
 
 def _cards(campaign: Campaign) -> Iterator[Part]:
     for name, rows in _cases(campaign, campaign.frame, ["cards"]):
-        means = rows.groupby("cards", sort=False)[["saving", "mean_power", "baseline_mean_power"]].mean()
+        means = rows.groupby("cards", sort=False)[
+            ["saving", "mean_power", "baseline_mean_power"]
+        ].mean()
         clauses = [f"{percent(saving)} with {cards}" for cards, saving in means["saving"].items()]
         text = f"{led_by_loss(name, rows)} the saving is {', '.join(clauses)}."
         if "fewest" in means.index:
@@ -72,7 +85,9 @@ def _cards(campaign: Campaign) -> Iterator[Part]:
         yield text
     note = "Fewest is the published pricing. Lowest and packed price the real cards, the baseline's too."
     ys = [_SAVING, Axis("changed_share", "Changed share (%)", True)]
-    yield from Chart("cards", "Real cards and port choice", LOAD, ys, ["cards"], note=note).draw(campaign)
+    yield from Chart("cards", "Real cards and port choice", LOAD, ys, ["cards"], note=note).draw(
+        campaign
+    )
 
 
 def _failures(campaign: Campaign) -> Iterator[Part]:
@@ -95,14 +110,19 @@ def _failures(campaign: Campaign) -> Iterator[Part]:
         Axis("recovery_minutes", "Minutes with loss, a cut"),
         Axis("worst_cut_share", "Worst cut's loss (%)", True),
     ]
-    yield from Chart("failures", "What fibre cuts cost", LOAD, ys, note="Scaling is the baseline.").draw(
-        campaign, pd.concat([frame[frame["engine"] != "scaling"], as_baseline(frame)], ignore_index=True)
+    yield from Chart(
+        "failures", "What fibre cuts cost", LOAD, ys, note="Scaling is the baseline."
+    ).draw(
+        campaign,
+        pd.concat([frame[frame["engine"] != "scaling"], as_baseline(frame)], ignore_index=True),
     )
 
 
 def _watts(campaign: Campaign) -> Iterator[Part]:
     frame = campaign.frame.dropna(subset=["kwh", "saving"])
-    frame = frame.assign(saved_kwh_a_day=frame["saved_kwh"] * 1440 / (frame["measured_steps"] * frame["interval"]))
+    frame = frame.assign(
+        saved_kwh_a_day=frame["saved_kwh"] * 1440 / (frame["measured_steps"] * frame["interval"])
+    )
     for name, rows in _cases(campaign, frame):
         yield (
             f"{led_by_loss(name, rows)} {rows['saved_kwh_a_day'].mean():.1f} kWh are saved a day: "
@@ -111,7 +131,9 @@ def _watts(campaign: Campaign) -> Iterator[Part]:
         )
     total = frame.assign(curve="of the total power", saving=frame["saving_of_total"])
     both = pd.concat([frame.assign(curve="of the load-dependent power"), total], ignore_index=True)
-    yield from Chart("watts", "The saving in watts", LOAD, [_SAVING], ["curve"]).draw(campaign, both)
+    yield from Chart("watts", "The saving in watts", LOAD, [_SAVING], ["curve"]).draw(
+        campaign, both
+    )
 
 
 def _stability(campaign: Campaign) -> Iterator[Part]:
@@ -127,7 +149,8 @@ def _stability(campaign: Campaign) -> Iterator[Part]:
         )
     measures = {"rerouted_share": "traffic rerouted", "changed_share": "circuits changed"}
     both = pd.concat(
-        [frame.assign(curve=text, share=frame[column]) for column, text in measures.items()], ignore_index=True
+        [frame.assign(curve=text, share=frame[column]) for column, text in measures.items()],
+        ignore_index=True,
     )
     yield from Chart(
         "stability",

@@ -35,7 +35,10 @@ def playback(steps: pd.DataFrame, changes: pd.DataFrame, network: dict[str, Any]
     by_step: list[list[list[int]]] = [[] for _ in range(len(steps))]
     for step, *change in changes[changes["step"] < len(steps)].to_numpy().tolist():
         by_step[step].append(change)
-    series = {name: steps[name].round(3).tolist() for name in ("offered", "blocked", "power", "baseline_power")}
+    series = {
+        name: steps[name].round(3).tolist()
+        for name in ("offered", "blocked", "power", "baseline_power")
+    }
     places = {"names": network["names"], "places": _places(network), "fibres": network["links"]}
     return (
         places

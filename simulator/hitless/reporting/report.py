@@ -17,10 +17,25 @@ from hitless.reporting.day import draw_day
 from hitless.reporting.playback import playback
 from hitless.reporting.studies import delay, release, schemes, stable
 from hitless.reporting.style import run_title
-from hitless.reporting.wording import Line, ladder_notes, ladder_sentence, ladder_table, loss_warning, summary_lines
+from hitless.reporting.wording import (
+    Line,
+    ladder_notes,
+    ladder_sentence,
+    ladder_table,
+    loss_warning,
+    summary_lines,
+)
 from hitless.results.campaign_folder import MAIN_STUDY, Campaign, CampaignFolder
 from hitless.results.ladder import Ladder, comparison_of
-from hitless.results.ownership import FIGURES, INDEX, PAGE, files_of, refuse_foreign, remove, report_files
+from hitless.results.ownership import (
+    FIGURES,
+    INDEX,
+    PAGE,
+    files_of,
+    refuse_foreign,
+    remove,
+    report_files,
+)
 from hitless.results.run_folder import RunFolder
 from hitless.results.storage import frame_text, json_text, write_atomically
 
@@ -48,7 +63,11 @@ _PARTS: dict[str, Callable[[Campaign], Iterable[Part]]] = {
     "delay": delay.parts,
     "lightpath-release": release.parts,
 }
-_NO_DATE: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+_NO_DATE: dict[str, dict[str, Any]] = {
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+    "png": {},
+}
 
 
 def write_report(path: Path, blocking_target: float | None = None) -> list[str]:
@@ -64,19 +83,34 @@ def write_report(path: Path, blocking_target: float | None = None) -> list[str]:
     if blocking_target is not None:
         campaign.description["report"]["blocking_target"] = blocking_target
     parts = list(_PARTS[campaign.description["study"]](campaign))
-    findings, points = [part for part in parts if isinstance(part, str)], campaign.description["points"]
+    findings, points = (
+        [part for part in parts if isinstance(part, str)],
+        campaign.description["points"],
+    )
     if len(campaign.frame) < len(points):
         findings.insert(0, f"Only {len(campaign.frame)} of {len(points)} scenarios have finished.")
     exhibits = _save(path, [part for part in parts if isinstance(part, Exhibit)], findings)
     failures = [point for point in points if point["error"]]
-    _render(path, "campaign.html", findings=findings, exhibits=exhibits, failures=failures, **campaign.description)
+    _render(
+        path,
+        "campaign.html",
+        findings=findings,
+        exhibits=exhibits,
+        failures=failures,
+        **campaign.description,
+    )
     return findings
 
 
 def _opening(rungs: Ladder, lines: list[Line]) -> dict[str, Any]:
     """What the top of a run's or a comparison's page shows."""
     table = ladder_table(rungs) if rungs.opponents else []
-    return {"title": run_title(rungs.first), "loss": loss_warning(rungs), "rungs": table, "lines": lines}
+    return {
+        "title": run_title(rungs.first),
+        "loss": loss_warning(rungs),
+        "rungs": table,
+        "lines": lines,
+    }
 
 
 def _run_report(path: Path) -> list[str]:
@@ -91,7 +125,14 @@ def _run_report(path: Path) -> list[str]:
         exhibits.insert(0, ladder.ladder_exhibit(rungs))
     data = playback(results.steps, folder.changes(), folder.description()["map"])
     shown = _save(path, exhibits, findings)
-    _render(path, "run.html", exhibits=shown, data=data, summary=results.summary, **_opening(rungs, lines))
+    _render(
+        path,
+        "run.html",
+        exhibits=shown,
+        data=data,
+        summary=results.summary,
+        **_opening(rungs, lines),
+    )
     return findings
 
 
@@ -100,20 +141,32 @@ def _comparison_report(folder: CampaignFolder) -> list[str]:
     findings = [f"In this comparison, {ladder_sentence(rungs)}"]
     shown = _save(folder.path, [ladder.ladder_exhibit(rungs)], findings)
     facts = {"command": folder.description()["command"], "warnings": rungs.first["warnings"]}
-    _render(folder.path, "comparison.html", exhibits=shown, **facts, **_opening(rungs, list(ladder_notes(rungs))))
+    _render(
+        folder.path,
+        "comparison.html",
+        exhibits=shown,
+        **facts,
+        **_opening(rungs, list(ladder_notes(rungs))),
+    )
     return findings
 
 
 def _save(path: Path, exhibits: list[Exhibit], findings: list[str]) -> list[dict[str, Any]]:
     """Replace an earlier report's files by these exhibits', and return what the page shows of them."""
-    index = [{"name": e.name, "title": e.title, "note": e.note, "figure": e.figure is not None} for e in exhibits]
+    index = [
+        {"name": e.name, "title": e.title, "note": e.note, "figure": e.figure is not None}
+        for e in exhibits
+    ]
     wanted = [*files_of(path, index), path / INDEX, path / PAGE]
     earlier = report_files(path)
     refuse_foreign(wanted, earlier, "move it, and make the report again")
     remove(file for file in earlier if file not in wanted)
     (path / FIGURES).mkdir(exist_ok=True)
     write_atomically(path / INDEX, json_text({"findings": findings, "exhibits": index}))
-    return [entry | _save_exhibit(path / FIGURES, exhibit) for entry, exhibit in zip(index, exhibits, strict=True)]
+    return [
+        entry | _save_exhibit(path / FIGURES, exhibit)
+        for entry, exhibit in zip(index, exhibits, strict=True)
+    ]
 
 
 def _save_exhibit(folder: Path, exhibit: Exhibit) -> dict[str, Any]:
@@ -136,6 +189,8 @@ def _cell(value: Any) -> str:
 
 def _render(path: Path, template: str, **values: Any) -> None:
     pages = jinja2.Environment(
-        loader=jinja2.PackageLoader("hitless.reporting"), autoescape=True, undefined=jinja2.StrictUndefined
+        loader=jinja2.PackageLoader("hitless.reporting"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
     )
     write_atomically(path / PAGE, pages.get_template(template).render(**values))

@@ -12,7 +12,9 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY = (
 """Okabe and Ito's palette, which stays distinct under colour blindness."""
 
 
-def panels(rows: int, columns: int, width: float, height: float, **sharing: Any) -> tuple[Figure, Any]:
+def panels(
+    rows: int, columns: int, width: float, height: float, **sharing: Any
+) -> tuple[Figure, Any]:
     """A figure without pyplot, and its grid of axes. Sizes are in inches a panel."""
     figure = Figure(figsize=(width * columns, height * rows + 0.6), layout="constrained")
     grid = figure.subplots(rows, columns, squeeze=False, **sharing)
@@ -37,7 +39,11 @@ def short_name(name: object) -> str:
 
 
 def traffic_label(summary: dict[str, Any]) -> str:
-    return "synthetic traffic" if summary["synthetic"] else f"trace {short_name(summary['scenario']['trace'])}"
+    return (
+        "synthetic traffic"
+        if summary["synthetic"]
+        else f"trace {short_name(summary['scenario']['trace'])}"
+    )
 
 
 def run_title(summary: dict[str, Any]) -> str:

@@ -19,7 +19,17 @@ from hitless.reporting.charts import (
     source_of,
     telling_apart,
 )
-from hitless.reporting.style import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, panels, plain, short_name
+from hitless.reporting.style import (
+    BLUE,
+    GREEN,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    panels,
+    plain,
+    short_name,
+)
 from hitless.reporting.wording import percent
 from hitless.results.campaign_folder import Campaign
 
@@ -43,8 +53,19 @@ def as_baseline(frame: pd.DataFrame) -> pd.DataFrame:
 def with_baseline(campaign: Campaign, frame: pd.DataFrame) -> pd.DataFrame:
     """Resource scaling once a point, taken from the baseline beside each run where it was not run itself."""
     implied = as_baseline(frame).assign(dimensioning=1.0)
-    scaling = pd.concat([frame[frame["engine"] == "scaling"], implied]).assign(change_penalty=np.nan)
-    of_engines = ("change_penalty", "threads", "time_limit", "solver", "formulation", "bound", "guard", "churn_penalty")
+    scaling = pd.concat([frame[frame["engine"] == "scaling"], implied]).assign(
+        change_penalty=np.nan
+    )
+    of_engines = (
+        "change_penalty",
+        "threads",
+        "time_limit",
+        "solver",
+        "formulation",
+        "bound",
+        "guard",
+        "churn_penalty",
+    )
     scaling = scaling.assign(**{key: np.nan for key in of_engines if key in campaign.axes})
     once = scaling.drop_duplicates(list({*campaign.axes, "dimensioning", *SEEDS}))
     return pd.concat([frame[frame["engine"] != "scaling"], once], ignore_index=True)
@@ -83,10 +104,14 @@ def parts(campaign: Campaign) -> Iterator[Part]:
             f"As figure 5.{2 if name == 'changes' else 3} of the thesis, at dimensioning "
             f"{usual['dimensioning'].iloc[0]:g}."
         )
-        yield from Chart(name, title, LOAD, [y], _SERIES, ["power"], note=note).draw(campaign, usual)
+        yield from Chart(name, title, LOAD, [y], _SERIES, ["power"], note=note).draw(
+            campaign, usual
+        )
 
     doubled = everything[(everything["engine"] == "scaling") & (everything["dimensioning"] == 2)]
-    powers = pd.concat([nearest(usual, "change_penalty", 1), doubled.assign(engine="scaling at dimensioning 2")])
+    powers = pd.concat(
+        [nearest(usual, "change_penalty", 1), doubled.assign(engine="scaling at dimensioning 2")]
+    )
     yield from Chart(
         "power",
         "Mean power",
@@ -139,7 +164,9 @@ def _gaps(campaign: Campaign) -> Iterator[Exhibit]:
     by = ["power", "network", *series, "load"]
     levels = {"whislo": 0.05, "q1": 0.25, "med": 0.5, "q3": 0.75, "whishi": 0.95}
     grouped = steps.groupby(by, dropna=False, sort=False)["gap"]
-    data = pd.DataFrame({f"gap_p{round(100 * q)}": grouped.quantile(q) for q in levels.values()}).reset_index()
+    data = pd.DataFrame(
+        {f"gap_p{round(100 * q)}": grouped.quantile(q) for q in levels.values()}
+    ).reset_index()
     if data.empty:
         return
     powers, networks, loads = (
@@ -172,15 +199,28 @@ def _gaps(campaign: Campaign) -> Iterator[Exhibit]:
         axes.set_title(plain(label(["network", "power"], [networks[j], powers[i]])), fontsize=10)
     title = "Certified gaps" + source_of(bounded)
     finish(figure, title, legend)
-    note = "As figure 5.1: the 5, 25, 50, 75 and 95 % points of (cost - bound) / bound over the steps."
-    yield Exhibit("gaps", title, data.assign(synthetic=bool(bounded["synthetic"].any())), figure, note)
+    note = (
+        "As figure 5.1: the 5, 25, 50, 75 and 95 % points of (cost - bound) / bound over the steps."
+    )
+    yield Exhibit(
+        "gaps", title, data.assign(synthetic=bool(bounded["synthetic"].any())), figure, note
+    )
 
 
 def _tables(campaign: Campaign) -> Iterator[Exhibit]:
     frame = campaign.frame
     keys = list(
         dict.fromkeys(
-            ["network", "power", "engine", "load", "dimensioning", *campaign.axes, *_SEEDS_SHOWN, "synthetic"]
+            [
+                "network",
+                "power",
+                "engine",
+                "load",
+                "dimensioning",
+                *campaign.axes,
+                *_SEEDS_SHOWN,
+                "synthetic",
+            ]
         )
     )
     exact = frame[frame["engine"] == "milp"]

@@ -20,7 +20,10 @@ def verdict(holds: object, better: object = False) -> str:
 
 
 def span(low: float, high: float) -> str:
-    texts = [f"{100 * v:.2g}" if 0 < abs(v) < 0.01 else f"{100 * v:.1f}".removesuffix(".0") for v in (low, high)]
+    texts = [
+        f"{100 * v:.2g}" if 0 < abs(v) < 0.01 else f"{100 * v:.1f}".removesuffix(".0")
+        for v in (low, high)
+    ]
     return f"{texts[0]} %" if texts[0] == texts[1] else f"{texts[0]} to {texts[1]} %"
 
 
@@ -29,4 +32,6 @@ def range_of(values: "pd.Series[float]") -> str:
 
 
 def claims_table(claims: list[Claim], note: str = "") -> list[Exhibit]:
-    return [Exhibit("claims", "Published claims beside these results", pd.DataFrame(claims), note=note)] * bool(claims)
+    return [
+        Exhibit("claims", "Published claims beside these results", pd.DataFrame(claims), note=note)
+    ] * bool(claims)

@@ -17,7 +17,11 @@ def percent(share: float, digits: int = 1) -> str:
 
 def counted(number: float, noun: str) -> str:
     """Such as "1 day" and "14 days"."""
-    return f"{number:.3g} {noun}{'' if number == 1 else 's'}" if number < 100 else f"{number:.0f} {noun}s"
+    return (
+        f"{number:.3g} {noun}{'' if number == 1 else 's'}"
+        if number < 100
+        else f"{number:.0f} {noun}s"
+    )
 
 
 def power_text(power: float) -> str:
@@ -73,7 +77,9 @@ def loss_warning(ladder: Ladder) -> str | None:
     unequal = [rung for rung in ladder.opponents if not ladder.comparable(rung)]
     if own is None or not unequal:
         return None
-    others = ", ".join(f"{rung.name} loses {_with_range(ladder.spread(rung.loss), percent)}" for rung in unequal)
+    others = ", ".join(
+        f"{rung.name} loses {_with_range(ladder.spread(rung.loss), percent)}" for rung in unequal
+    )
     return (
         f"{ladder.own.name} loses {_with_range(own, percent)} of the traffic, while {others}. "
         "The powers are not comparable: dropped traffic is no saving."
@@ -95,7 +101,9 @@ def ladder_table(ladder: Ladder) -> list[tuple[str, ...]]:
     ]
     for rung in (*ladder.opponents, ladder.own):
         power = _with_range(ladder.spread(rung.power), power_text)
-        loss = _with_range(ladder.spread(rung.loss), lambda share: percent(share) if share else "none")
+        loss = _with_range(
+            ladder.spread(rung.loss), lambda share: percent(share) if share else "none"
+        )
         rows.append((rung.name, power, loss, saving_text(ladder, rung) if rung.saving else ""))
     if ladder.power_bound is not None:
         rows.append(("lower bound", power_text(ladder.power_bound), "none", ""))
@@ -104,7 +112,9 @@ def ladder_table(ladder: Ladder) -> list[tuple[str, ...]]:
 
 def ladder_sentence(ladder: Ladder) -> str:
     """The ladder in one finding, from the hardest opponent to the easiest."""
-    clauses = [f"{saving_text(ladder, rung)} against {rung.name}" for rung in reversed(ladder.opponents)]
+    clauses = [
+        f"{saving_text(ladder, rung)} against {rung.name}" for rung in reversed(ladder.opponents)
+    ]
     text = f"the saving of {ladder.own.name} is {', '.join(clauses)}."
     if warning := loss_warning(ladder):
         text = f"{warning} T{text[1:]}"
@@ -117,7 +127,10 @@ def ladder_notes(ladder: Ladder) -> Iterator[Line]:
     if len(ladder.designs) > 1:
         yield "Range", f"means over {designs_text(ladder)}, with the least and the most in brackets"
     else:
-        yield "Range", f"not known: this is {designs_text(ladder)}, and savings move with the design"
+        yield (
+            "Range",
+            f"not known: this is {designs_text(ladder)}, and savings move with the design",
+        )
     if "fixed" not in [rung.name for rung in (*ladder.opponents, ladder.own)]:
         yield "Fixed", "not run; `hitless compare` adds this hardest opponent, and more designs"
     if ladder.power_bound is not None:
@@ -138,24 +151,35 @@ def _energy_text(s: dict[str, Any]) -> str:
         return f"{used}, and {s['baseline_kwh']:,.1f} kWh by scaling; the difference is no saving"
     units = (("saved_money", "in money"), ("saved_co2_kg", "kg of CO2"))
     extras = "".join(f", {s[key]:,.2f} {unit}" for key, unit in units if key in s)
-    share = "" if s["saving_of_total"] is None else f" ({percent(s['saving_of_total'])} of the total)"
+    share = (
+        "" if s["saving_of_total"] is None else f" ({percent(s['saving_of_total'])} of the total)"
+    )
     return f"{used}; against scaling it saves {s['saved_kwh']:,.1f} kWh{share}{extras}"
 
 
 def _option_lines(s: dict[str, Any]) -> Iterator[Line]:
     if "late_share" in s:
-        yield "Over the limit", f"{percent(s['late_share'])} of the traffic" if s["late_share"] else "none"
+        yield (
+            "Over the limit",
+            f"{percent(s['late_share'])} of the traffic" if s["late_share"] else "none",
+        )
     if s.get("cut_count"):
         lost = f"{percent(s['cut_loss_share'])} of the traffic lost (scaling {percent(s['baseline_cut_loss_share'])})"
         recovery = f"{s['recovery_minutes']:.0f} minutes to recover (scaling {s['baseline_recovery_minutes']:.0f})"
         yield "Cuts", f"{s['cut_count']}: {lost}; {recovery}"
     if "worst_cut_share" in s:
         theirs = percent(s["baseline_worst_cut_share"])
-        yield "Worst cut", f"would lose {percent(s['worst_cut_share'])} of the traffic (scaling {theirs})"
+        yield (
+            "Worst cut",
+            f"would lose {percent(s['worst_cut_share'])} of the traffic (scaling {theirs})",
+        )
     if "kwh" in s:
         yield "Energy", _energy_text(s)
     if s["max_gap"] is not None:
-        yield "Cost", f"at most {percent(s['mean_gap'])} above optimal on average, {percent(s['max_gap'])} in any step"
+        yield (
+            "Cost",
+            f"at most {percent(s['mean_gap'])} above optimal on average, {percent(s['max_gap'])} in any step",
+        )
 
 
 def summary_lines(s: dict[str, Any]) -> Iterator[Line]:
@@ -171,7 +195,9 @@ def summary_lines(s: dict[str, Any]) -> Iterator[Line]:
     if s["comparable"] and s["saving_transient"] is not None:
         changes += f"; were they slow, the saving against scaling would be {percent(s['saving_transient'])}"
     yield "Changes", changes
-    blocking = f"{percent(s['blocked_share'])} of the traffic, in {counted(s['blocking_steps'], 'step')}"
+    blocking = (
+        f"{percent(s['blocked_share'])} of the traffic, in {counted(s['blocking_steps'], 'step')}"
+    )
     yield "Blocking", blocking if s["blocking_steps"] else "none"
     if "mean_delay_ms" in s:
         yield (
@@ -179,5 +205,8 @@ def summary_lines(s: dict[str, Any]) -> Iterator[Line]:
             f"{percent(s['rerouted_share'])} of the traffic and {s['rerouted_demands']:.0f} demands a step",
         )
         mean = f"mean {s['mean_delay_ms']:.1f} ms (scaling {s['baseline_mean_delay_ms']:.1f})"
-        yield "Delay", f"{mean}, worst {s['worst_delay_ms']:.1f} ms; mean stretch {s['mean_stretch']:.2f}"
+        yield (
+            "Delay",
+            f"{mean}, worst {s['worst_delay_ms']:.1f} ms; mean stretch {s['mean_stretch']:.2f}",
+        )
     yield from _option_lines(s)

@@ -32,7 +32,9 @@ def with_intervals(frame: pd.DataFrame, by: list[str], figures: list[str]) -> pd
     from scipy.special import stdtrit
 
     values = frame[figures].astype(float)
-    groups = values.groupby([frame[key] for key in by] or np.zeros(len(frame)), dropna=False, sort=False)
+    groups = values.groupby(
+        [frame[key] for key in by] or np.zeros(len(frame)), dropna=False, sort=False
+    )
     halves = (groups.sem() * stdtrit(groups.count() - 1, 0.975)).add_suffix("_ci95")
     table = pd.concat([groups.size().rename("repetitions"), groups.mean(), halves], axis=1)
     columns = ["repetitions", *(name for figure in figures for name in (figure, f"{figure}_ci95"))]
@@ -51,7 +53,9 @@ class StoredResults:
 
     def __init__(self, description: Row, finished: list[_Finished]) -> None:
         self._description, self._finished = description, finished
-        self._keys = list(dict.fromkeys(key for point in description["points"] for key in point["labels"]))
+        self._keys = list(
+            dict.fromkeys(key for point in description["points"] for key in point["labels"])
+        )
 
     def _labels(self, run: _Finished) -> Row:
         return {key: run.labels.get(key, run.summary["scenario"].get(key)) for key in self._keys}
@@ -61,7 +65,11 @@ class StoredResults:
         """One row a scenario: its grid keys and its summary figures."""
         rows = []
         for run in self._finished:
-            scalars = {k: v for k, v in run.summary.items() if k not in _NOT_FIGURES and not isinstance(v, dict | list)}
+            scalars = {
+                k: v
+                for k, v in run.summary.items()
+                if k not in _NOT_FIGURES and not isinstance(v, dict | list)
+            }
             rows.append(self._labels(run) | scalars | self._labels(run))
         return pd.DataFrame(rows) if rows else pd.DataFrame(columns=self._keys or ["key"])
 
@@ -72,16 +80,28 @@ class StoredResults:
         for run in self._finished:
             if (run.path / "steps.csv").exists():
                 frame = RunFolder(run.path).table("steps.csv")
-                labels = pd.DataFrame(self._labels(run) | {"key": run.summary["key"]}, index=frame.index)
-                frames.append(labels.rename(columns={name: f"{name}_setting" for name in frame.columns}).join(frame))
+                labels = pd.DataFrame(
+                    self._labels(run) | {"key": run.summary["key"]}, index=frame.index
+                )
+                frames.append(
+                    labels.rename(columns={name: f"{name}_setting" for name in frame.columns}).join(
+                        frame
+                    )
+                )
         return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
     @cached_property
     def intervals(self) -> pd.DataFrame:
         """One row a grid point: means over the seeds, and their 95 % confidence intervals."""
         frame = self.summary
-        figures = [str(name) for name in frame.select_dtypes(["number", "bool"]) if name not in self._keys]
-        return with_intervals(frame, [key for key in self._keys if key not in SEEDS], figures) if len(frame) else frame
+        figures = [
+            str(name) for name in frame.select_dtypes(["number", "bool"]) if name not in self._keys
+        ]
+        return (
+            with_intervals(frame, [key for key in self._keys if key not in SEEDS], figures)
+            if len(frame)
+            else frame
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +116,9 @@ class Campaign:
     def checked(self) -> "Campaign":
         """Itself, unless a result is damaged."""
         if self.damage:
-            raise InputError(f"{self.damage[0]}; the command that made it does the damaged runs again")
+            raise InputError(
+                f"{self.damage[0]}; the command that made it does the damaged runs again"
+            )
         return self
 
     @property
@@ -108,8 +130,12 @@ class Campaign:
     def frame(self) -> pd.DataFrame:
         """The summary, with every setting beside it."""
         # A result from before a setting existed ran with its default.
-        defaults = Scenario().model_dump(mode="json") if self.description["study"] == MAIN_STUDY else {}
-        settings = pd.DataFrame([defaults | run.summary["scenario"] for run in self.results._finished])
+        defaults = (
+            Scenario().model_dump(mode="json") if self.description["study"] == MAIN_STUDY else {}
+        )
+        settings = pd.DataFrame(
+            [defaults | run.summary["scenario"] for run in self.results._finished]
+        )
         summary = self.results.summary
         return settings.drop(columns=list(summary), errors="ignore").join(summary)
 
@@ -117,12 +143,18 @@ class Campaign:
     def steps(self) -> pd.DataFrame:
         """Every step, with the settings of its scenario beside it."""
         steps = self.results.steps
-        return steps.merge(self.frame[["key", *self.frame.columns.difference(steps.columns)]], on="key")
+        return steps.merge(
+            self.frame[["key", *self.frame.columns.difference(steps.columns)]], on="key"
+        )
 
     @cached_property
     def axes(self) -> list[str]:
         """The settings that vary, seeds aside."""
-        return [key for key in self.results._keys if key not in SEEDS and self.frame[key].nunique(dropna=False) > 1]
+        return [
+            key
+            for key in self.results._keys
+            if key not in SEEDS and self.frame[key].nunique(dropna=False) > 1
+        ]
 
 
 class CampaignFolder:
@@ -159,7 +191,9 @@ class CampaignFolder:
         path = self.run_path(key) / "steps.csv"
         table = path.read_bytes() if path.exists() else b""
         # Release 0.1.0 did not record the rows, so there only a broken last line shows.
-        if table[-1:] not in (b"", b"\n") or max(table.count(b"\n") - 1, 0) < summary.get("rows", 0):
+        if table[-1:] not in (b"", b"\n") or max(table.count(b"\n") - 1, 0) < summary.get(
+            "rows", 0
+        ):
             return f"{path}: is damaged: it is cut off"
         return None
 
@@ -167,9 +201,13 @@ class CampaignFolder:
         """Refuse a folder that holds another kind of result, or someone else's files under our names."""
         kind = "comparison" if comparison else "campaign"
         if RunFolder(self.path).used or (self.exists and self.compares != comparison):
-            raise InputError(f"{self.path}: holds results that are not a {kind}'s; use another --out")
+            raise InputError(
+                f"{self.path}: holds results that are not a {kind}'s; use another --out"
+            )
         if not self.exists:
-            refuse_foreign((self.path / name for name in _SUMMARIES), (), "move it, or use another --out")
+            refuse_foreign(
+                (self.path / name for name in _SUMMARIES), (), "move it, or use another --out"
+            )
 
     @property
     def compares(self) -> bool:
@@ -195,7 +233,9 @@ class CampaignFolder:
 
     def write(self, description: Row) -> None:
         """Record the plan, and sum up what is finished of it. Results of other plans stay under `runs/`."""
-        write_atomically(self.path / "campaign.json", json_text({"format": CAMPAIGN_FORMAT} | description))
+        write_atomically(
+            self.path / "campaign.json", json_text({"format": CAMPAIGN_FORMAT} | description)
+        )
         results = self.read().results
         write_atomically(self.path / "summary.csv", frame_text(results.summary))
         write_atomically(self.path / "intervals.csv", frame_text(results.intervals))
@@ -219,9 +259,15 @@ class CampaignFolder:
 def write_study_result(path: Path, summary: Row, rows: list[Row], facts: Row) -> None:
     path.mkdir(parents=True, exist_ok=True)
     if rows:
-        write_atomically(path / "steps.csv", csv_text([list(rows[0]), *(row.values() for row in rows)]))
-    versions: dict[str, Any] = {"versions": {name: version(name) for name in ("hitless", "numpy", "ortools")}}
-    document = {"format": STUDY_FORMAT, "complete": True, "rows": len(rows)} | summary | facts | versions
+        write_atomically(
+            path / "steps.csv", csv_text([list(rows[0]), *(row.values() for row in rows)])
+        )
+    versions: dict[str, Any] = {
+        "versions": {name: version(name) for name in ("hitless", "numpy", "ortools")}
+    }
+    document = (
+        {"format": STUDY_FORMAT, "complete": True, "rows": len(rows)} | summary | facts | versions
+    )
     write_atomically(path / "summary.json", json_text(document))
 
 

@@ -33,9 +33,15 @@ def _arrays(configuration: Configuration, prefix: str = "") -> dict[str, Any]:
 
 def _configuration(data: Any, prefix: str = "") -> Configuration:
     pairs = data[f"{prefix}pairs"].tolist()
-    routes = Flows(data[f"{prefix}route_nodes"], data[f"{prefix}route_starts"], np.zeros(len(pairs)))
-    circuits = frozenset(Circuit(route, *ends) for (route, _), ends in zip(routes, pairs, strict=True))
-    return Configuration(circuits, Flows(data[f"{prefix}nodes"], data[f"{prefix}starts"], data[f"{prefix}volumes"]))
+    routes = Flows(
+        data[f"{prefix}route_nodes"], data[f"{prefix}route_starts"], np.zeros(len(pairs))
+    )
+    circuits = frozenset(
+        Circuit(route, *ends) for (route, _), ends in zip(routes, pairs, strict=True)
+    )
+    return Configuration(
+        circuits, Flows(data[f"{prefix}nodes"], data[f"{prefix}starts"], data[f"{prefix}volumes"])
+    )
 
 
 def _write(path: Path, arrays: dict[str, Any]) -> None:
@@ -55,7 +61,9 @@ def read_checkpoint(path: Path) -> tuple[Checkpoint, list[int]] | None:
     try:
         with np.load(path) as data:
             uncut = _configuration(data, _UNCUT) if f"{_UNCUT}pairs" in data else None
-            return Checkpoint(int(data["steps"]), _configuration(data), uncut), data["sizes"].tolist()
+            return Checkpoint(int(data["steps"]), _configuration(data), uncut), data[
+                "sizes"
+            ].tolist()
     except _UNREADABLE:
         return None
 

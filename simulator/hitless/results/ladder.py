@@ -34,7 +34,16 @@ OPPONENTS = (
     Rung("scaling", "baseline_mean_power", "baseline_blocked_share", "saving"),
     Rung("fixed", "fixed_mean_power", "fixed_blocked_share", "saving_vs_fixed"),
 )
-_FACTS = ("synthetic", "steps", "measured_steps", "measured_from", "window_days", "scenario", "versions", "warnings")
+_FACTS = (
+    "synthetic",
+    "steps",
+    "measured_steps",
+    "measured_from",
+    "window_days",
+    "scenario",
+    "versions",
+    "warnings",
+)
 
 
 class Spread(NamedTuple):
@@ -76,14 +85,19 @@ class Ladder:
 
     def comparable(self, rung: Rung) -> bool:
         """Whether the run and this opponent lose nearly the same share, on every design."""
-        return all(comparable(design["blocked_share"], design[rung.loss]) for design in self.designs)
+        return all(
+            comparable(design["blocked_share"], design[rung.loss]) for design in self.designs
+        )
 
     def _keys(self) -> list[str]:
         rungs = [*self.opponents, self.own]
         return [key for rung in rungs for key in (rung.power, rung.loss, rung.saving) if key]
 
     def _verdicts(self) -> Row:
-        return {str(rung.saving).replace("saving", "comparable"): self.comparable(rung) for rung in self.opponents}
+        return {
+            str(rung.saving).replace("saving", "comparable"): self.comparable(rung)
+            for rung in self.opponents
+        }
 
     def document(self) -> Row:
         """What `hitless compare --json` prints: the means, their ranges, and each design's own figures."""
@@ -92,9 +106,14 @@ class Ladder:
         document |= {key: spread and spread.mean for key, spread in spreads.items()}
         document |= self._verdicts()
         document["power_bound"] = self.power_bound
-        document["ranges"] = {key: spread and [spread.least, spread.most] for key, spread in spreads.items()}
+        document["ranges"] = {
+            key: spread and [spread.least, spread.most] for key, spread in spreads.items()
+        }
         document["designs"] = [
-            {"design_seed": design["scenario"]["design_seed"], "installed_port_pairs": design["installed_port_pairs"]}
+            {
+                "design_seed": design["scenario"]["design_seed"],
+                "installed_port_pairs": design["installed_port_pairs"],
+            }
             | {key: design[key] for key in spreads}
             | Ladder([design])._verdicts()
             for design in self.designs
@@ -106,9 +125,17 @@ class Ladder:
         rows = []
         for rung in (*self.opponents, self.own):
             row: Row = {"rung": rung.name, "designs": len(self.designs)}
-            for name, key in (("power", rung.power), ("blocked_share", rung.loss), ("saving", rung.saving)):
+            for name, key in (
+                ("power", rung.power),
+                ("blocked_share", rung.loss),
+                ("saving", rung.saving),
+            ):
                 spread = self.spread(key) or Spread(math.nan, math.nan, math.nan)
-                row |= {name: spread.mean, f"least_{name}": spread.least, f"most_{name}": spread.most}
+                row |= {
+                    name: spread.mean,
+                    f"least_{name}": spread.least,
+                    f"most_{name}": spread.most,
+                }
             rows.append(row | {"comparable": self.comparable(rung)})
         if self.power_bound is not None:
             rows.append({"rung": "lower bound", "power": self.power_bound})
@@ -163,4 +190,7 @@ def comparison_of(folder: CampaignFolder) -> Ladder:
             "the command that made it goes on from there"
         )
     ((_, ladder),) = ladders_of(campaign)
-    return Ladder(ladder.designs, _power_bound(folder, campaign.description["report"]["comparison"]["bound_keys"]))
+    return Ladder(
+        ladder.designs,
+        _power_bound(folder, campaign.description["report"]["comparison"]["bound_keys"]),
+    )

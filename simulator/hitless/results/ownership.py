@@ -44,7 +44,9 @@ def refuse_foreign(wanted: Iterable[Path], ours: Iterable[Path], advice: str) ->
     known = set(ours)
     for path in wanted:
         if path not in known and (path.exists() or path.is_symlink()):
-            raise InputError(f"{path}: Hitless did not write this, and will not replace it; {advice}")
+            raise InputError(
+                f"{path}: Hitless did not write this, and will not replace it; {advice}"
+            )
 
 
 def remove(files: Iterable[Path], folders: Iterable[Path] = ()) -> None:

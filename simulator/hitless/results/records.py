@@ -72,7 +72,10 @@ class Record:
 
 def changes_of(record: Record) -> list[Change]:
     before, after = record.step.previous, record.solution.configuration.circuits
-    up, down = (Counter(c.link for c in after - before), Counter(c.link for c in (*(before - after), *record.dropped)))
+    up, down = (
+        Counter(c.link for c in after - before),
+        Counter(c.link for c in (*(before - after), *record.dropped)),
+    )
     return [(record.row["step"], *link, up[link], down[link]) for link in sorted(up | down)]
 
 

@@ -46,7 +46,10 @@ class Results:
         facts = {key: value for key, value in description.items() if key != "map"}
         complete = len(steps) == description["planned_steps"]
         return cls(
-            steps, {"format": RUN_FORMAT, "complete": complete} | summarise(steps, description["scenario"]) | facts
+            steps,
+            {"format": RUN_FORMAT, "complete": complete}
+            | summarise(steps, description["scenario"])
+            | facts,
         )
 
 
@@ -66,7 +69,9 @@ class Batch:
         if save_step:
             label = {"synthetic": True} if record.row["synthetic"] else {}
             name = f"steps/{record.row['step']:05}"
-            self.files[f"{name}.solution.json"] = json_text(solution_document(record.step, record.solution), None)
+            self.files[f"{name}.solution.json"] = json_text(
+                solution_document(record.step, record.solution), None
+            )
             self.files[f"{name}.step.json"] = json_text(step_document(record.step) | label, None)
         return self
 
@@ -89,7 +94,9 @@ class RunFolder:
             summary = read_json(self.path / "summary.json")
         except InputError:
             return None
-        return summary if isinstance(summary, dict) and isinstance(summary.get("steps"), int) else None
+        return (
+            summary if isinstance(summary, dict) and isinstance(summary.get("steps"), int) else None
+        )
 
     @property
     def complete(self) -> bool:
@@ -112,7 +119,9 @@ class RunFolder:
         tables = {}
         for name in _TABLES:
             try:
-                tables[name] = self.table(name)[["step", "set_up", "torn_down"]].query(f"step < {recorded}")
+                tables[name] = self.table(name)[["step", "set_up", "torn_down"]].query(
+                    f"step < {recorded}"
+                )
             except (KeyError, TypeError, ValueError):
                 return f"{self.path / name}: is damaged: it is missing, or not as Hitless wrote it"
         steps, changes = tables.values()
@@ -143,15 +152,24 @@ class RunFolder:
 
     def _step_files(self, steps: int) -> list[Path]:
         """The files that are named as a run of this many steps names its own."""
-        found = ((path, _STEP_FILE.fullmatch(path.name)) for path in sorted(self.path.glob("steps/*.json")))
+        found = (
+            (path, _STEP_FILE.fullmatch(path.name))
+            for path in sorted(self.path.glob("steps/*.json"))
+        )
         return [path for path, name in found if name and int(name[1]) < steps]
 
     def _own_files(self) -> list[Path]:
         if not self.used:
             return []
         description = self._readable_description()
-        saved_steps = description["planned_steps"] if description.get("scenario", {}).get("save_steps") else 0
-        files = [*report_files(self.path), *self._step_files(saved_steps), *(self.path / name for name in _FILES)]
+        saved_steps = (
+            description["planned_steps"] if description.get("scenario", {}).get("save_steps") else 0
+        )
+        files = [
+            *report_files(self.path),
+            *self._step_files(saved_steps),
+            *(self.path / name for name in _FILES),
+        ]
         return [path for path in files if not path.is_dir()]
 
     def check_writable(self, saved_steps: int) -> None:
@@ -193,7 +211,10 @@ class RunFolder:
             (self.path / name).parent.mkdir(exist_ok=True)
             write_atomically(self.path / name, text, durable=False)
         header = [list(batch.rows[0])] if batch.rows[0]["step"] == 0 else []
-        texts = csv_text(header + [list(row.values()) for row in batch.rows]), csv_text(batch.changes)
+        texts = (
+            csv_text(header + [list(row.values()) for row in batch.rows]),
+            csv_text(batch.changes),
+        )
         sizes = []
         for name, text in zip(_TABLES, texts, strict=True):
             with (self.path / name).open("ab") as file:
@@ -233,7 +254,9 @@ class RunFolder:
         except (KeyError, TypeError, ValueError) as error:
             if isinstance(error, InputError):
                 raise
-            raise InputError(f"{self.path / 'steps.csv'}: is not as Hitless wrote it ({error})") from None
+            raise InputError(
+                f"{self.path / 'steps.csv'}: is not as Hitless wrote it ({error})"
+            ) from None
 
     def changes(self) -> pd.DataFrame:
         return self.table("changes.csv")

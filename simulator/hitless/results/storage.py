@@ -35,7 +35,11 @@ def json_text(data: object, indent: int | None = 2) -> str:
 
 def as_text(cell: object) -> object:
     """Keep a spreadsheet from running a user's text as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+    return (
+        f"'{cell}"
+        if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+        else cell
+    )
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
@@ -61,7 +65,9 @@ def locked(folder: Path) -> Iterator[None]:
             f"{folder}: another Hitless process is writing here; wait for it, or use another --out"
         ) from None
     except (PermissionError, FileExistsError, NotADirectoryError) as error:
-        raise InputError(f"{folder}: cannot be a result folder ({error.strerror}); use another --out") from None
+        raise InputError(
+            f"{folder}: cannot be a result folder ({error.strerror}); use another --out"
+        ) from None
     try:
         yield
     finally:

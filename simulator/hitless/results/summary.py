@@ -33,16 +33,25 @@ def _of_options(kept: pd.DataFrame, prefix: str) -> Iterator[tuple[str, float]]:
         if prefix + name in kept:
             yield (
                 name,
-                _ratio((kept[prefix + name] * offered).sum(skipna=False), offered.sum()) if len(kept) else math.nan,
+                _ratio((kept[prefix + name] * offered).sum(skipna=False), offered.sum())
+                if len(kept)
+                else math.nan,
             )
-    for name, how in (("rerouted_demands", "mean"), ("worst_delay_ms", "max"), ("worst_stretch", "max")):
+    for name, how in (
+        ("rerouted_demands", "mean"),
+        ("worst_delay_ms", "max"),
+        ("worst_stretch", "max"),
+    ):
         if prefix + name in kept:
             yield name, kept[prefix + name].agg(how)
     if f"{prefix}late" in kept:
         yield "late_share", _ratio(kept[f"{prefix}late"].mean(), offered.mean())
     if "cuts" in kept:
         yield "cut_loss_share", _ratio(kept[f"{prefix}cut_loss"].mean(), offered.mean())
-        yield ("recovery_minutes", _ratio(kept[f"{prefix}outage_minutes"].sum(), kept["cuts"].sum() or math.nan))
+        yield (
+            "recovery_minutes",
+            _ratio(kept[f"{prefix}outage_minutes"].sum(), kept["cuts"].sum() or math.nan),
+        )
     if "worst_cut_loss" in kept:
         yield "worst_cut_share", _ratio(kept[f"{prefix}worst_cut_loss"].mean(), offered.mean())
 
@@ -71,7 +80,9 @@ def _of_one_side(kept: pd.DataFrame, prefix: str) -> dict[str, float]:
 
 def _energy(kept: pd.DataFrame, scenario: dict[str, Any]) -> dict[str, float]:
     hours = scenario["interval"] / 60
-    used, baseline = (kept[name].sum() * hours / 1000 for name in ("total_power", "baseline_total_power"))
+    used, baseline = (
+        kept[name].sum() * hours / 1000 for name in ("total_power", "baseline_total_power")
+    )
     figures = {"kwh": used, "baseline_kwh": baseline, "saved_kwh": baseline - used}
     for name, rate in (("money", scenario["price_per_kwh"]), ("co2_kg", scenario["co2_per_kwh"])):
         if rate is not None:
@@ -85,11 +96,15 @@ def _figures(kept: pd.DataFrame, scenario: dict[str, Any]) -> dict[str, float]:
     if "total_power" in kept:
         figures |= _energy(kept, scenario)
     for suffix in ("", "_transient"):
-        figures[f"saving{suffix}"] = _saving(figures[f"mean_power{suffix}"], figures[f"baseline_mean_power{suffix}"])
+        figures[f"saving{suffix}"] = _saving(
+            figures[f"mean_power{suffix}"], figures[f"baseline_mean_power{suffix}"]
+        )
     if "always_on_power" in kept:
         figures["always_on_mean_power"] = kept["always_on_power"].mean()
         figures["always_on_blocked_share"] = _ratio(kept["always_on_blocked"].mean(), offered)
-        figures["saving_vs_always_on"] = _saving(figures["mean_power"], figures["always_on_mean_power"])
+        figures["saving_vs_always_on"] = _saving(
+            figures["mean_power"], figures["always_on_mean_power"]
+        )
     if not figures["mean_circuits"]:  # A network that is dark is not a frugal one.
         figures |= {name: math.nan for name in figures if name.startswith(("saving", "saved_"))}
     bounds = kept["bound"].astype(float)
@@ -117,7 +132,8 @@ def summarise(steps: pd.DataFrame, scenario: dict[str, Any]) -> dict[str, Any]:
     if "cuts" in kept:
         summary["cut_count"] = int(kept["cuts"].sum())
     summary |= {
-        name: float(value) if math.isfinite(value) else None for name, value in _figures(kept, scenario).items()
+        name: float(value) if math.isfinite(value) else None
+        for name, value in _figures(kept, scenario).items()
     }
     summary["comparable"] = comparable(summary["blocked_share"], summary["baseline_blocked_share"])
     return summary

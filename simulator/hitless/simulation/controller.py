@@ -57,7 +57,13 @@ class Controller:
         )
         seed = int(np.random.SeedSequence([scenario.seed, index]).generate_state(1)[0])
         try:
-            solution = solve(step, self.engine, seed=seed, threads=scenario.threads, time_limit=scenario.time_limit)
+            solution = solve(
+                step,
+                self.engine,
+                seed=seed,
+                threads=scenario.threads,
+                time_limit=scenario.time_limit,
+            )
         except InvalidConfiguration as error:
             raise InvalidConfiguration(f"step {index}: {error}") from None
         return Decision(step, solution, lit - previous)
@@ -66,4 +72,6 @@ class Controller:
         design = self.design.configuration
         if not self.fibres.cuts:
             return design
-        return Configuration(fitting_beside(lit, design.circuits, self.case.network, hardware), design.flows)
+        return Configuration(
+            fitting_beside(lit, design.circuits, self.case.network, hardware), design.flows
+        )

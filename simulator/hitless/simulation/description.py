@@ -30,7 +30,9 @@ def digest(*parts: object) -> str:
 def key_of(case: Case) -> str:
     """Names a run by its settings and the content of its inputs, wherever those files lie."""
     settings = case.scenario.model_dump(mode="json", exclude=set(_BY_CONTENT))
-    chosen = {key: value for key, value in settings.items() if value != Scenario.model_fields[key].default}
+    chosen = {
+        key: value for key, value in settings.items() if value != Scenario.model_fields[key].default
+    }
     return digest(chosen, case.inputs.checksums, asdict(case.power), _versions()["hitless"])
 
 

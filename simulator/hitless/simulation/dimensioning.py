@@ -83,12 +83,19 @@ def _installed(design: Configuration, topology: Topology, channels: int) -> Hard
             ports[node] = max(ports[node], pair + 1)
     used = Counter(hop for circuit in design.circuits for hop in pairwise(circuit.route))
     hops = topology.network.km
-    fibres = [max(least, -(-used[hop] // channels)) for hop, least in zip(hops, topology.fibres, strict=True)]
+    fibres = [
+        max(least, -(-used[hop] // channels))
+        for hop, least in zip(hops, topology.fibres, strict=True)
+    ]
     return Hardware(tuple(ports), tuple(channels * count for count in fibres))
 
 
 def _within(hardware: Hardware, limits: Hardware) -> bool:
-    return bool(np.less_equal(hardware.port_pairs + hardware.channels, limits.port_pairs + limits.channels).all())
+    return bool(
+        np.less_equal(
+            hardware.port_pairs + hardware.channels, limits.port_pairs + limits.channels
+        ).all()
+    )
 
 
 def dimension(topology: Topology, peak: Floats, power: PowerModel, scenario: Scenario) -> Design:
@@ -103,7 +110,10 @@ def dimension(topology: Topology, peak: Floats, power: PowerModel, scenario: Sce
     unlimited = Hardware((UNLIMITED,) * network.size, (UNLIMITED,) * len(network.links))
     given = Hardware(
         tuple(UNLIMITED if ports is None else ports for ports in topology.installed_ports),
-        tuple(UNLIMITED if fibres is None else fibres * channels for fibres in topology.installed_fibres),
+        tuple(
+            UNLIMITED if fibres is None else fibres * channels
+            for fibres in topology.installed_fibres
+        ),
     )
     for limits in (unlimited, given):
         step = Step(network, limits, design_power(power), Penalties(change=0.0), peak)

@@ -28,7 +28,9 @@ def fitting_beside(
     facing, fitting = outputs | {far: near for near, far in outputs.items()}, set(wanted & lit)
     for circuit in sorted(wanted - lit):
         near, far = zip(circuit.link, circuit[1:], strict=True)
-        ports_free = near not in outputs and facing.get(near, far) == far and facing.get(far, near) == near
+        ports_free = (
+            near not in outputs and facing.get(near, far) == far and facing.get(far, near) == near
+        )
         if ports_free and all(free[hop] > 0 for hop in pairwise(circuit.route)):
             free.subtract(pairwise(circuit.route))
             fitting.add(circuit)
@@ -44,14 +46,26 @@ class Fibres:
 
     def down(self, since: int, until: int) -> set[Hop]:
         """The directed links that are down at any moment from `since` to `until`, both included."""
-        return {hop for start, end, link in self.cuts if start <= until and since < end for hop in (link, link[::-1])}
+        return {
+            hop
+            for start, end, link in self.cuts
+            if start <= until and since < end
+            for hop in (link, link[::-1])
+        }
 
     def starts(self, since: int, before: int) -> list[int]:
         return [start for start, _, _ in self.cuts if since <= start < before]
 
     def events(self, after: int, before: int) -> list[int]:
         """The moments in between at which a fibre is cut or repaired, in order."""
-        return sorted({moment for start, end, _ in self.cuts for moment in (start, end) if after < moment < before})
+        return sorted(
+            {
+                moment
+                for start, end, _ in self.cuts
+                for moment in (start, end)
+                if after < moment < before
+            }
+        )
 
     def counted(self, since: int, before: int, warmup_end: int) -> int:
         """The cuts that begin in this span. One that outlasts the warm-up counts when the warm-up ends."""
@@ -60,5 +74,8 @@ class Fibres:
 
     def hardware(self, network: Network, installed: Hardware, now: int) -> Hardware:
         down = self.down(now, now)
-        channels = (0 if hop in down else count for hop, count in zip(network.km, installed.channels, strict=True))
+        channels = (
+            0 if hop in down else count
+            for hop, count in zip(network.km, installed.channels, strict=True)
+        )
         return Hardware(installed.port_pairs, tuple(channels)) if down else installed

@@ -37,7 +37,11 @@ class Seasonal:
 
     def forecast(self, history: Floats, ahead: int) -> Floats:
         recent, now = Recent().forecast(history, ahead), len(history) - 1
-        days = [k for k in now - self.steps_a_day * np.arange(1, HISTORY_DAYS) if 5 <= k <= now - ahead - 1]
+        days = [
+            k
+            for k in now - self.steps_a_day * np.arange(1, HISTORY_DAYS)
+            if 5 <= k <= now - ahead - 1
+        ]
         if not days:
             return recent
         then = np.array([Recent().forecast(history[: k + 1], ahead).sum() for k in days])

@@ -19,11 +19,18 @@ def relevance(ages: Floats, steps_a_day: int) -> Floats:
         np.exp(-2 * (days - days.min())),
         np.exp(-((((days + 0.5) % 1 - 0.5) / 0.1) ** 2)) + 1e-6,
     )
-    return np.asarray(sum(share * part / part.sum() for share, part in zip((0.3, 0.3, 0.4), parts, strict=True)))
+    return np.asarray(
+        sum(share * part / part.sum() for share, part in zip((0.3, 0.3, 0.4), parts, strict=True))
+    )
 
 
 def with_headroom(
-    forecast: Floats, errors: Floats, weights: Floats, peak: Floats, routing: Flows | None, risk: float
+    forecast: Floats,
+    errors: Floats,
+    weights: Floats,
+    peak: Floats,
+    routing: Flows | None,
+    risk: float,
 ) -> Floats:
     """Add what would have held the loss on full links to the share `risk` of the traffic, given past errors.
 
@@ -34,7 +41,9 @@ def with_headroom(
     if len(errors) < _FEW_ERRORS:
         return forecast * (1 + _FIRST_MARGIN)
     size = len(forecast)
-    errors = np.minimum(errors, np.maximum(_ABOVE_PEAK * peak - forecast, 0.1 * forecast)).reshape(len(errors), -1)
+    errors = np.minimum(errors, np.maximum(_ABOVE_PEAK * peak - forecast, 0.1 * forecast)).reshape(
+        len(errors), -1
+    )
     shares = _shares(routing, size) if routing else sparse.eye_array(size * size, format="coo")
     short = np.maximum(shares.tocsr() @ errors.T, 0)
     # The third moment, since rare jumps cause most of the loss.
@@ -47,7 +56,9 @@ def with_headroom(
     blame = np.einsum("kt,tk->k", (short**2 * weights)[shares.row], errors[:, shares.col])
     asked = np.maximum(high * blame * (spread / np.maximum(moment, 1e-300))[shares.row], 0)
     # A demand gets the mean of what its links ask.
-    total, weight = (np.bincount(shares.col, shares.data * part, size * size) for part in (asked, 1.0))
+    total, weight = (
+        np.bincount(shares.col, shares.data * part, size * size) for part in (asked, 1.0)
+    )
     margin = total / np.maximum(weight, 1e-300)
     return np.asarray(forecast + margin.reshape(size, size))
 

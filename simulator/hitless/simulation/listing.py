@@ -21,7 +21,9 @@ class _RenumberedForecaster:
     def forecast(self, history: Floats, ahead: int) -> Floats:
         matrix = np.asarray(self.forecaster.forecast(self.renumbering.matrices(history), ahead))
         fits = matrix.shape == history.shape[1:]
-        return self.renumbering.back().matrices(matrix) if fits else matrix  # The caller refuses it.
+        return (
+            self.renumbering.back().matrices(matrix) if fits else matrix
+        )  # The caller refuses it.
 
 
 class AsListed:
@@ -38,7 +40,11 @@ class AsListed:
 
     def forecaster(self, own: Forecaster | None) -> Forecaster | None:
         """A caller's forecaster, as the run can use it."""
-        return _RenumberedForecaster(own, self._renumbering) if own is not None and self._differs else own
+        return (
+            _RenumberedForecaster(own, self._renumbering)
+            if own is not None and self._differs
+            else own
+        )
 
     def record(self, record: Record) -> Record:
         """A run's record, as the caller numbers it."""

@@ -17,7 +17,11 @@ def reference_design(case: Case) -> Design:
     """The baseline's design: within the given hardware if that carries the peaks, else on its own."""
     baseline = case.baseline()
     design = baseline.design()
-    return baseline.with_settings(hardware="designed").design() if design.blocks and case.hardware_given else design
+    return (
+        baseline.with_settings(hardware="designed").design()
+        if design.blocks and case.hardware_given
+        else design
+    )
 
 
 def reference_key(case: Case) -> str:
@@ -34,13 +38,21 @@ def designs(case: Case) -> tuple[Design, Design]:
 def _figures(case: Case, design: Design, engine: Engine | None, first: int) -> Iterator[Row]:
     # Neither rung has a memory beyond one step, so it can start just before.
     checkpoint = Checkpoint(first - 1, design.configuration) if first > 1 else None
-    return (outcome.figures() for outcome in Replay(case, design, engine, checkpoint) if outcome.index >= first)
+    return (
+        outcome.figures()
+        for outcome in Replay(case, design, engine, checkpoint)
+        if outcome.index >= first
+    )
 
 
 def baseline_rows(case: Case, reference: Design, first: int = 0) -> Iterator[Row]:
     """The baseline's columns from step `first` on."""
     for figures in _figures(case.baseline(), reference, None, first):
-        yield {f"baseline_{name}": value for name, value in figures.items() if name not in _NOT_OF_THE_BASELINE}
+        yield {
+            f"baseline_{name}": value
+            for name, value in figures.items()
+            if name not in _NOT_OF_THE_BASELINE
+        }
 
 
 def always_on_rows(case: Case, design: Design, first: int = 0) -> Iterator[Row]:

@@ -38,12 +38,16 @@ class Outlook:
         if index < LEAD:  # Nothing is measured yet, so plan for what the hardware was bought for.
             return Forecast(case.design_matrix / max(1.0, case.scenario.dimensioning))
         ended = range(max(LEAD, index - LEAD + 1 - self.error_steps), index - LEAD + 1)
-        predicted = np.array([self._predicted(k) for k in ended]).reshape(-1, case.network.size, case.network.size)
+        predicted = np.array([self._predicted(k) for k in ended]).reshape(
+            -1, case.network.size, case.network.size
+        )
         return Forecast(self._predicted(index), (case.traffic_of(ended), predicted))
 
     def _predict(self, index: int) -> Floats:
         assert self.forecaster is not None
-        history = self.case.traffic_of(range(max(0, index - LEAD + 1 - self.history_steps), index - LEAD + 1))
+        history = self.case.traffic_of(
+            range(max(0, index - LEAD + 1 - self.history_steps), index - LEAD + 1)
+        )
         matrix = np.array(self.forecaster.forecast(history, LEAD), dtype=np.float64)
         if matrix.shape != history.shape[1:] or not (np.isfinite(matrix) & (matrix >= 0)).all():
             raise HitlessError(
@@ -59,4 +63,6 @@ class Outlook:
         actual, predicted = forecast.past
         weights = relevance(LEAD + np.arange(max(len(actual), 1.0))[::-1], self.day)
         peak = actual.max(axis=0, initial=0)
-        return with_headroom(forecast.demands, actual - predicted, weights, peak, on_links, scenario.risk)
+        return with_headroom(
+            forecast.demands, actual - predicted, weights, peak, on_links, scenario.risk
+        )

@@ -60,9 +60,20 @@ class Plant:
     """
 
     def __init__(
-        self, env: simpy.Environment, power: PowerModel, interval: int, durations: Durations, fibres: Fibres
+        self,
+        env: simpy.Environment,
+        power: PowerModel,
+        interval: int,
+        durations: Durations,
+        fibres: Fibres,
     ) -> None:
-        self.env, self.power, self.interval, self.durations, self.fibres = (env, power, interval, durations, fibres)
+        self.env, self.power, self.interval, self.durations, self.fibres = (
+            env,
+            power,
+            interval,
+            durations,
+            fibres,
+        )
         self.lit: frozenset[Circuit] = frozenset()
         self.meter = Meter(env, interval)
         self.orders, self.readings = simpy.Store(env), simpy.Store(env)

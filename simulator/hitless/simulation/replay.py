@@ -56,7 +56,10 @@ class Replay:
 
         chosen, half = Durations.of(case.scenario), interval // 2
         self.set_up = chosen.set_up
-        self.plants = [Plant(env, case.power, interval, d, self.fibres) for d in (chosen, Durations(half, 0, half))]
+        self.plants = [
+            Plant(env, case.power, interval, d, self.fibres)
+            for d in (chosen, Durations(half, 0, half))
+        ]
         self._forecasts, self._decisions = simpy.Store(env), simpy.Store(env)
         self._finished: deque[Outcome] = deque()
         self._failure: BaseException | None = None
@@ -94,7 +97,9 @@ class Replay:
         while True:
             index, forecast = yield self._forecasts.get()
             yield until(self.env, self._decided_at(index))
-            while self.env.peek() == self.env.now:  # Whatever ends now is recorded before a long solve.
+            while (
+                self.env.peek() == self.env.now
+            ):  # Whatever ends now is recorded before a long solve.
                 yield self.env.timeout(0)
             if self._stopped:
                 return
@@ -102,7 +107,9 @@ class Replay:
                 decision = twins = self._decide(self.controller, index, forecast, self.current)
                 if self.fibres.down(0, self._decided_at(index)):
                     twins = self._decide(self.twin, index, forecast, self.uncut)
-            except BaseException as error:  # The step before may still be under way: let it finish first.
+            except (
+                BaseException
+            ) as error:  # The step before may still be under way: let it finish first.
                 self._failure, self._stopped = error, True
                 return
             self.current = decision.solution.configuration
@@ -111,7 +118,9 @@ class Replay:
             for plant in self.plants:
                 plant.orders.put((decision.step.previous, self.current.circuits))
 
-    def _decide(self, controller: Controller, index: int, forecast: Forecast, last: Configuration | None) -> Decision:
+    def _decide(
+        self, controller: Controller, index: int, forecast: Forecast, last: Configuration | None
+    ) -> Decision:
         demands = self.outlook.demands(forecast, last.flows if last else None)
         return controller.decide(index, self._decided_at(index), demands, last)
 
@@ -124,7 +133,9 @@ class Replay:
             for name, plant in zip(("power", "power_transient"), self.plants, strict=True):
                 measured[name] = self.case.power.reported(transit + (yield plant.readings.get()))
             uncut = None if twins is decision else twins.solution.configuration
-            self._finished.append(Outcome(index, decision.step, decision.solution, measured, decision.dropped, uncut))
+            self._finished.append(
+                Outcome(index, decision.step, decision.solution, measured, decision.dropped, uncut)
+            )
 
     def _carry(self, index: int, decision: Decision, twins: Decision) -> Process:
         """One interval of traffic, measured again after each cut and each repair."""
@@ -134,7 +145,11 @@ class Replay:
         offered = case.traffic(index)
         foreseen = self.outlook.forecaster is None
         carrying = Carrying(decision.step, decision.solution, offered, foreseen)
-        uncut = carrying if twins is decision else Carrying(twins.step, twins.solution, offered, foreseen)
+        uncut = (
+            carrying
+            if twins is decision
+            else Carrying(twins.step, twins.solution, offered, foreseen)
+        )
         lost_anyway = uncut.evaluation.lost
         in_use = _fibres_in_use(decision) | _fibres_in_use(twins) if self.fibres.cuts else set()
 
@@ -147,13 +162,19 @@ class Replay:
             cut_since_decision = self.fibres.down(self._decided_at(index), now)
             carrying.keep_only(sparing(carrying.now.circuits, cut_since_decision))
             found = carrying.evaluation
-            levels = {"transit": case.power.transit * found.transit, "blocked": found.lost, "excess": found.blocked}
+            levels = {
+                "transit": case.power.transit * found.transit,
+                "blocked": found.lost,
+                "excess": found.blocked,
+            }
             if case.km_limits is not None:
                 levels["late"] = carrying.late()
             if case.scenario.has_cuts:
                 extra = found.lost - lost_anyway
                 # Where both lose, they differ by chance too, so a cut must have met some circuit.
-                caused = extra > TOLERANCE and (not lost_anyway or not in_use.isdisjoint(cut_since_decision))
+                caused = extra > TOLERANCE and (
+                    not lost_anyway or not in_use.isdisjoint(cut_since_decision)
+                )
                 recovering = caused and not in_use.isdisjoint(self.fibres.down(now, now))
                 levels["cut_loss"] = extra if caused else 0.0
                 levels["outage_minutes"] = case.scenario.interval if recovering else 0.0
@@ -162,7 +183,9 @@ class Replay:
             yield until(self.env, moment)
 
         measured |= {name: meter.read() for name, meter in meters.items()}
-        measured["blocked"] = min(measured["blocked"], measured["offered"])  # The meter's sum may round up.
+        measured["blocked"] = min(
+            measured["blocked"], measured["offered"]
+        )  # The meter's sum may round up.
         if case.scenario.has_cuts:
             measured["cuts"] = self.fibres.counted(begin, end, case.scenario.warmup * self.interval)
         return measured

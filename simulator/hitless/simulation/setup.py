@@ -41,11 +41,19 @@ class Case:
         """Circuit equivalents per unit of the trace, before any growth (Feller 2016, 5.2)."""
         window, rate = self.inputs.window, self.scenario.circuit_gbps
         if rate and not window.unit_known:
-            cause = "synthetic traffic has no unit; use --load" if self.scenario.trace == "synthetic" else "give --unit"
+            cause = (
+                "synthetic traffic has no unit; use --load"
+                if self.scenario.trace == "synthetic"
+                else "give --unit"
+            )
             raise InputError(
                 f"{self.scenario.trace}: --circuit-gbps needs the trace's unit, but none is named: {cause}"
             )
-        return 1 / (1000 * rate) if rate else self.scenario.load / float(window.peak[window.peak > 0].mean())
+        return (
+            1 / (1000 * rate)
+            if rate
+            else self.scenario.load / float(window.peak[window.peak > 0].mean())
+        )
 
     @property
     def steps(self) -> int:
@@ -67,7 +75,11 @@ class Case:
     def traffic_of(self, steps: range) -> Floats:
         """Read-only, as it is a view wherever the window does not repeat."""
         whole = self._scaled
-        return whole[steps.start : steps.stop] if steps.stop <= len(whole) else whole.take(steps, axis=0, mode="wrap")
+        return (
+            whole[steps.start : steps.stop]
+            if steps.stop <= len(whole)
+            else whole.take(steps, axis=0, mode="wrap")
+        )
 
     @cached_property
     def _scaled(self) -> Floats:
@@ -77,7 +89,9 @@ class Case:
 
     @cached_property
     def cuts(self) -> list[Cut]:
-        return self.inputs.cuts.within(self.minutes) + random_cuts(self.network, self.scenario, self.minutes)
+        return self.inputs.cuts.within(self.minutes) + random_cuts(
+            self.network, self.scenario, self.minutes
+        )
 
     @cached_property
     def km_limits(self) -> Floats | None:
@@ -92,7 +106,11 @@ class Case:
                 f"delay_limit_ms: no engine can keep {scenario.delay_limit_ms:g} ms, as {pair} takes "
                 f"{needed.max() * MS_PER_KM:.3f} ms on its shortest fibre path; raise it, or use stretch_limit"
             )
-        return np.minimum(limits, scenario.stretch_limit * shortest) if scenario.stretch_limit else limits
+        return (
+            np.minimum(limits, scenario.stretch_limit * shortest)
+            if scenario.stretch_limit
+            else limits
+        )
 
     @property
     def weights(self) -> Ints:
@@ -109,22 +127,36 @@ class Case:
         window = self.inputs.window
         found = list(self.inputs.warnings)
         if self.steps > len(window.times) * scenario.repeat:
-            found.append(f"the window has {len(window.times)} intervals, so it repeats to fill {self.steps} steps")
-        if scenario.trace == "synthetic" and not scenario.days and (days := synthetic_days(scenario)) > 1:
+            found.append(
+                f"the window has {len(window.times)} intervals, so it repeats to fill {self.steps} steps"
+            )
+        if (
+            scenario.trace == "synthetic"
+            and not scenario.days
+            and (days := synthetic_days(scenario)) > 1
+        ):
             found.append(
                 f"{self.steps} steps need {days:g} days of synthetic traffic, not one. The load and the hardware "
                 f"come from the peaks of all {days:g}, which rescales every step; --days fixes the window"
             )
-        return found + self.inputs.cuts.unmeasured(scenario.warmup * scenario.interval, self.minutes)
+        return found + self.inputs.cuts.unmeasured(
+            scenario.warmup * scenario.interval, self.minutes
+        )
 
     @classmethod
     def of(cls, scenario: Scenario, inputs: Inputs, power: PowerModel) -> "Case":
         """Refuses at once what could not be run."""
         case = cls(scenario, inputs, replace(power, real_cards=scenario.cards != "fewest"))
         factor = max(scenario.growth, scenario.dimensioning)
-        check_size(scenario.engine, case.network.size, float(inputs.window.peak.sum() * case.scale * factor))
+        check_size(
+            scenario.engine,
+            case.network.size,
+            float(inputs.window.peak.sum() * case.scale * factor),
+        )
         if not power.watts and (scenario.price_per_kwh or scenario.co2_per_kwh):
-            raise InputError(f"power: {scenario.power} is not in watts, so it has no kWh to price; try 400zr")
+            raise InputError(
+                f"power: {scenario.power} is not in watts, so it has no kWh to price; try 400zr"
+            )
         _ = case.km_limits, case.cuts
         return case
 
@@ -154,15 +186,24 @@ class Case:
     def hardware_given(self) -> bool:
         """Whether any ports or fibres are taken from the network's files."""
         topology = self._topology
-        return any(count is not None for count in topology.installed_ports + topology.installed_fibres)
+        return any(
+            count is not None for count in topology.installed_ports + topology.installed_fibres
+        )
 
     @property
     def design_key(self) -> str:
         """Equal for cases that have the same design."""
         topology = self._topology
         scenario = self.scenario
-        given = (topology.installed_ports, topology.installed_fibres, scenario.channels, design_power(self.power))
-        facts = repr((self.inputs.checksums["as_read"], given, scenario.design, scenario.design_seed))
+        given = (
+            topology.installed_ports,
+            topology.installed_fibres,
+            scenario.channels,
+            design_power(self.power),
+        )
+        facts = repr(
+            (self.inputs.checksums["as_read"], given, scenario.design, scenario.design_seed)
+        )
         return hashlib.sha256(facts.encode() + self.design_matrix.tobytes()).hexdigest()[:16]
 
     def design(self) -> Design:
@@ -184,8 +225,14 @@ class Case:
         from hitless.engines.fixed.planning import plan_fixed
 
         scenario = self.scenario
-        budget = Budget(scenario.seed, scenario.threads, scenario.time_limit and scenario.time_limit * self.steps)
-        return plan_fixed(self._horizon(design), design.configuration, budget, scenario.fixed_effort)
+        budget = Budget(
+            scenario.seed,
+            scenario.threads,
+            scenario.time_limit and scenario.time_limit * self.steps,
+        )
+        return plan_fixed(
+            self._horizon(design), design.configuration, budget, scenario.fixed_effort
+        )
 
     def engine(self, design: Design, own: Engine | None = None) -> Engine:
         """The scenario's engine or the caller's own, inside the guard and the port packing."""
@@ -193,9 +240,13 @@ class Case:
         engine = own
         if engine is None:
             plan = design.fixed_plan or (self.fixed_plan(design) if self.plans_ahead else None)
-            chosen = scenario.model_dump(include={"solver", "formulation", "bound", "churn_penalty", "epoch_steps"})
+            chosen = scenario.model_dump(
+                include={"solver", "formulation", "bound", "churn_penalty", "epoch_steps"}
+            )
             horizon = partial(self._horizon, design)
-            options = EngineOptions(design.configuration, horizon=horizon, fixed_plan=plan, **chosen)
+            options = EngineOptions(
+                design.configuration, horizon=horizon, fixed_plan=plan, **chosen
+            )
             engine = make_engine(scenario.engine, options)
             if scenario.engine in ("scaling", "fixed", "stable"):
                 return engine

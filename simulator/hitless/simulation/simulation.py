@@ -23,9 +23,13 @@ from hitless.simulation.replay import Replay
 from hitless.simulation.setup import Case
 
 
-def load_case(scenario: Scenario, graph: "nx.Graph[Any] | None" = None, matrices: Matrices | None = None) -> Case:
+def load_case(
+    scenario: Scenario, graph: "nx.Graph[Any] | None" = None, matrices: Matrices | None = None
+) -> Case:
     names = {"network": "graph"} if graph is not None else {}
-    scenario = scenario.model_copy(update=names | ({"trace": "in memory"} if matrices is not None else {}))
+    scenario = scenario.model_copy(
+        update=names | ({"trace": "in memory"} if matrices is not None else {})
+    )
     power, topology = read_power(scenario.power), load_topology(scenario, graph)
     check_size(scenario.engine, topology.network.size)
     return Case.of(scenario, load_inputs(scenario, topology, matrices), power)
@@ -39,10 +43,17 @@ def records(replay: Replay, opponents: Iterable[Row]) -> Iterator[Record]:
     idle = case.power.idle_watts(np.array(replay.design.hardware.port_pairs))
     for outcome, columns in zip(replay, opponents, strict=False):
         index = outcome.index
-        labels = {"step": index, "time": window.time_of(index), "warmup": index < case.scenario.warmup}
+        labels = {
+            "step": index,
+            "time": window.time_of(index),
+            "warmup": index < case.scenario.warmup,
+        }
         row: Row = labels | {"synthetic": window.synthetic} | outcome.figures() | columns
         if idle is not None:
-            row |= {f"{rung}total_power": row[f"{rung}power"] + idle for rung in ("", "baseline_", "always_on_")}
+            row |= {
+                f"{rung}total_power": row[f"{rung}power"] + idle
+                for rung in ("", "baseline_", "always_on_")
+            }
         yield Record.of(outcome, row)
 
 

@@ -53,7 +53,10 @@ def solve(program: Program, effort: Effort, *, hint: Floats | None = None) -> Ou
         return Outcome(bound=np.inf)
     if status == cp_model.UNKNOWN:
         return Outcome()
-    return Outcome(np.array(list(solver.response_proto.solution), dtype=np.float64), solver.best_objective_bound)
+    return Outcome(
+        np.array(list(solver.response_proto.solution), dtype=np.float64),
+        solver.best_objective_bound,
+    )
 
 
 def _domains(lower: Floats, upper: Floats) -> list[list[int]]:

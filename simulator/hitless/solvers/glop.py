@@ -16,14 +16,21 @@ class WarmProgram:
             model.variable.add(lower_bound=lower, upper_bound=upper, objective_coefficient=cost)
         starts = np.searchsorted(matrix.rows, np.arange(len(program.row_lower) + 1)).tolist()
         columns, values = matrix.columns.tolist(), matrix.values.tolist()
-        for row, (lower, upper) in enumerate(zip(program.row_lower.tolist(), program.row_upper.tolist(), strict=True)):
+        for row, (lower, upper) in enumerate(
+            zip(program.row_lower.tolist(), program.row_upper.tolist(), strict=True)
+        ):
             part = slice(starts[row], starts[row + 1])
             model.constraint.add(
-                lower_bound=lower, upper_bound=upper, var_index=columns[part], coefficient=values[part]
+                lower_bound=lower,
+                upper_bound=upper,
+                var_index=columns[part],
+                coefficient=values[part],
             )
         self._solver = pywraplp.Solver.CreateSolver("GLOP")
         self._solver.LoadModelFromProto(model)
-        self._solver.SetSolverSpecificParametersAsString("use_preprocessing: false use_dual_simplex: true")
+        self._solver.SetSolverSpecificParametersAsString(
+            "use_preprocessing: false use_dual_simplex: true"
+        )
 
     def set_upper(self, row: int, limit: float) -> None:
         self._solver.constraint(row).SetUb(limit)

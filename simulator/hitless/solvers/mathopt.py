@@ -9,7 +9,13 @@ from datetime import timedelta
 from typing import Any, Literal
 
 import numpy as np
-from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, parameters_pb2, result_pb2
+from ortools.math_opt import (
+    callback_pb2,
+    model_parameters_pb2,
+    model_pb2,
+    parameters_pb2,
+    result_pb2,
+)
 from ortools.math_opt.core.python import solver as core
 from ortools.util.python.solve_interrupter import SolveInterrupter
 from pybind11_abseil.status import StatusNotOk
@@ -51,7 +57,9 @@ def solve(
             parameters.highs.double_options["mip_heuristic_effort"] = 0.0
             for heuristic in ("rins", "rens", "root_reduced_cost"):
                 parameters.highs.bool_options[f"mip_heuristic_run_{heuristic}"] = False
-        if hint is not None:  # MathOpt passes no hint on to HiGHS, which can at least cut off what costs more.
+        if (
+            hint is not None
+        ):  # MathOpt passes no hint on to HiGHS, which can at least cut off what costs more.
             cutoff = program.offset + float(program.cost @ hint)
         if cutoff is not None:
             parameters.highs.double_options["objective_bound"] = cutoff + 1e-4
@@ -126,15 +134,24 @@ def _parameters(backend: Backend, effort: Effort, linear: bool) -> Any:
 def _outcome(result: Any, size: int, linear: bool) -> Outcome:
     reason = result.termination.reason
     # No program here is unbounded: costs are not negative, or their variables are limited.
-    if reason in (result_pb2.TERMINATION_REASON_INFEASIBLE, result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED):
+    if reason in (
+        result_pb2.TERMINATION_REASON_INFEASIBLE,
+        result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED,
+    ):
         return Outcome(bound=np.inf)
     values = None
     if result.solutions:
         primal = result.solutions[0].primal_solution
-        if reason in (result_pb2.TERMINATION_REASON_OPTIMAL, result_pb2.TERMINATION_REASON_FEASIBLE):
+        if reason in (
+            result_pb2.TERMINATION_REASON_OPTIMAL,
+            result_pb2.TERMINATION_REASON_FEASIBLE,
+        ):
             values = np.zeros(size)
             values[list(primal.variable_values.ids)] = list(primal.variable_values.values)
-    stopped = reason in (result_pb2.TERMINATION_REASON_FEASIBLE, result_pb2.TERMINATION_REASON_NO_SOLUTION_FOUND)
+    stopped = reason in (
+        result_pb2.TERMINATION_REASON_FEASIBLE,
+        result_pb2.TERMINATION_REASON_NO_SOLUTION_FOUND,
+    )
     bound = result.termination.objective_bounds.dual_bound
     proved = reason == result_pb2.TERMINATION_REASON_OPTIMAL or (stopped and not linear)
     return Outcome(values, bound if proved and np.isfinite(bound) else None)

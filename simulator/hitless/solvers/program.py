@@ -76,10 +76,14 @@ class Program:
         """The least objective from `bound` on, if only integers have costs and those share a divisor."""
         costs = np.unique(self.cost[self.cost != 0]).tolist()
         fractions = [Fraction(cost).limit_denominator(100) for cost in costs]
-        exact = all(abs(cost - fraction) < 1e-12 for cost, fraction in zip(costs, fractions, strict=True))
+        exact = all(
+            abs(cost - fraction) < 1e-12 for cost, fraction in zip(costs, fractions, strict=True)
+        )
         if not costs or not exact or self.cost[~self.integer].any() or not math.isfinite(bound):
             return bound
-        step = math.gcd(*(f.numerator for f in fractions)) / math.lcm(*(f.denominator for f in fractions))
+        step = math.gcd(*(f.numerator for f in fractions)) / math.lcm(
+            *(f.denominator for f in fractions)
+        )
         return max(bound, self.offset + step * math.ceil((bound - self.offset) / step - 1e-3))
 
     def matrix(self) -> Matrix:

@@ -12,7 +12,11 @@ Leave = Callable[[], object]
 
 
 def connections(
-    env: simpy.Environment, rng: np.random.Generator, rate: float, holding: float, arrive: Callable[[int], Leave | None]
+    env: simpy.Environment,
+    rng: np.random.Generator,
+    rate: float,
+    holding: float,
+    arrive: Callable[[int], Leave | None],
 ) -> Process:
     """`arrive` gets each connection's number, and returns what to call when it leaves; None if it is blocked.
 

@@ -19,7 +19,9 @@ _SIXTEEN = (
 def _part(name: str, wanted: tuple[str, ...]) -> Network:
     whole = load_network(name)
     index = {whole.names.index(node): k for k, node in enumerate(wanted)}
-    links = sorted(Link(index[a], index[b], km) for a, b, km in whole.links if a in index and b in index)
+    links = sorted(
+        Link(index[a], index[b], km) for a, b, km in whole.links if a in index and b in index
+    )
     return Network(wanted, tuple(links))
 
 
@@ -31,13 +33,17 @@ def _drawn(graph: "nx.Graph[Any]") -> Network:
 
 def load_network(name: str) -> Network:
     if name == "geant-europe":
-        return _part("geant", tuple(node for node in load_network("geant").names if node != "ny1.ny"))
+        return _part(
+            "geant", tuple(node for node in load_network("geant").names if node != "ny1.ny")
+        )
     if name == "nobel-eu-16":
         return _part("nobel-eu", _SIXTEEN)
     if shape := re.fullmatch(r"(ring|mesh)-([3-9]|[1-9]\d)", name):
         size = int(shape[2])
         graph = nx.cycle_graph(size)
-        graph.add_edges_from((k, k + size // 2) for k in range(0, size // 2, 2) if shape[1] == "mesh")
+        graph.add_edges_from(
+            (k, k + size // 2) for k in range(0, size // 2, 2) if shape[1] == "mesh"
+        )
         return _drawn(graph)
     if shape := re.fullmatch(r"grid-([2-9])x([2-9])", name):
         return _drawn(nx.grid_2d_graph(int(shape[1]), int(shape[2])))

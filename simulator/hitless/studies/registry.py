@@ -7,7 +7,12 @@ from typing import Any, Protocol, cast
 from hitless.inputs.validation import Settings
 from hitless.results.records import Row
 
-STUDIES = {"stable-routing": "stable", "routing-schemes": "schemes", "delay": "delay", "lightpath-release": "release"}
+STUDIES = {
+    "stable-routing": "stable",
+    "routing-schemes": "schemes",
+    "delay": "delay",
+    "lightpath-release": "release",
+}
 
 
 class Study(Protocol):

@@ -97,7 +97,9 @@ class _CleanUp:
             del self.volumes[path]
 
     def _book(self, changes: dict[int, float]) -> None:
-        book_loads(self.ledger, np.array(list(changes), dtype=np.int64), np.array(list(changes.values())))
+        book_loads(
+            self.ledger, np.array(list(changes), dtype=np.int64), np.array(list(changes.values()))
+        )
 
 
 def clean_up(ledger: Ledger, active: Ints, flows: Flows) -> Plan:

@@ -68,7 +68,9 @@ def _provide(ledger: Ledger, e: int, volume: float) -> float:
 
 
 @kernel
-def relieve(detours: Detours, ledger: Ledger, source: int, target: int, excess: float) -> tuple[int, float]:
+def relieve(
+    detours: Detours, ledger: Ledger, source: int, target: int, excess: float
+) -> tuple[int, float]:
     """Find a detour for an overloaded link's excess: its hops (0 if none), and the volume that fits."""
     put(detours.usable, source, target, False)
     while True:

@@ -38,5 +38,7 @@ class AnnealEngine:
         deadline, rng = Deadline(budget.time_limit), np.random.default_rng(budget.seed)
         inventory = Inventory(step)
         plan = anneal(inventory, rng, deadline.share(0.6 if inventory.channels_may_bind() else 0.8))
-        again = realise_or_replan(inventory, plan, lambda pinned: anneal(pinned, rng, deadline.share(0.6)))
+        again = realise_or_replan(
+            inventory, plan, lambda pinned: anneal(pinned, rng, deadline.share(0.6))
+        )
         return Proposal(again)

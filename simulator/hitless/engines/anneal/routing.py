@@ -41,7 +41,9 @@ def new_routing(demands: Floats) -> Routing:
     hops = np.where(np.eye(size), 0, NO_PATH).astype(np.int16).ravel()
     path = np.zeros((size * size, size), dtype=np.int16)
     path[:, 0] = np.repeat(np.arange(size), size)
-    state = table(1, saved="i8", unrouted="i8", unrouted_volume="f8", old_unrouted="i8", old_volume="f8")
+    state = table(
+        1, saved="i8", unrouted="i8", unrouted_volume="f8", old_unrouted="i8", old_volume="f8"
+    )
     state["unrouted"], state["unrouted_volume"] = np.count_nonzero(demands), demands.sum()
     parent, queue, beyond = np.zeros((3, size), dtype=np.int64)
     pairs = np.zeros(size * size, dtype=np.int64)
@@ -69,7 +71,11 @@ def _carry(routing: Routing, ledger: Ledger, pair: int, sign: int) -> None:
             routing.state[0].unrouted_volume += sign * volume
         else:
             for k in range(routing.hops[pair]):
-                add_load(ledger, routing.path[pair, k] * ledger.size + routing.path[pair, k + 1], sign * volume)
+                add_load(
+                    ledger,
+                    routing.path[pair, k] * ledger.size + routing.path[pair, k + 1],
+                    sign * volume,
+                )
 
 
 @inline
@@ -158,7 +164,9 @@ def start_search(routing: Routing, source: int) -> None:
 
 
 @inline
-def reroute(routing: Routing, ledger: Ledger, s: int, t: int, expanded: int, reached: int) -> tuple[int, int]:
+def reroute(
+    routing: Routing, ledger: Ledger, s: int, t: int, expanded: int, reached: int
+) -> tuple[int, int]:
     """Continue the breadth-first search from s only as far as t needs, and move the pair to its result."""
     seen, pair = routing.seen, s * ledger.size + t
     while expanded < reached and not seen[0, t >> 6] >> (t & 63) & 1:

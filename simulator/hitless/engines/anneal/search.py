@@ -73,7 +73,11 @@ class Annealing:
         )  # fmt: skip
         for name, value in vars(schedule).items():
             state[name] = value
-        state["offered"], state["active"], state["done"] = demands.sum(), chosen.sum(), not len(links)
+        state["offered"], state["active"], state["done"] = (
+            demands.sum(),
+            chosen.sum(),
+            not len(links),
+        )
         pairs = demands.size
         self._search = _Search(
             links, np.zeros_like(links), state, np.zeros(pairs, dtype=bool), np.zeros(pairs, dtype=np.int64),
@@ -117,7 +121,9 @@ def _anneal(search: _Search, routing: Routing, ledger: Ledger, draws: Floats) ->
         if state.done:
             return
         removing = state.active == len(links) or (state.active > 0 and draws[row, 0] < 0.5)
-        first, choices = (0, state.active) if removing else (state.active, len(links) - state.active)
+        first, choices = (
+            (0, state.active) if removing else (state.active, len(links) - state.active)
+        )
         k = first + int(draws[row, 1] * choices)
         link = ledger.link[links[k]]
         u, v = int(link.source), int(link.target)
@@ -166,7 +172,12 @@ def _price(search: _Search, routing: Routing, ledger: Ledger) -> float:
         fit(ledger, search.waiting[k] % cells)
     lost = unrouted.unrouted_volume if unrouted.unrouted else 0.0
     first_hops = book.transit * (search.state[0].offered - lost)
-    return float(total_cost(ledger) - first_hops + book.unroutable * unrouted.unrouted + book.blocked_traffic * lost)
+    return float(
+        total_cost(ledger)
+        - first_hops
+        + book.unroutable * unrouted.unrouted
+        + book.blocked_traffic * lost
+    )
 
 
 @inner
@@ -180,7 +191,9 @@ def _keep(search: _Search, routing: Routing, ledger: Ledger) -> None:
             search.stale[pair], search.stale_pairs[state.stale] = True, pair
             state.stale += 1
     blocks = ledger.book[0].overloaded + routing.state[0].unrouted > 0
-    if blocks > state.best_blocks or (blocks == state.best_blocks and state.cost >= state.best_cost - SAME):
+    if blocks > state.best_blocks or (
+        blocks == state.best_blocks and state.cost >= state.best_cost - SAME
+    ):
         return
     state.best_cost, state.best_blocks, state.best_active = state.cost, blocks, state.active
     for k in range(state.active):
@@ -204,7 +217,10 @@ def _follow_schedule(search: _Search, accepted: bool, fell: bool) -> None:
         state.temperature *= state.cooling
         state.stage_moves = state.stage_accepted = 0
     state.since_fall = 0 if fell else state.since_fall + 1
-    state.block_low, state.block_high = min(state.block_low, state.cost), max(state.block_high, state.cost)
+    state.block_low, state.block_high = (
+        min(state.block_low, state.cost),
+        max(state.block_high, state.cost),
+    )
     state.done = state.since_fall >= state.patience
     if state.moves % state.patience == 0:
         state.done |= state.block_high - state.block_low < state.flat_span * state.block_low

@@ -108,7 +108,7 @@ def new_books(inventory: Inventory, series: Series) -> Books:
     node = table(size, **_NODE)
     node["free"] = inventory.ports
     totals = table(1, **_TOTALS)
-    totals["circuit_price"] = 2 * power.port
+    totals["circuit_price"] = power.circuit
     totals["pair_price"] = power.pair_slope
     totals["transit_price"] = power.transit
     # A simple path enters and leaves a node once, and each link may round up by one circuit.

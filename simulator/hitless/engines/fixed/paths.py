@@ -38,7 +38,9 @@ def _equipment_price(board: Board, e: int, demand: int, parts: int) -> float:
     if totals.pair_price and rows.circuits(link.peak + parts * series.peak[demand], series.shift):
         spend(books, sampled)
         opposite = books.loads[link.reverse]
-        before = link.paired if whole else rows.paired(row, part, 0, opposite, sampled, series.shift)
+        before = (
+            link.paired if whole else rows.paired(row, part, 0, opposite, sampled, series.shift)
+        )
         after = rows.paired(row, part, parts, opposite, sampled, series.shift)
         price += 2 * totals.pair_price * (after - before)
     return float(price / min(sampled, series.steps))
@@ -72,7 +74,9 @@ def _opening_price(board: Board, demand: int, parts: int) -> float:
 
 
 @inline
-def _relax(board: Board, e: int, demand: int, parts: int, price: float, limit: float, opening: float) -> None:
+def _relax(
+    board: Board, e: int, demand: int, parts: int, price: float, limit: float, opening: float
+) -> None:
     """Reach link e's target over it, if `price` and the link's own stay under `limit`."""
     books = board.books
     dials = board.dials[0]

@@ -71,10 +71,18 @@ class _Planner:
     budget: Budget
     effort: float
 
-    def search(self, inventory: Inventory, matrices: Floats, start: Flows, share: float, deadline: Deadline) -> Chain:
+    def search(
+        self, inventory: Inventory, matrices: Floats, start: Flows, share: float, deadline: Deadline
+    ) -> Chain:
         """Each thread runs a chain of its own, and the best one counts."""
-        seeds = np.random.SeedSequence(self.budget.seed).generate_state(self.budget.threads, np.uint64).tolist()
-        series = new_series(matrices, self.horizon.weights > 0, np.random.default_rng(self.budget.seed))
+        seeds = (
+            np.random.SeedSequence(self.budget.seed)
+            .generate_state(self.budget.threads, np.uint64)
+            .tolist()
+        )
+        series = new_series(
+            matrices, self.horizon.weights > 0, np.random.default_rng(self.budget.seed)
+        )
         work = share * self.effort * default_work(int(np.count_nonzero(inventory.demands)), series)
         stop = threading.Event()
 
@@ -99,7 +107,9 @@ class _Planner:
         chain = self.search(pinned, matrices, chain.best(), _SECOND_SEARCH, deadline.share(1))
         return self._build(inventory, chain.best(), matrices)[0]
 
-    def _build(self, inventory: Inventory, routing: Flows, matrices: Floats) -> tuple[Configuration, bool]:
+    def _build(
+        self, inventory: Inventory, routing: Flows, matrices: Floats
+    ) -> tuple[Configuration, bool]:
         """The circuits, and whether all that `matrices` need were built. Spare hardware serves the real traffic."""
         site = Site(inventory)
         needed = link_sizes(routing, matrices).max(axis=0)
@@ -113,7 +123,9 @@ class _Planner:
         return Configuration(circuits, routing), whole
 
 
-def _busiest_ports_first(circuits: frozenset[Circuit], sizes: Ints, weights: Ints) -> frozenset[Circuit]:
+def _busiest_ports_first(
+    circuits: frozenset[Circuit], sizes: Ints, weights: Ints
+) -> frozenset[Circuit]:
     """Number each node's port pairs by how long they are lit, so that its last cards can sleep."""
     facing: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
     for circuit in circuits:
@@ -125,7 +137,11 @@ def _busiest_ports_first(circuits: frozenset[Circuit], sizes: Ints, weights: Int
         active = np.maximum(sizes[:, node, other], sizes[:, other, node])
         for place, pair in enumerate(sorted(pairs)):
             by_node[node].append((-int(weights @ (active > place)), pair))
-    numbers = {(node, pair): k for node, found in by_node.items() for k, (_, pair) in enumerate(sorted(found))}
+    numbers = {
+        (node, pair): k
+        for node, found in by_node.items()
+        for k, (_, pair) in enumerate(sorted(found))
+    }
     return frozenset(
         Circuit(route, numbers[route[0], source_pair], numbers[route[-1], target_pair])
         for route, source_pair, target_pair in circuits
@@ -145,7 +161,9 @@ class _Trial:
         engine = ScalingEngine(plan)
         steps = (replace(horizon.step, demands=matrix) for matrix in horizon.matrices)
         found = [evaluate(step, engine.solve(step, Budget()).configuration) for step in steps]
-        return cls(plan, np.array([one.lost for one in found]), np.array([one.power for one in found]))
+        return cls(
+            plan, np.array([one.lost for one in found]), np.array([one.power for one in found])
+        )
 
 
 def _within_design(design: Configuration, matrices: Floats) -> Floats:
@@ -154,11 +172,15 @@ def _within_design(design: Configuration, matrices: Floats) -> Floats:
     counts = count_circuits(design.circuits, size)
     shares = np.ones_like(matrices)
     for matrix, share in zip(matrices, shares, strict=True):
-        np.minimum.at(share, design.flows.ends, arriving_shares(design.flows.scaled_to(matrix), counts))
+        np.minimum.at(
+            share, design.flows.ends, arriving_shares(design.flows.scaled_to(matrix), counts)
+        )
     return matrices * shares
 
 
-def plan_fixed(horizon: Horizon, design: Configuration, budget: Budget, effort: float = 1.0) -> Configuration:
+def plan_fixed(
+    horizon: Horizon, design: Configuration, budget: Budget, effort: float = 1.0
+) -> Configuration:
     """The plan of least loss, then least mean power, among those that block only where the design does.
 
     The design is one of the candidates, so the result is never worse than resource scaling.
@@ -167,14 +189,18 @@ def plan_fixed(horizon: Horizon, design: Configuration, budget: Budget, effort: 
     planner = _Planner(horizon, budget, effort)
     designed = _Trial.of(design, horizon)
     design_blocks = designed.lost.any()
-    plan = planner.plan_for(horizon.matrices, design.flows, deadline.share(0.5 if design_blocks else 1))
+    plan = planner.plan_for(
+        horizon.matrices, design.flows, deadline.share(0.5 if design_blocks else 1)
+    )
     trials = [designed, _Trial.of(plan, horizon)]
     if design_blocks and trials[-1].lost.any():
         plan = planner.plan_for(_within_design(design, horizon.matrices), design.flows, deadline)
         trials.append(_Trial.of(plan, horizon))
 
     def rank(trial: _Trial) -> tuple[int, float]:
-        return round(float(horizon.weights @ trial.lost) / TOLERANCE), float(horizon.weights @ trial.power)
+        return round(float(horizon.weights @ trial.lost) / TOLERANCE), float(
+            horizon.weights @ trial.power
+        )
 
     allowed = [trial for trial in trials if not trial.lost[designed.lost == 0].any()]
     return min(allowed, key=rank).plan

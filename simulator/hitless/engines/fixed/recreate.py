@@ -37,11 +37,18 @@ def recreate(board: Board, threshold: float) -> bool:
     mean = board.books.series.mean
     for k in range(dials.queued):
         entry = board.queue[k]
-        entry.key = board.waiting[entry.demand] * mean[entry.demand] * (1 + dials.order_noise * draw(board.dials))
+        entry.key = (
+            board.waiting[entry.demand]
+            * mean[entry.demand]
+            * (1 + dials.order_noise * draw(board.dials))
+        )
     sort_demands(board.queue, dials.queued)
 
     # Whole cards are counted last, and may yet save one.
-    hope = _HOPE * dials.temperature + dials.stairs_weight * board.books.totals[0].pair_price * dials.card_hope
+    hope = (
+        _HOPE * dials.temperature
+        + dials.stairs_weight * board.books.totals[0].pair_price * dials.card_hope
+    )
     hopeful = True
     for k in range(dials.queued):
         demand = board.queue[k].demand

@@ -165,7 +165,9 @@ def _shortcut(board: Board, p: int, e: int) -> int:
             first -= 1
         else:
             last += 1
-    return int(books.link[board.path[first]].source * books.size + books.link[board.path[last]].target)
+    return int(
+        books.link[board.path[first]].source * books.size + books.link[board.path[last]].target
+    )
 
 
 @inner

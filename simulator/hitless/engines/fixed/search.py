@@ -58,7 +58,9 @@ def in_parts(routing: Flows, demands: Floats) -> Ints:
 
 def _completed(routing: Flows, inventory: Inventory) -> Flows:
     """The routing, with a path of fewest hops for each demand that lacks one and can have one."""
-    pathless = np.argwhere((inventory.demands > 0) & (routing.carried(inventory.size) == 0)).tolist()
+    pathless = np.argwhere(
+        (inventory.demands > 0) & (routing.carried(inventory.size) == 0)
+    ).tolist()
     neighbours = [np.flatnonzero(row).tolist() for row in inventory.openable]
     paths = (fewest_hops(neighbours, source, target) for source, target in pathless)
     return routing.joined(Flows.of((path, 1.0) for path in paths if path))
@@ -67,11 +69,13 @@ def _completed(routing: Flows, inventory: Inventory) -> Flows:
 class Chain:
     """Starts from the routing `start`. The inventory's demands are the window's peak matrix."""
 
-    def __init__(self, inventory: Inventory, series: Series, start: Flows, tuning: Tuning, seed: int) -> None:
+    def __init__(
+        self, inventory: Inventory, series: Series, start: Flows, tuning: Tuning, seed: int
+    ) -> None:
         size = inventory.size
         power = inventory.step.power
         self.tuning = tuning
-        self.scale = 2 * power.port + power.pair_slope or 1.0
+        self.scale = power.circuit_in_full or 1.0
         settings = asdict(tuning)
         dials = table(1, **dict.fromkeys(settings, "f8"), **DIALS)
         for name, value in settings.items():
@@ -96,7 +100,9 @@ class Chain:
         routing = _completed(start, inventory)
         parts = in_parts(routing, inventory.demands)
         done = 0
-        while (done := _adopt(self._roomy(), routing.nodes, routing.starts, parts, done)) < len(parts):
+        while (done := _adopt(self._roomy(), routing.nodes, routing.starts, parts, done)) < len(
+            parts
+        ):
             pass
 
     def _roomy(self) -> Board:
@@ -112,7 +118,9 @@ class Chain:
 
         tuning = self.tuning
         self.dials["temperature"] = self.scale * between(tuning.hot, tuning.cold)
-        self.dials["load_price"] = self.scale * between(tuning.first_load_price, tuning.last_load_price)
+        self.dials["load_price"] = self.scale * between(
+            tuning.first_load_price, tuning.last_load_price
+        )
         self.dials["split"] = between(tuning.first_split, tuning.last_split)
 
     def advance(self, work: int, progress: float) -> None:
@@ -123,7 +131,9 @@ class Chain:
         _anneal(self._roomy(), work)
         short = dials["short_moves"] > _SHORT_SHARE * dials["moves"]
         price = dials["shortage_price"] / self.scale * _SHORTAGE_STEP ** (1 if short else -1)
-        dials["shortage_price"] = self.scale * np.clip(price, _LEAST_SHORTAGE_PRICE, _MOST_SHORTAGE_PRICE)
+        dials["shortage_price"] = self.scale * np.clip(
+            price, _LEAST_SHORTAGE_PRICE, _MOST_SHORTAGE_PRICE
+        )
 
     @property
     def movable(self) -> bool:
@@ -146,7 +156,9 @@ def _remember_if_best(board: Board) -> None:
     dials = board.dials[0]
     shortage = board.books.totals[0].shortage
     power = mean_power(board.books, 1.0)
-    if shortage < dials.best_shortage or (shortage == dials.best_shortage and power < dials.best - _ROUNDING):
+    if shortage < dials.best_shortage or (
+        shortage == dials.best_shortage and power < dials.best - _ROUNDING
+    ):
         dials.best = power
         dials.best_shortage = shortage
         mark_best(board.pieces)

@@ -35,7 +35,9 @@ class Board(NamedTuple):
 @inline
 def objective(board: Board) -> float:
     """The true cost, and the user's price on rerouted traffic."""
-    return float(total_cost(board.ledger) + board.paths.dials[0].churn_price * board.pieces.pool[0].moved)
+    return float(
+        total_cost(board.ledger) + board.paths.dials[0].churn_price * board.pieces.pool[0].moved
+    )
 
 
 @inline

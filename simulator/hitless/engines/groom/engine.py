@@ -77,13 +77,19 @@ class GroomEngine:
     def _may_rescue(self, inventory: Inventory) -> bool:
         return self.rescues and not unavoidable(inventory)
 
-    def _search(self, inventory: Inventory, budget: Budget, deadline: Deadline, start: Flows | None) -> Configuration:
+    def _search(
+        self, inventory: Inventory, budget: Budget, deadline: Deadline, start: Flows | None
+    ) -> Configuration:
         plan = self.plan(inventory, budget, deadline.share(0.96), start)
         return realise_or_replan(
-            inventory, plan, lambda pinned: self.plan(pinned, budget, deadline.share(0.9), plan.flows)
+            inventory,
+            plan,
+            lambda pinned: self.plan(pinned, budget, deadline.share(0.9), plan.flows),
         )
 
-    def _rescued(self, inventory: Inventory, budget: Budget, deadline: Deadline, best: Configuration) -> Configuration:
+    def _rescued(
+        self, inventory: Inventory, budget: Budget, deadline: Deadline, best: Configuration
+    ) -> Configuration:
         """The best of the attempts. The first without blocking ends them, and is made cheaper."""
         step = inventory.step
         # The attempts have to know the channels if it was those that ran out.
@@ -101,9 +107,13 @@ class GroomEngine:
                 break
         return best
 
-    def plan(self, inventory: Inventory, budget: Budget, deadline: Deadline, start: Flows | None) -> Plan:
+    def plan(
+        self, inventory: Inventory, budget: Budget, deadline: Deadline, start: Flows | None
+    ) -> Plan:
         stop = threading.Event()
-        seeds = np.random.SeedSequence(budget.seed).generate_state(budget.threads, np.uint64).tolist()
+        seeds = (
+            np.random.SeedSequence(budget.seed).generate_state(budget.threads, np.uint64).tolist()
+        )
 
         def search(seed: int) -> _Found:
             chain = Chain(inventory, self.tuning, seed, start, self.churn_penalty)
@@ -122,15 +132,22 @@ class GroomEngine:
         """One short cooling. It starts cooler if there are paths worth keeping."""
         work = self.effort * default_work(chain.size)
         chunks = max(4, round(work / _CHUNK / 4))
-        heats = np.geomspace(*(_SHORT_WARM if inventory.step.previous_flows else _SHORT_COLD), chunks + 1)
+        heats = np.geomspace(
+            *(_SHORT_WARM if inventory.step.previous_flows else _SHORT_COLD), chunks + 1
+        )
         for hot, cold in pairwise(heats):
             if not stop.is_set():
                 chain.advance(int(work / chunks), hot, cold)
         return _best_of(inventory, chain)
 
-    def _race(self, inventory: Inventory, chain: Chain, deadline: Deadline, stop: threading.Event) -> _Found:
+    def _race(
+        self, inventory: Inventory, chain: Chain, deadline: Deadline, stop: threading.Event
+    ) -> _Found:
         """Cool by the clock. Given time, do so several times, and trim each result by a linear program."""
-        seconds, free = deadline.left or 0.0, not self.churn_penalty and inventory.step.km_limits is None
+        seconds, free = (
+            deadline.left or 0.0,
+            not self.churn_penalty and inventory.step.km_limits is None,
+        )
         rounds = min(int(seconds / (_ROUND * chain.size)), 30) if chain.size <= 30 and free else 0
         best = _best_of(inventory, chain)
         may_rescue = cache(partial(self._may_rescue, inventory))
@@ -142,7 +159,12 @@ class GroomEngine:
             turn = deadline.share(1 / left)
             cooling = turn.share(0.75 if rounds and not best.rank[0] else 1)
             hot, cold = _LONG if seconds > _AMPLE * chain.size**2 else _SHORT_COLD
-            while (rest := cooling.left) and cooling.seconds and chain.dials["used"] and not stop.is_set():
+            while (
+                (rest := cooling.left)
+                and cooling.seconds
+                and chain.dials["used"]
+                and not stop.is_set()
+            ):
                 if stuck():
                     return min(best, _best_of(inventory, chain), key=lambda one: one.rank)
                 heat = cold * (hot / cold) ** (rest / cooling.seconds)

@@ -36,8 +36,12 @@ class Paths(NamedTuple):
 
 def new_paths(size: int, delay: Floats, dials: Table) -> Paths:
     label = table(size, cost="f8", delay="f8", link="i4", ports="i4")
-    spare_out, spare_in, cheap_out, levels = (bitsets(rows, size) for rows in (size, size, size, size + 3))
-    return Paths(spare_out, spare_in, cheap_out, levels, label, np.zeros(size, dtype=np.int64), delay, dials)
+    spare_out, spare_in, cheap_out, levels = (
+        bitsets(rows, size) for rows in (size, size, size, size + 3)
+    )
+    return Paths(
+        spare_out, spare_in, cheap_out, levels, label, np.zeros(size, dtype=np.int64), delay, dials
+    )
 
 
 @inline
@@ -130,7 +134,9 @@ def opening_price(paths: Paths, ledger: Ledger, e: int) -> float:
         for end in (link.source, link.target):
             pairs = ledger.node[end].pairs
             for part in range(2):
-                price += dials.pair_weight * (ledger.node_price[pairs + 1, part] - ledger.node_price[pairs, part])
+                price += dials.pair_weight * (
+                    ledger.node_price[pairs + 1, part] - ledger.node_price[pairs, part]
+                )
     return float(max(price, 0.0))
 
 
@@ -156,7 +162,9 @@ def mark_feeders(paths: Paths, t: int) -> None:
 @inline
 def bridges(paths: Paths, ledger: Ledger, e: int) -> bool:
     """After a `spare_path` that failed, and `mark_feeders`: whether room on this link would give a path."""
-    return has(paths.levels, _AIM, ledger.link[e].target) and has(paths.levels, ledger.size + 1, ledger.link[e].source)
+    return has(paths.levels, _AIM, ledger.link[e].target) and has(
+        paths.levels, ledger.size + 1, ledger.link[e].source
+    )
 
 
 @inner
@@ -199,12 +207,16 @@ def _dijkstra(paths: Paths, ledger: Ledger, s: int, t: int, hop: float) -> None:
         may_open = base + paths.dials[0].least_price < label[t].cost
         for w in range(words):
             free = paths.spare_out[u, w]
-            bits = (free | paths.cheap_out[u, w] | sets[_AIM, w] if may_open else free) & ~sets[_DONE, w]
+            bits = (free | paths.cheap_out[u, w] | sets[_AIM, w] if may_open else free) & ~sets[
+                _DONE, w
+            ]
             sets[_OPEN, w] |= bits
             while bits:
                 v = lowest(bits, w)
                 if base < label[v].cost:
-                    _relax(paths, ledger, s * size + t, u * size + v, base, bool(free & bits & -bits))
+                    _relax(
+                        paths, ledger, s * size + t, u * size + v, base, bool(free & bits & -bits)
+                    )
                 bits &= bits - 1
         for w in range(words):
             bits = sets[_OPEN, w] & ~sets[_DONE, w]
@@ -226,10 +238,16 @@ def _relax(paths: Paths, ledger: Ledger, demand: int, e: int, cost: float, free:
     delay, ports = 0.0, 0
     if dials.limited:
         delay = tail.delay + paths.delay[e, 0]
-        if delay + paths.delay[link.target * ledger.size + demand % ledger.size, 1] > paths.delay[demand, 2]:
+        if (
+            delay + paths.delay[link.target * ledger.size + demand % ledger.size, 1]
+            > paths.delay[demand, 2]
+        ):
             return
     if not free:
-        price, ports = opening_price(paths, ledger, e), int(link.count >= max(link.pairs, link.held))
+        price, ports = (
+            opening_price(paths, ledger, e),
+            int(link.count >= max(link.pairs, link.held)),
+        )
         if price == math.inf or tail.ports + ports > ledger.node[link.source].free:
             price, ports = dials.scale * BLOCKING * (1 if link.excess > 0 else 2), 0
         cost += price + dials.price_noise * uniform(paths)

@@ -23,7 +23,9 @@ def recreate(board: Board, threshold: float) -> bool:
     """Insert what waits, large volumes first with some noise. Gives up once the threshold is out of reach."""
     queue, dials = board.queue, board.paths.dials[0]
     for k in range(dials.queued):
-        queue[k].key = min(board.waiting[queue[k].demand], 1.0) * (1 + dials.order_noise * uniform(board.paths))
+        queue[k].key = min(board.waiting[queue[k].demand], 1.0) * (
+            1 + dials.order_noise * uniform(board.paths)
+        )
     sort_demands(queue, dials.queued)
     hopeful, k = True, 0
     while k < dials.queued:
@@ -111,7 +113,9 @@ def _capacity(board: Board, hops: int, volume: float) -> float:
         e = board.paths.path[k]
         free = spare(ledger, e)
         if free <= SLIVER:
-            more = min(room(ledger, e) - ledger.link[e].count, max(1, int(volume)) if hops == 1 else 1)
+            more = min(
+                room(ledger, e) - ledger.link[e].count, max(1, int(volume)) if hops == 1 else 1
+            )
             free = free + more if free + more > SLIVER else volume
         amount = min(amount, free)
     return amount
@@ -129,8 +133,15 @@ def _go_home(board: Board, demand: int, volume: float) -> float:
         while s and wanted > 0:
             e, s = pieces.slot[s].link, pieces.slot[s].onward
             if spare(ledger, e) < wanted:
-                fitting, price = min(fitting, spare(ledger, e)), price + opening_price(board.paths, ledger, e)
-        amount = wanted if price * uniform(board.paths) < dials.churn_price * (wanted - fitting) else fitting
+                fitting, price = (
+                    min(fitting, spare(ledger, e)),
+                    price + opening_price(board.paths, ledger, e),
+                )
+        amount = (
+            wanted
+            if price * uniform(board.paths) < dials.churn_price * (wanted - fitting)
+            else fitting
+        )
         if amount > DUST:
             amount = volume if amount > volume - DUST else amount
             shift(board, p, amount)

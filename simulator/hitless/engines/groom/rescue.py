@@ -32,7 +32,12 @@ class _Attempt(NamedTuple):
     load_price: float
 
 
-_ATTEMPTS = (_Attempt(0.2, 1.7, 0.7), _Attempt(0.05, 3.4, 0.38), _Attempt(0.4, 2.6, 0.38), _Attempt(0.2, 1.7, 0.7))
+_ATTEMPTS = (
+    _Attempt(0.2, 1.7, 0.7),
+    _Attempt(0.05, 3.4, 0.38),
+    _Attempt(0.4, 2.6, 0.38),
+    _Attempt(0.2, 1.7, 0.7),
+)
 """They differ, since no one setting suits every step."""
 _EFFORT = 5
 """Of each attempt, in steps' worth of work."""
@@ -53,15 +58,20 @@ def unavoidable(inventory: Inventory) -> bool:
         return True
     ignorable = 2 * inventory.size * TOLERANCE
     return any(
-        (inventory.demands.sum(axis) - ignorable > np.minimum(inventory.ports, channels.sum(axis))).any()
+        (
+            inventory.demands.sum(axis) - ignorable
+            > np.minimum(inventory.ports, channels.sum(axis))
+        ).any()
         for axis in (0, 1)
     )
 
 
-def _mild_search(inventory: Inventory, attempt: _Attempt, seed: int, start: Flows | None, deadline: Deadline) -> Plan:
+def _mild_search(
+    inventory: Inventory, attempt: _Attempt, seed: int, start: Flows | None, deadline: Deadline
+) -> Plan:
     """It stops at the first state without blocking."""
     step = inventory.step
-    unit = 2 * step.power.port + step.power.pair_slope or 1.0
+    unit = step.power.circuit_in_full or 1.0
     penalties = Penalties(0.0, unit * attempt.overloaded_link, unit * attempt.excess)
     mild = Inventory(replace(step, penalties=penalties), pin_routes=bool(inventory.pinned))
     chain = Chain(mild, Tuning(load_price=attempt.load_price), seed, start)
@@ -83,7 +93,11 @@ def _exact(inventory: Inventory, deadline: Deadline) -> Plan | None:
 
     model = Model(inventory, None)
     model.program.cost[:] = 0
-    effort = Effort(work=_BRANCH_NODES) if deadline.seconds is None else Effort(deadline.share(0.9).seconds)
+    effort = (
+        Effort(work=_BRANCH_NODES)
+        if deadline.seconds is None
+        else Effort(deadline.share(0.9).seconds)
+    )
     values = mathopt.solve(model.program, "highs", effort).values
     return None if values is None else model.plan(values, deadline.left)
 
@@ -92,7 +106,9 @@ def _exactly_solvable(step: Step) -> bool:
     return step.network.size * int(step.network.feasible.sum()) <= _MOST_FLOWS
 
 
-def rescue_plans(inventory: Inventory, stuck: Flows, seed: int, deadline: Deadline) -> Iterator[Plan]:
+def rescue_plans(
+    inventory: Inventory, stuck: Flows, seed: int, deadline: Deadline
+) -> Iterator[Plan]:
     """One attempt after another, for as long as the caller asks. The first goes on from the `stuck` flows."""
     rng = np.random.default_rng(seed)
     exact = _exactly_solvable(inventory.step)
@@ -102,6 +118,8 @@ def rescue_plans(inventory: Inventory, stuck: Flows, seed: int, deadline: Deadli
         if enough:
             break
         attempt = _ATTEMPTS[number % len(_ATTEMPTS)]
-        yield _mild_search(inventory, attempt, int(rng.integers(2**63)), None if number else stuck, searching)
+        yield _mild_search(
+            inventory, attempt, int(rng.integers(2**63)), None if number else stuck, searching
+        )
     if exact and not deadline.passed and (plan := _exact(inventory, deadline)):
         yield plan

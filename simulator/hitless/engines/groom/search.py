@@ -38,14 +38,21 @@ class Chain:
     """Starts from `start` where that still fits the demands, and routes the rest greedily."""
 
     def __init__(
-        self, inventory: Inventory, tuning: Tuning, seed: int, start: Flows | None, churn_price: float = 0.0
+        self,
+        inventory: Inventory,
+        tuning: Tuning,
+        seed: int,
+        start: Flows | None,
+        churn_price: float = 0.0,
     ) -> None:
         step, size, power = inventory.step, inventory.size, inventory.step.power
-        self.scale = scale = 2 * power.port + power.pair_slope or step.penalties.change or 1.0
+        self.scale = scale = power.circuit_in_full or step.penalties.change or 1.0
         self.size, self.tuning = size, tuning
 
         def guide(pairs: Ints) -> Floats:
-            return (1 - tuning.smoothing) * power.node_power(pairs) + tuning.smoothing * power.pair_slope * pairs
+            return (1 - tuning.smoothing) * power.node_power(
+                pairs
+            ) + tuning.smoothing * power.pair_slope * pairs
 
         dials = table(
             1, **dict.fromkeys(asdict(tuning), "f8"), scale="f8", least_price="f8", churn_price="f8",
@@ -56,7 +63,7 @@ class Chain:
         for name, value in asdict(tuning).items():
             dials[name] = value * (scale if name in ("load_price", "price_noise") else 1)
         dials["scale"], dials["churn_price"], dials["random"] = scale, churn_price, seed
-        dials["least_price"] = max(2 * power.port - step.penalties.change, 0.0)
+        dials["least_price"] = max(power.circuit - step.penalties.change, 0.0)
         dials["best"], dials["best_blocks"] = math.inf, True
         dials["barred"] = dials["barred_too"] = dials["offered"] = -1
         self.dials, cells = dials[0], size * size
@@ -64,7 +71,9 @@ class Chain:
         delay, start = np.zeros((cells, 3)), start or Flows.of()
         if step.km_limits is not None:
             lengths = _lengths(inventory)
-            delay = np.stack([lengths, shortest_distances(lengths), step.km_limits + 1e-7], axis=2).reshape(cells, 3)
+            delay = np.stack(
+                [lengths, shortest_distances(lengths), step.km_limits + 1e-7], axis=2
+            ).reshape(cells, 3)
             allowed = path_km(start, lengths) <= step.km_limits[start.ends]
             start, dials["limited"] = replace(start, volumes=start.volumes * allowed), True
         self.board = Board(
@@ -140,7 +149,11 @@ def _conclude(board: Board, keep: bool) -> None:
 
 @inner
 def _remember_if_best(board: Board) -> None:
-    dials, blocks, cost = board.paths.dials[0], board.ledger.book[0].overloaded > 0, objective(board)
+    dials, blocks, cost = (
+        board.paths.dials[0],
+        board.ledger.book[0].overloaded > 0,
+        objective(board),
+    )
     if blocks < dials.best_blocks or (blocks == dials.best_blocks and cost < dials.best - 1e-9):
         dials.best, dials.best_blocks = cost, blocks
         mark_best(board.pieces)

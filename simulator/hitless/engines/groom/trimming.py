@@ -15,7 +15,9 @@ def price(inventory: Inventory, counts: Ints) -> float:
     step = inventory.step
     nodes = step.power.node_power(np.maximum(counts, counts.T).sum(axis=1)).sum()
     return float(
-        2 * step.power.port * counts.sum() + nodes + step.penalties.change * abs(counts - inventory.previous).sum()
+        step.power.circuit * counts.sum()
+        + nodes
+        + step.penalties.change * abs(counts - inventory.previous).sum()
     )
 
 
@@ -37,9 +39,14 @@ def trim(inventory: Inventory, plan: Plan, deadline: Deadline) -> Plan:
         return fewer
 
     singles = list(zip(links[0].tolist(), links[1].tolist(), strict=True))
-    drops = [[link] for link in singles] + [[(i, j), (j, i)] for i, j in singles if i < j and counts[j, i]]
+    drops = [[link] for link in singles] + [
+        [(i, j), (j, i)] for i, j in singles if i < j and counts[j, i]
+    ]
     cost = price(inventory, counts)
-    promise = [(cost - price(inventory, without(drop))) / (0.1 + sum(abs(filled[e]) for e in drop)) for drop in drops]
+    promise = [
+        (cost - price(inventory, without(drop))) / (0.1 + sum(abs(filled[e]) for e in drop))
+        for drop in drops
+    ]
     for k in np.argsort(promise, kind="stable")[::-1]:
         fewer = without(drops[k])
         if not deadline.left:

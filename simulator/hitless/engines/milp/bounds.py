@@ -76,7 +76,11 @@ class _Prover:
                 return bound
             effort = Effort(seconds=deadline.share(0.9).seconds)
             return max(
-                bound, mathopt.solve(hops.program, "highs", effort, hint=hops.hint(plan) if plan else None).bound or 0
+                bound,
+                mathopt.solve(
+                    hops.program, "highs", effort, hint=hops.hint(plan) if plan else None
+                ).bound
+                or 0,
             )
 
         model = Model(self.inventory, plan, snug=self.flows > _TINY)
@@ -86,16 +90,24 @@ class _Prover:
         bound = max(bound, _cut(model, 8 if small else 1, deadline.share(0.25))[0])
         if bound == math.inf or (deadline.seconds is None and self.flows > _TINY):
             return bound
-        split = _TINY < self.flows <= _SMALL and plan is not None and plan.counts.sum() <= _FEW_CIRCUITS
+        split = (
+            _TINY < self.flows <= _SMALL and plan is not None and plan.counts.sum() <= _FEW_CIRCUITS
+        )
         bound = max(bound, self._branch(model, model.hint(), deadline.share(0.08 if split else 1)))
         if split and bound < cost * (1 - 1e-6):
             bound = self._split(model, bound, cost, deadline)
         return bound
 
-    def _branch(self, model: Model, hint: Floats | None, deadline: Deadline, cutoff: float | None = None) -> float:
+    def _branch(
+        self, model: Model, hint: Floats | None, deadline: Deadline, cutoff: float | None = None
+    ) -> float:
         if deadline.passed:
             return 0.0
-        effort = Effort(work=_NODES) if deadline.seconds is None else Effort(deadline.share(0.93).seconds)
+        effort = (
+            Effort(work=_NODES)
+            if deadline.seconds is None
+            else Effort(deadline.share(0.93).seconds)
+        )
         outcome = mathopt.solve(model.program, "highs", effort, hint=hint, cutoff=cutoff)
         if outcome.values is not None and outcome.values is not hint:
             self.plans.append(model.plan(outcome.values, deadline.left))
@@ -114,13 +126,19 @@ class _Prover:
             return bound
         total, middle = program.rows(1), math.floor(values[circuits].sum())
         program.add(total, circuits)
-        cases = [(0, middle - 1), *((n, n) for n in range(middle, middle + 3)), (middle + 3, math.inf)]
+        cases = [
+            (0, middle - 1),
+            *((n, n) for n in range(middle, middle + 3)),
+            (middle + 3, math.inf),
+        ]
         proved = dict.fromkeys(cases, bound)
         while bound < cost:
             aim = min(cost, bound + max((cost - bound) / 3, 0.005 * cost))
             for case in cases:
                 program.row_lower[total], program.row_upper[total] = case
-                proved[case] = max(proved[case], program.round_up(self._branch(model, None, deadline, aim)))
+                proved[case] = max(
+                    proved[case], program.round_up(self._branch(model, None, deadline, aim))
+                )
             bound = min(proved.values())
             if bound < aim:
                 break
@@ -156,8 +174,12 @@ class BoundedEngine:
 
     def solve(self, step: Step, budget: Budget) -> Proposal:
         deadline = Deadline(budget.time_limit)
-        proposal = self.engine.solve(step, Budget(budget.seed, budget.threads, deadline.share(0.5).seconds))
+        proposal = self.engine.solve(
+            step, Budget(budget.seed, budget.threads, deadline.share(0.5).seconds)
+        )
         found = proposal.configuration
         # A delay limit would pin the routes, which is no relaxation; leaving it out is one.
-        bound = certify(Inventory(replace(step, km_limits=None)), found, deadline).bound_for(evaluate(step, found))
+        bound = certify(Inventory(replace(step, km_limits=None)), found, deadline).bound_for(
+            evaluate(step, found)
+        )
         return Proposal(found, bound, proposal.fallback)

@@ -20,8 +20,13 @@ def add_node_cuts(equipment: Equipment, demands: Floats, slack: float) -> None:
     program, power = equipment.program, equipment.inventory.step.power
     single = np.eye(len(demands), dtype=bool)
     add_set_cuts(equipment, np.vstack([single, ~single]), demands, slack)
-    pairs = np.maximum(_needed(single, demands, slack), _needed(~single, demands, slack)).astype(np.int64)
-    for variables, least in ((equipment.cards, power.cards_for(pairs)), (equipment.chassis, power.chassis_for(pairs))):
+    pairs = np.maximum(_needed(single, demands, slack), _needed(~single, demands, slack)).astype(
+        np.int64
+    )
+    for variables, least in (
+        (equipment.cards, power.cards_for(pairs)),
+        (equipment.chassis, power.chassis_for(pairs)),
+    ):
         program.lower[variables] = np.minimum(least, program.upper[variables])
 
 
@@ -32,24 +37,32 @@ def add_set_cuts(equipment: Equipment, sets: Bools, demands: Floats, slack: floa
     equipment.program.add(rows[cut], equipment.circuits[link])
 
 
-def add_rounding(equipment: Equipment, direct: Ints, volumes: Floats, slack: float, unit: int = 1) -> None:
+def add_rounding(
+    equipment: Equipment, direct: Ints, volumes: Floats, slack: float, unit: int = 1
+) -> None:
     """Of a demand d with fraction f, its own link carries at most f circuits + (1 - f) floor(d).
 
     `direct` has a variable for each link, and `volumes` its demand, both in `1 / unit` circuits.
     """
     whole, part = np.divmod(volumes, unit)
-    equipment.program.at_most((unit - part) * whole + slack, (direct, 1), (equipment.circuits, -part))
+    equipment.program.at_most(
+        (unit - part) * whole + slack, (direct, 1), (equipment.circuits, -part)
+    )
 
 
 def violated_sets(circuits: Floats, demands: Floats, slack: float, most: int) -> Bools:
     """Node sets that these fractional circuits leave most short: small ones, improved a node at a time."""
     size = len(demands)
     single = np.eye(size, dtype=bool)
-    sets = np.array([single[i] | single[j] for i, j in combinations(range(size), 2)]).reshape(-1, size)
+    sets = np.array([single[i] | single[j] for i, j in combinations(range(size), 2)]).reshape(
+        -1, size
+    )
     sets = np.vstack([sets, ~sets])
 
     def shortfall(chosen: Bools) -> Floats:
-        return np.asarray(_needed(chosen, demands, slack) - ((chosen @ circuits) * ~chosen).sum(axis=1))
+        return np.asarray(
+            _needed(chosen, demands, slack) - ((chosen @ circuits) * ~chosen).sum(axis=1)
+        )
 
     found = [sets]
     for _ in range(min(size // 2, 8)):

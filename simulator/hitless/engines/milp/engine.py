@@ -43,7 +43,9 @@ class MilpEngine:
         prove = partial(certify, inventory, search.best)
         proof = Job(partial(prove, deadline.share(0.96))) if budget.threads > 1 else None
         search.improve(deadline.share(0.9 if proof else 0.4))
-        certificate = proof.result() if proof else certify(inventory, search.best, deadline.share(0.93))
+        certificate = (
+            proof.result() if proof else certify(inventory, search.best, deadline.share(0.93))
+        )
         for plan in certificate.plans:
             search.offer(plan, deadline.share(0.5))
         search.least_transit(deadline)
@@ -57,19 +59,30 @@ class _Search:
     best: Configuration
 
     def __init__(self, engine: MilpEngine, inventory: Inventory, budget: Budget) -> None:
-        self.engine, self.inventory, self.step, self.budget = engine, inventory, inventory.step, budget
+        self.engine, self.inventory, self.step, self.budget = (
+            engine,
+            inventory,
+            inventory.step,
+            budget,
+        )
         self.rng = np.random.default_rng(budget.seed)
         self.solver_answered = False
 
     def start(self, deadline: Deadline) -> None:
         self.best = self._heuristic(self.engine.anneal, deadline.share(0.3), self.budget.threads)
         self.evaluation = evaluate(self.step, self.best)
-        self._keep(self._heuristic(replace(self.engine.groom, effort=5), deadline, self.budget.threads))
+        self._keep(
+            self._heuristic(replace(self.engine.groom, effort=5), deadline, self.budget.threads)
+        )
 
-    def _heuristic(self, engine: Engine, deadline: Deadline, threads: int, warm: bool = False) -> Configuration:
+    def _heuristic(
+        self, engine: Engine, deadline: Deadline, threads: int, warm: bool = False
+    ) -> Configuration:
         step = replace(self.step, previous_flows=self.best.flows) if warm else self.step
         seconds = None if deadline.left is None else max(deadline.left, 1e-3)
-        return engine.solve(step, Budget(int(self.rng.integers(2**31)), threads, seconds)).configuration
+        return engine.solve(
+            step, Budget(int(self.rng.integers(2**31)), threads, seconds)
+        ).configuration
 
     def _keep(self, found: Configuration) -> None:
         evaluation = evaluate(self.step, found)
@@ -84,7 +97,9 @@ class _Search:
 
         def repair(inventory: Inventory) -> Plan:
             quick = Deadline(None) if deadline.seconds is None else deadline.share(0.1)
-            return self.engine.groom.plan(inventory, replace(self.budget, threads=1), quick, plan.flows)
+            return self.engine.groom.plan(
+                inventory, replace(self.budget, threads=1), quick, plan.flows
+            )
 
         found = realise_or_replan(self.inventory, plan, repair)
         self._keep(found)
@@ -99,7 +114,11 @@ class _Search:
     def improve(self, deadline: Deadline) -> None:
         variables = self.inventory.size * int(self.step.network.feasible.sum())
         if deadline.seconds is not None and variables > _WHOLE // 4 and not self.engine.printed:
-            self._keep(self._heuristic(self.engine.groom, deadline.share(0.3 if variables < 25_000 else 0.7), 1, True))
+            self._keep(
+                self._heuristic(
+                    self.engine.groom, deadline.share(0.3 if variables < 25_000 else 0.7), 1, True
+                )
+            )
         if self.engine.printed or variables <= _WHOLE:
             self._solve(None, deadline)
             return
@@ -131,26 +150,45 @@ class _Search:
 
     def _run(self, free: Bools | None, blocking: bool, deadline: Deadline) -> Plan | None:
         inventory, solver, start = self.inventory, self.engine.solver, self._plan()
-        scale = max(1, min(_SCALE, int(2**29 / (inventory.demands.sum() + 1)))) if solver == "cp-sat" else None
+        scale = (
+            max(1, min(_SCALE, int(2**29 / (inventory.demands.sum() + 1))))
+            if solver == "cp-sat"
+            else None
+        )
         allowed = None
         if free is not None:
             used = (start.counts + inventory.previous > 0) | (start.flows.loads(inventory.size) > 0)
             allowed = (free | used) & self.step.network.feasible
         hinted = start if blocking == self.evaluation.blocks else None
-        model = Model(inventory, hinted, allowed=allowed, blocking=blocking, printed=self.engine.printed, scale=scale)
+        model = Model(
+            inventory,
+            hinted,
+            allowed=allowed,
+            blocking=blocking,
+            printed=self.engine.printed,
+            scale=scale,
+        )
         if free is not None:
             fixed = ~free[model.equipment.links]
             variables = model.equipment.circuits[fixed]
-            model.program.lower[variables] = model.program.upper[variables] = start.counts[model.equipment.links][fixed]
+            model.program.lower[variables] = model.program.upper[variables] = start.counts[
+                model.equipment.links
+            ][fixed]
         work = None if deadline.seconds is not None else _SAT_WORK if scale else _BRANCH_WORK
         seed, threads = int(self.rng.integers(2**31)), max(1, self.budget.threads - 1)
         effort = Effort(deadline.share(0.9).seconds, work, threads, seed)
         if scale:
             outcome = cpsat.solve(model.program, effort, hint=model.hint())
         else:
-            outcome = mathopt.solve(model.program, "scip" if solver == "scip" else "highs", effort, hint=model.hint())
+            outcome = mathopt.solve(
+                model.program, "scip" if solver == "scip" else "highs", effort, hint=model.hint()
+            )
         if outcome.values is None:
             return None
-        if hinted and not blocking and (model.equipment.read(outcome.values)[0] == start.counts).all():
+        if (
+            hinted
+            and not blocking
+            and (model.equipment.read(outcome.values)[0] == start.counts).all()
+        ):
             return start
         return model.plan(outcome.values, deadline.left)

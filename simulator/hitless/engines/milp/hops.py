@@ -37,9 +37,14 @@ class HopModel:
         program.add(total, transit)
         program.add(total, direct)
         sources, targets = np.nonzero(demands * blocking)
-        lost = program.variables(len(sources), upper=demands[sources, targets], cost=step.penalties.blocked_traffic)
+        lost = program.variables(
+            len(sources), upper=demands[sources, targets], cost=step.penalties.blocked_traffic
+        )
         program.add(total, lost, routers[sources, targets])
-        for axis, ends, losers in ((1, equipment.sources, sources), (0, equipment.targets, targets)):
+        for axis, ends, losers in (
+            (1, equipment.sources, sources),
+            (0, equipment.targets, targets),
+        ):
             rows = program.rows(size, lower=demands.sum(axis=axis) - size * TOLERANCE)
             program.add(rows[ends], equipment.circuits)
             program.add(rows, transit, -1)
@@ -54,5 +59,7 @@ class HopModel:
         self.equipment.write(values, plan.counts)
         one_hop = replace(flows, volumes=flows.volumes * (flows.lengths == 2)).carried(size)
         values[self.direct] = one_hop[self.equipment.links]
-        values[self.transit] = np.maximum(flows.loads(size).sum(axis=1) - self.demands.sum(axis=1), 0)
+        values[self.transit] = np.maximum(
+            flows.loads(size).sum(axis=1) - self.demands.sum(axis=1), 0
+        )
         return values

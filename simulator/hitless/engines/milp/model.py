@@ -52,13 +52,20 @@ class Model:
             flows = start.flows.scaled_to(np.minimum(carried, self.demands))
             if scale:
                 flows = replace(flows, volumes=np.floor(start.flows.volumes * scale + 1e-6))
-                self.demands = flows.carried(size) + np.ceil(scale * (inventory.demands - carried) - 0.5)
+                self.demands = flows.carried(size) + np.ceil(
+                    scale * (inventory.demands - carried) - 0.5
+                )
             self.start = replace(start, flows=flows)
         self.equipment = equipment = Equipment(
             program, inventory, step.network.feasible if allowed is None else allowed, printed
         )
         self.traffic = traffic = Traffic(
-            program, step.power.transit, self.demands, equipment.links, scale=scale, slack=self.slack
+            program,
+            step.power.transit,
+            self.demands,
+            equipment.links,
+            scale=scale,
+            slack=self.slack,
         )
         program.add(traffic.capacity, equipment.circuits, -traffic.unit)
         if scale:  # Too small to matter here; routing the circuits found takes care of it.
@@ -94,8 +101,14 @@ class Model:
         if traffic.blocking:
             overloaded[traffic.links] = values[traffic.overloaded] > 0.5
             refused[traffic.refusable] = values[traffic.refused] > 0.5
-        flows = route(inventory, counts, seconds, (overloaded, refused) if traffic.blocking else None)
-        return Plan(counts, traffic.read(values).scaled_to(inventory.demands) if flows is None else flows, kept)
+        flows = route(
+            inventory, counts, seconds, (overloaded, refused) if traffic.blocking else None
+        )
+        return Plan(
+            counts,
+            traffic.read(values).scaled_to(inventory.demands) if flows is None else flows,
+            kept,
+        )
 
     def hint(self) -> Floats | None:
         if self.start is None:

@@ -11,14 +11,21 @@ from hitless.solvers.program import Effort, Program
 
 
 def route(
-    inventory: Inventory, counts: Ints, seconds: float | None, blocking: tuple[Bools, Bools] | None = None
+    inventory: Inventory,
+    counts: Ints,
+    seconds: float | None,
+    blocking: tuple[Bools, Bools] | None = None,
 ) -> Flows | None:
     """`blocking` marks the links that may overload and the demands that may stay unrouted."""
     links = np.nonzero((counts > 0) | blocking[0] if blocking else counts)
     for slack in (0.0, 0.9 * TOLERANCE):
         program = Program()
         traffic = Traffic(
-            program, inventory.step.power.transit if blocking else 1.0, inventory.demands, links, slack=slack
+            program,
+            inventory.step.power.transit if blocking else 1.0,
+            inventory.demands,
+            links,
+            slack=slack,
         )
         program.row_upper[traffic.capacity] += counts[links]
         if blocking:

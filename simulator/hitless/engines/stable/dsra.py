@@ -17,10 +17,14 @@ def temporary_topology(peak: Floats) -> Ints:
     """Whole lightpaths go direct. The remainders, largest first, take spare capacity or a new direct one."""
     sizes = np.floor(peak + 1e-9).astype(np.int64)
     rest, spare = peak - sizes, np.zeros_like(peak)
-    for pair in np.argsort(-rest, axis=None, kind="stable")[: np.count_nonzero(rest > 1e-9)].tolist():
+    for pair in np.argsort(-rest, axis=None, kind="stable")[
+        : np.count_nonzero(rest > 1e-9)
+    ].tolist():
         source, target = divmod(pair, len(peak))
         volume = rest[source, target]
-        path = fewest_hops([np.flatnonzero(row).tolist() for row in spare >= volume - 1e-12], source, target)
+        path = fewest_hops(
+            [np.flatnonzero(row).tolist() for row in spare >= volume - 1e-12], source, target
+        )
         if path is None:
             path = source, target
             sizes[path] += 1

@@ -29,40 +29,54 @@ class StableEngine(ScalingEngine):
         return np.asarray(self._sizes[step.number % self._window // self._epoch])
 
     @classmethod
-    def planned(cls, step: Step, matrices: Floats, design: Configuration, groom: Engine, epoch: int) -> "StableEngine":
+    def planned(
+        cls, step: Step, matrices: Floats, design: Configuration, groom: Engine, epoch: int
+    ) -> "StableEngine":
         """Of a few routings, take the one of least mean power among those that fit the hardware best."""
         peak, power, size = matrices.max(axis=0), step.power, step.network.size
         inventory, plans = Inventory(replace(step, demands=peak)), []
         for routing in _routings(step, matrices, design, groom):
             sizes = bundle_sizes(routing, matrices, epoch)
-            bundles = design if routing is design.flows else realise(inventory, Plan(sizes.max(axis=0), routing))
+            bundles = (
+                design
+                if routing is design.flows
+                else realise(inventory, Plan(sizes.max(axis=0), routing))
+            )
             built = count_circuits(bundles.circuits, size)
             unrouted = np.count_nonzero((peak > TOLERANCE) & (routing.carried(size) == 0))
             pairs = np.maximum(sizes, sizes.transpose(0, 2, 1)).sum(axis=2)
             rank = (
                 unrouted,
                 np.maximum(sizes - built, 0).sum(),
-                2 * power.port * sizes.sum() + power.node_power(pairs).sum(),
+                power.circuit * sizes.sum() + power.node_power(pairs).sum(),
             )
             plans.append((rank, bundles, sizes))
         _, bundles, sizes = min(plans, key=lambda plan: plan[0])
         return cls(bundles, sizes, epoch, len(matrices))
 
 
-def _routings(step: Step, matrices: Floats, design: Configuration, groom: Engine) -> Iterator[Flows]:
+def _routings(
+    step: Step, matrices: Floats, design: Configuration, groom: Engine
+) -> Iterator[Flows]:
     """DSRA's; DSRA's second half on the design's circuits; the design's own; and the first of groom's that fits."""
     peak = matrices.max(axis=0)
-    for routing in (dsra(peak), fewest_hop_routing(peak, count_circuits(design.circuits, step.network.size))):
+    for routing in (
+        dsra(peak),
+        fewest_hop_routing(peak, count_circuits(design.circuits, step.network.size)),
+    ):
         if routing is not None and step.network.feasible[routing.hops[1:]].all():
             yield routing
     yield design.flows
     for level in _LEVELS:
-        typical = np.maximum(matrices.mean(axis=0) * (1 - level) + peak * level, 2 * TOLERANCE * (peak > 0))
+        typical = np.maximum(
+            matrices.mean(axis=0) * (1 - level) + peak * level, 2 * TOLERANCE * (peak > 0)
+        )
         ports, routing = np.array(step.hardware.port_pairs), None
         for attempt in range(_ATTEMPTS):
             hardware = replace(step.hardware, port_pairs=tuple(ports.tolist()))
             found = groom.solve(
-                replace(step, demands=typical, hardware=hardware, previous_flows=routing), Budget(attempt)
+                replace(step, demands=typical, hardware=hardware, previous_flows=routing),
+                Budget(attempt),
             ).configuration
             routing = found.flows
             most = bundle_sizes(routing, matrices, len(matrices))[0]
@@ -72,4 +86,6 @@ def _routings(step: Step, matrices: Floats, design: Configuration, groom: Engine
                 return
             # Where the peaks need more ports than there are, plan again with fewer.
             counts = count_circuits(found.circuits, step.network.size)
-            ports = np.where(short > 0, np.maximum(np.maximum(counts, counts.T).sum(axis=1) - 1, 1), ports)
+            ports = np.where(
+                short > 0, np.maximum(np.maximum(counts, counts.T).sum(axis=1) - 1, 1), ports
+            )

@@ -20,11 +20,27 @@ LABEL = ("name", "label", "node", "nodename", "site", "city", "router", "pop")
 KEY = ("id", "nodeid")
 LONGITUDE, LATITUDE = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
 PORTS = ("portpairs", "ports", "installedports", "installedportpairs")
-FIBRES = ("fibres", "fibers", "fibre", "fiber", "fibrepairs", "fiberpairs", "fibrecount", "fibercount")
+FIBRES = (
+    "fibres",
+    "fibers",
+    "fibre",
+    "fiber",
+    "fibrepairs",
+    "fiberpairs",
+    "fibrecount",
+    "fibercount",
+)
 _MILE = 1.609344
 LENGTHS = {
     f"{word}{unit}": factor
-    for unit, factor in (("km", 1), ("inkm", 1), ("mi", _MILE), ("miles", _MILE), ("m", 1e-3), ("", 1))
+    for unit, factor in (
+        ("km", 1),
+        ("inkm", 1),
+        ("mi", _MILE),
+        ("miles", _MILE),
+        ("m", 1e-3),
+        ("", 1),
+    )
     for word in ("length", "distance", "dist", "len")
 } | {"km": 1, "miles": _MILE}
 """The km in one of each."""
@@ -40,7 +56,9 @@ def _count(values: Mapping[str, Any], names: tuple[str, ...], place: str) -> int
         return None
     count = number(values[name], f"{place}, {name}")
     if not count.is_integer() or count > 10**7:
-        raise InputError(f"{place}, {name}: expected a whole number up to ten million, not {count:g}")
+        raise InputError(
+            f"{place}, {name}: expected a whole number up to ten million, not {count:g}"
+        )
     return int(count)
 
 
@@ -54,19 +72,30 @@ def add_node(draft: Draft, key: object, attributes: Mapping[Any, Any], place: st
     elif isinstance(values.get("pos"), list | tuple) and len(values["pos"]) == 2:
         position = values["pos"]
         # Layout functions, which also fill `pos`, stay within -1 and 1.
-        if draft.geographic is None and max(abs(number(v, place, signed=True)) for v in position) <= 1:
+        if (
+            draft.geographic is None
+            and max(abs(number(v, place, signed=True)) for v in position) <= 1
+        ):
             draft.geographic = False
     elif _first(values, ("x",)) and _first(values, ("y",)):
         position, draft.geographic = [values["x"], values["y"]], False
     x, y = (number(value, f"{place}, coordinates", signed=True) for value in position or (0, 0))
     if east and north and (abs(x) > 180 or abs(y) > 90):
-        raise InputError(f"{place}: longitude {x:g} and latitude {y:g} are not a place; are they swapped?")
+        raise InputError(
+            f"{place}: longitude {x:g} and latitude {y:g} are not a place; are they swapped?"
+        )
     name = str(values[label]) if label else "" if "label" in values else None
-    draft.nodes.append(DraftNode(str(key), name, (x, y) if position else None, _count(values, PORTS, place)))
+    draft.nodes.append(
+        DraftNode(str(key), name, (x, y) if position else None, _count(values, PORTS, place))
+    )
 
 
-def add_link(draft: Draft, source: object, target: object, attributes: Mapping[Any, Any], place: str) -> None:
+def add_link(
+    draft: Draft, source: object, target: object, attributes: Mapping[Any, Any], place: str
+) -> None:
     values = {bare(str(name)): value for name, value in attributes.items()}
     length = _first(values, LENGTHS)
     km = number(values[length], f"{place}, {length}") * LENGTHS[length] if length else None
-    draft.links.append(DraftLink(str(source), str(target), place, km, _count(values, FIBRES, place)))
+    draft.links.append(
+        DraftLink(str(source), str(target), place, km, _count(values, FIBRES, place))
+    )

@@ -17,7 +17,9 @@ _GROUPS = ("sndlib", "topozoo", "backbone")
 def catalogue() -> dict[str, str]:
     """topohub's key for each name that we accept, in lower case."""
     root = Path(topohub.__file__).parent / "data"
-    keys = sorted(path.relative_to(root).with_suffix("").as_posix() for path in root.rglob("*.json"))
+    keys = sorted(
+        path.relative_to(root).with_suffix("").as_posix() for path in root.rglob("*.json")
+    )
     names = {key.casefold(): key for key in keys}
     for group in _GROUPS:
         for key in keys:
@@ -29,7 +31,9 @@ def catalogue() -> dict[str, str]:
 def read_builtin(key: str) -> Draft:
     with warnings.catch_warnings(action="ignore", category=ResourceWarning):
         data = topohub.get(key)
-    drawn = key.startswith("sndlib/") and key.removeprefix("sndlib/") in DRAWN  # topohub measures these as degrees
+    drawn = (
+        key.startswith("sndlib/") and key.removeprefix("sndlib/") in DRAWN
+    )  # topohub measures these as degrees
     draft = Draft(key, geographic=not drawn and not key.startswith("gabriel/"))
     for node in data["nodes"]:
         x, y = node["pos"]
@@ -42,7 +46,11 @@ def read_builtin(key: str) -> Draft:
             km = abs(complex(xa - xb, ya - yb))
         draft.links.append(DraftLink(*ends, key, km))
     if drawn:
-        draft.warnings.append("its coordinates are pixels, so the real lengths are unknown; one pixel counts as 1 km")
+        draft.warnings.append(
+            "its coordinates are pixels, so the real lengths are unknown; one pixel counts as 1 km"
+        )
     for source, row in data["graph"].get("demands", {}).items():
-        draft.demands += [DraftDemand(str(source), str(target), volume, key) for target, volume in row.items()]
+        draft.demands += [
+            DraftDemand(str(source), str(target), volume, key) for target, volume in row.items()
+        ]
     return draft

@@ -49,17 +49,27 @@ def read_gnpy(data: dict[str, Any], origin: str) -> Draft:
     kind = "Roadm" if any(element.type == "Roadm" for element in file.elements) else "Transceiver"
     for node in (element for element in file.elements if element.type == kind):
         where = node.metadata.location
-        position = None if where.longitude is None or where.latitude is None else (where.longitude, where.latitude)
-        draft.nodes.append(DraftNode(node.uid, where.city or node.uid.removeprefix("roadm "), position))
+        position = (
+            None
+            if where.longitude is None or where.latitude is None
+            else (where.longitude, where.latitude)
+        )
+        draft.nodes.append(
+            DraftNode(node.uid, where.city or node.uid.removeprefix("roadm "), position)
+        )
         for element in onward[node.uid]:
             km, seen = 0.0, set()
             while element.type not in (kind, "Transceiver"):
                 if len(onward[element.uid]) != 1 or element.uid in seen:
-                    raise InputError(f"{origin}, element {element.uid!r}: must lead on to exactly one {kind}")
+                    raise InputError(
+                        f"{origin}, element {element.uid!r}: must lead on to exactly one {kind}"
+                    )
                 seen.add(element.uid)
                 km, element = km + _km(element, origin), onward[element.uid][0]
             if element.type == kind:
-                draft.links.append(DraftLink(node.uid, element.uid, f"{origin}, from {node.uid!r}", km))
+                draft.links.append(
+                    DraftLink(node.uid, element.uid, f"{origin}, from {node.uid!r}", km)
+                )
     return draft
 
 

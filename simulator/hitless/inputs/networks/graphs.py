@@ -27,7 +27,14 @@ def read_gml(document: Document) -> Draft:
     text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
     try:
         graph = nx.parse_gml(text, label="id")
-    except (nx.NetworkXError, AttributeError, TypeError, ValueError, IndexError, RecursionError) as error:
+    except (
+        nx.NetworkXError,
+        AttributeError,
+        TypeError,
+        ValueError,
+        IndexError,
+        RecursionError,
+    ) as error:
         raise InputError(f"{document.name}: not valid GML: {error}") from None
     return from_graph(graph, document.name)
 
@@ -51,12 +58,19 @@ def read_node_link(data: dict[str, Any], origin: str) -> Draft:
         "links" if "links" in data else "edges",
     )
     for part in ("nodes", links):
-        if not isinstance(data.get(part), list) or not all(isinstance(entry, dict) for entry in data[part]):
+        if not isinstance(data.get(part), list) or not all(
+            isinstance(entry, dict) for entry in data[part]
+        ):
             raise InputError(f"{origin}: {part}: expected a list of objects")
     # Without ids, links name their nodes, or count them from 0.
     by_name = any(isinstance(link.get("source"), str) for link in data[links])
     for k, node in enumerate(data["nodes"]):
-        add_node(draft, node.get("id", node.get("name", k) if by_name else k), node, f"{origin}, nodes[{k}]")
+        add_node(
+            draft,
+            node.get("id", node.get("name", k) if by_name else k),
+            node,
+            f"{origin}, nodes[{k}]",
+        )
     for k, link in enumerate(data[links]):
         if "source" not in link or "target" not in link:
             raise InputError(f"{origin}, {links}[{k}]: needs a source and a target")

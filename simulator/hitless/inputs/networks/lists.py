@@ -27,7 +27,11 @@ def _lists_nodes(header: list[str]) -> bool:
 
 
 def _records(
-    table: Table, texts: tuple[str, ...], numeric: tuple[str, ...], decimal: str | None, warnings: list[str]
+    table: Table,
+    texts: tuple[str, ...],
+    numeric: tuple[str, ...],
+    decimal: str | None,
+    warnings: list[str],
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     keys = list(map(bare, table.header))
     for title, key in zip(table.header, keys, strict=True):
@@ -39,7 +43,9 @@ def _records(
     numbers = Numbers(table, columns, decimal)
     for line, cells in table.rows():
         values: dict[str, Any] = dict(zip(keys, cells, strict=True))
-        values |= {keys[k]: numbers.one(cells[k], line, k, signed=True) for k in columns if cells[k]}
+        values |= {
+            keys[k]: numbers.one(cells[k], line, k, signed=True) for k in columns if cells[k]
+        }
         yield table.place(line), values
 
 
@@ -57,21 +63,30 @@ def _read_nodes(table: Table, draft: Draft, decimal: str | None) -> None:
 
 def read_lists(found: Iterable[Document], origin: str, decimal: str | None) -> Draft:
     """One list of links, and at most one of nodes."""
-    tables = [t for d in found for t in find_tables(d, lambda h: _lists_links(h) or _lists_nodes(h))[0]]
+    tables = [
+        t for d in found for t in find_tables(d, lambda h: _lists_links(h) or _lists_nodes(h))[0]
+    ]
     timed = ("time", "timestamp", "date", "datetime")
-    links = [t for t in tables if _lists_links(t.header) and set(map(bare, t.header)).isdisjoint(timed)]
+    links = [
+        t for t in tables if _lists_links(t.header) and set(map(bare, t.header)).isdisjoint(timed)
+    ]
     nodes = [t for t in tables if not _lists_links(t.header)]
     if len(links) > 1 or len(nodes) > 1:
-        raise InputError(f"{origin}: holds several lists of one kind: {'; '.join(t.name for t in links + nodes)}")
+        raise InputError(
+            f"{origin}: holds several lists of one kind: {'; '.join(t.name for t in links + nodes)}"
+        )
     if not links:
         raise InputError(
-            f"{origin}: " + ("lists only nodes; give it as --nodes, beside a --network" if nodes else _UNKNOWN)
+            f"{origin}: "
+            + ("lists only nodes; give it as --nodes, beside a --network" if nodes else _UNKNOWN)
         )
     draft = Draft(origin)
     for table in nodes:
         _read_nodes(table, draft, decimal)
     keys = {folded(node.label or node.key): node.key for node in draft.nodes}
-    for place, values in _records(links[0], names.SOURCE + names.TARGET, _LINK_NUMBERS, decimal, draft.warnings):
+    for place, values in _records(
+        links[0], names.SOURCE + names.TARGET, _LINK_NUMBERS, decimal, draft.warnings
+    ):
         ends = [_text(values, side, place) for side in (names.SOURCE, names.TARGET)]
         for end in ends:
             if not nodes and folded(end) not in keys:
@@ -88,9 +103,14 @@ def add_node_list(draft: Draft, document: Document, decimal: str | None) -> None
     """Give a network's nodes the coordinates and ports of a list."""
     tables, extra = find_tables(document, _lists_nodes)[0], Draft(document.name)
     if not tables:
-        raise InputError(f"{document.name}: expected a header with name, and longitude, latitude or port_pairs")
+        raise InputError(
+            f"{document.name}: expected a header with name, and longitude, latitude or port_pairs"
+        )
     _read_nodes(tables[0], extra, decimal)
-    by_key, by_label = (NodeIndex([n.key for n in draft.nodes]), NodeIndex([n.label or n.key for n in draft.nodes]))
+    by_key, by_label = (
+        NodeIndex([n.key for n in draft.nodes]),
+        NodeIndex([n.label or n.key for n in draft.nodes]),
+    )
     seen = set()
     for node in extra.nodes:
         k = by_label.get(node.label or node.key)
@@ -102,7 +122,9 @@ def add_node_list(draft: Draft, document: Document, decimal: str | None) -> None
         old = draft.nodes[k]
         ports = old.port_pairs if node.port_pairs is None else node.port_pairs
         label = node.label if node.label and old.label == old.key == node.key else old.label
-        draft.nodes[k] = old._replace(label=label, position=node.position or old.position, port_pairs=ports)
+        draft.nodes[k] = old._replace(
+            label=label, position=node.position or old.position, port_pairs=ports
+        )
     draft.geographic = draft.geographic if extra.geographic is None else extra.geographic
     draft.warnings += extra.warnings
 

@@ -42,7 +42,9 @@ def reader_for(document: Document) -> Callable[[Document], Draft] | None:
 
 def is_file(name: str) -> bool:
     """A folder that happens to have a built-in network's name does not hide that network."""
-    return Path(name).is_file() or (Path(name).is_dir() and name.strip().casefold() not in catalogue())
+    return Path(name).is_file() or (
+        Path(name).is_dir() and name.strip().casefold() not in catalogue()
+    )
 
 
 def read_draft(name: str, encoding: str | None = None, decimal: str | None = None) -> Draft:
@@ -53,4 +55,6 @@ def read_draft(name: str, encoding: str | None = None, decimal: str | None = Non
         return read_lists(found, name, decimal)
     if key := catalogue().get(name.strip().casefold()):
         return read_builtin(key)
-    raise InputError(f"network: {name!r} is neither a file nor a built-in name{suggestion(name, catalogue())}")
+    raise InputError(
+        f"network: {name!r} is neither a file nor a built-in name{suggestion(name, catalogue())}"
+    )

@@ -39,7 +39,10 @@ class Topology:
 
 def great_circle_km(a: Position, b: Position) -> float:
     lon_a, lat_a, lon_b, lat_b = map(math.radians, (*a, *b))
-    h = math.sin((lat_b - lat_a) / 2) ** 2 + math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
+    h = (
+        math.sin((lat_b - lat_a) / 2) ** 2
+        + math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
+    )
     return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(h)))
 
 
@@ -48,7 +51,9 @@ def listing(items: Iterable[str], most: int = 5) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
-def build_topology(draft: Draft, reach_km: float, link_km: float | None = None, planar: bool = False) -> Topology:
+def build_topology(
+    draft: Draft, reach_km: float, link_km: float | None = None, planar: bool = False
+) -> Topology:
     """`link_km` is for links that neither the file nor coordinates give a length. `planar` positions are km."""
     builder = _Builder(draft, planar)
     lengths = builder.lengths(link_km)
@@ -65,11 +70,15 @@ def build_topology(draft: Draft, reach_km: float, link_km: float | None = None, 
 class _Builder:
     def __init__(self, draft: Draft, planar: bool) -> None:
         self.draft, self.planar, self.warnings = draft, planar, list(draft.warnings)
-        repeated = [key for key, count in Counter(node.key for node in draft.nodes).items() if count > 1]
+        repeated = [
+            key for key, count in Counter(node.key for node in draft.nodes).items() if count > 1
+        ]
         if repeated:
             raise InputError(f"{draft.origin}: node {repeated[0]!r} is listed twice")
         self.listed = self._names()
-        by_name = sorted(zip(self.listed, draft.nodes, strict=True), key=lambda pair: name_order(pair[0]))
+        by_name = sorted(
+            zip(self.listed, draft.nodes, strict=True), key=lambda pair: name_order(pair[0])
+        )
         self.names = tuple(name for name, _ in by_name)
         self.nodes = [node for _, node in by_name]
         self.index = NodeIndex([node.key for node in self.nodes])
@@ -77,11 +86,17 @@ class _Builder:
         self.counted: set[Hop] = set()
         self.positions = [node.position for node in self.nodes]
         if draft.geographic is not False:  # Tools write 0, 0 where they know no place.
-            self.positions = [position if position != (0, 0) else None for position in self.positions]
+            self.positions = [
+                position if position != (0, 0) else None for position in self.positions
+            ]
         known = [position for position in self.positions if position]
         in_range = all(abs(x) <= 180 and abs(y) <= 90 for x, y in known)
-        drawn = draft.geographic is None and all(x == round(x) for position in known for x in position)
-        self.geographic = draft.geographic is not False and in_range and not drawn and len(set(known)) > 1
+        drawn = draft.geographic is None and all(
+            x == round(x) for position in known for x in position
+        )
+        self.geographic = (
+            draft.geographic is not False and in_range and not drawn and len(set(known)) > 1
+        )
         self.pixels = len(set(known)) > 1 and not self.geographic
 
     def _names(self) -> tuple[str, ...]:
@@ -92,11 +107,18 @@ class _Builder:
             self.warnings.append(f"repeated labels get their node's id added: {listing(repeated)}")
         spellings = Counter(map(bare, counts))
         if alike := [repr(label) for label in counts if spellings[bare(label)] > 1]:
-            self.warnings.append(f"names that differ only in case or punctuation stay separate nodes: {listing(alike)}")
-        if unlabelled := [node.key for node in nodes if node.label is not None and not node.label.strip()]:
-            self.warnings.append(f"nodes without a label are named by their id: {listing(unlabelled)}")
+            self.warnings.append(
+                f"names that differ only in case or punctuation stay separate nodes: {listing(alike)}"
+            )
+        if unlabelled := [
+            node.key for node in nodes if node.label is not None and not node.label.strip()
+        ]:
+            self.warnings.append(
+                f"nodes without a label are named by their id: {listing(unlabelled)}"
+            )
         return tuple(
-            f"{name}#{node.key}" if counts[name] > 1 else name for name, node in zip(labels, nodes, strict=True)
+            f"{name}#{node.key}" if counts[name] > 1 else name
+            for name, node in zip(labels, nodes, strict=True)
         )
 
     def _label(self, hop: Hop) -> str:
@@ -118,7 +140,9 @@ class _Builder:
                 continue
             km = link.km if link.km is not None else self._distance(hop)
             if km is not None and km > _LONGEST_KM:
-                raise InputError(f"{link.place}: {km:g} km is longer than the equator; is it in metres?")
+                raise InputError(
+                    f"{link.place}: {km:g} km is longer than the equator; is it in metres?"
+                )
             if km is None:
                 km = self._assume(link, hop, link_km)
                 assumed.append(self._label(hop))
@@ -127,7 +151,9 @@ class _Builder:
                 self.fibres[direction] += 1 if link.fibres is None else link.fibres
                 self.counted.update([] if link.fibres is None else [direction])
         if not lengths:
-            raise InputError(f"{self.draft.origin}: has no links between two nodes, so it is not a network")
+            raise InputError(
+                f"{self.draft.origin}: has no links between two nodes, so it is not a network"
+            )
         one_way = [hop for hop in lengths if hop[::-1] not in lengths]
         for hop in one_way:
             lengths[hop[::-1]], self.fibres[hop[::-1]] = lengths[hop], self.fibres[hop]
@@ -137,8 +163,14 @@ class _Builder:
             ("self-loops are dropped", loops),
             (f"links without a length get {link_km or 0:g} km", assumed),
             ("links listed one way also get their reverse", [self._label(hop) for hop in one_way]),
-            ("parallel links become fibres of the shortest", [self._label(h) for h in pairs if len(pairs[h]) > 1]),
-            ("links of 0 km are kept, and use no reach", [self._label(h) for h in pairs if min(pairs[h]) == 0]),
+            (
+                "parallel links become fibres of the shortest",
+                [self._label(h) for h in pairs if len(pairs[h]) > 1],
+            ),
+            (
+                "links of 0 km are kept, and use no reach",
+                [self._label(h) for h in pairs if min(pairs[h]) == 0],
+            ),
         ):
             if names:
                 self.warnings.append(f"{text}: {listing(names)}")
@@ -148,13 +180,19 @@ class _Builder:
         a, b = (self.positions[node] for node in hop)
         if a is None or b is None:
             return None
-        return great_circle_km(a, b) if self.geographic else math.dist(a, b) if self.planar else None
+        return (
+            great_circle_km(a, b) if self.geographic else math.dist(a, b) if self.planar else None
+        )
 
     def _assume(self, link: DraftLink, hop: Hop, link_km: float | None) -> float:
         if link_km is not None:
             return link_km
         unplaced = [self.names[node] for node in hop if self.positions[node] is None]
-        cause = f"node {unplaced[0]} has no coordinates" if unplaced else "the coordinates are not degrees"
+        cause = (
+            f"node {unplaced[0]} has no coordinates"
+            if unplaced
+            else "the coordinates are not degrees"
+        )
         other = ", or say what the coordinates are with --coordinates" if self.pixels else ""
         raise InputError(
             f"{link.place}: link {self._label(hop)} has no length, and {cause}; "
@@ -168,7 +206,9 @@ class _Builder:
             return None
         graph = nx.Graph(sorted(links))
         centre = np.mean(list(placed.values()), axis=0)
-        order = [v for layer in nx.bfs_layers(graph, [v for v in placed if v in graph]) for v in layer]
+        order = [
+            v for layer in nx.bfs_layers(graph, [v for v in placed if v in graph]) for v in layer
+        ]
         for node in (*order, *range(len(self.names))):
             if node not in placed:
                 near = [placed[v] for v in graph.adj.get(node, ()) if v in placed]
@@ -179,9 +219,13 @@ class _Builder:
     def check_connected(self, network: Network) -> None:
         graph = nx.Graph(list(network.km))
         if isolated := [name for node, name in enumerate(self.names) if node not in graph]:
-            self.warnings.append(f"isolated nodes are kept, and any traffic of theirs is blocked: {listing(isolated)}")
+            self.warnings.append(
+                f"isolated nodes are kept, and any traffic of theirs is blocked: {listing(isolated)}"
+            )
         if (parts := nx.number_connected_components(graph)) > 1:
-            self.warnings.append(f"the network has {parts} parts, and traffic between them is blocked")
+            self.warnings.append(
+                f"the network has {parts} parts, and traffic between them is blocked"
+            )
 
     def demands(self) -> Floats | None:
         matrix = np.zeros((len(self.names),) * 2)

@@ -20,19 +20,31 @@ _TIMES, _NODES = ("times", "time", "timestamps"), ("nodes", "names", "node_names
 
 def is_numpy(document: Document) -> bool:
     data = document.data
-    return data.startswith(b"\x93NUMPY") or (data.startswith(b"PK\x03\x04") and b".npy" in data[30:130])
+    return data.startswith(b"\x93NUMPY") or (
+        data.startswith(b"PK\x03\x04") and b".npy" in data[30:130]
+    )
 
 
 def read_numpy(document: Document, collector: Collector) -> None:
     try:
         loaded = np.load(io.BytesIO(document.data), allow_pickle=False)
-        arrays = {"": loaded} if isinstance(loaded, np.ndarray) else {key.lower(): loaded[key] for key in loaded}
+        arrays = (
+            {"": loaded}
+            if isinstance(loaded, np.ndarray)
+            else {key.lower(): loaded[key] for key in loaded}
+        )
     except (ValueError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error) as error:
-        raise InputError(f"{document.name}: not a readable NumPy file of plain arrays ({error})") from None
-    times, names = (next((arrays[key] for key in keys if key in arrays), None) for keys in (_TIMES, _NODES))
+        raise InputError(
+            f"{document.name}: not a readable NumPy file of plain arrays ({error})"
+        ) from None
+    times, names = (
+        next((arrays[key] for key in keys if key in arrays), None) for keys in (_TIMES, _NODES)
+    )
     matrices = [key for key, values in arrays.items() if values.ndim >= 2]
     if len(matrices) != 1:
-        raise InputError(f"{document.name}: needs exactly one array of matrices, and has {len(matrices)}")
+        raise InputError(
+            f"{document.name}: needs exactly one array of matrices, and has {len(matrices)}"
+        )
     unit = unit_in(str(arrays.get("unit", matrices[0])))[0]
     read_array(arrays[matrices[0]], document.name, collector, times, names, unit)
 
@@ -50,13 +62,22 @@ def read_array(
     if names is None and nodes.growing:
         names = np.arange(values.shape[-1])
     if names is None:
-        collector.warn(f"names no nodes, so rows and columns follow the network: {', '.join(nodes.listed[:4])}, ...")
-    order = [nodes.find(name, origin) for name in (nodes.listed if names is None else names.astype(str).ravel())]
+        collector.warn(
+            f"names no nodes, so rows and columns follow the network: {', '.join(nodes.listed[:4])}, ..."
+        )
+    order = [
+        nodes.find(name, origin)
+        for name in (nodes.listed if names is None else names.astype(str).ravel())
+    ]
     size = len(order)
     if values.dtype.kind not in "iuf" or len(set(order)) < size:
         raise InputError(f"{origin}: expected real numbers, and each node once")
-    if values.ndim not in (2, 3) or (values.shape[-2:] != (size, size) and values.shape[1:] != (size * size,)):
-        raise InputError(f"{origin}: has the shape {values.shape}; for {size} nodes it must be (times, {size}, {size})")
+    if values.ndim not in (2, 3) or (
+        values.shape[-2:] != (size, size) and values.shape[1:] != (size * size,)
+    ):
+        raise InputError(
+            f"{origin}: has the shape {values.shape}; for {size} nodes it must be (times, {size}, {size})"
+        )
     values = values.reshape(-1, size, size)
     if len(faulty := np.argwhere(~(np.isfinite(values) & (values >= 0)))):
         at = tuple(faulty[0].tolist())

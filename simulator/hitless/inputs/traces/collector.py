@@ -48,23 +48,33 @@ class Collector:
         self._stamps.append((time, place))
         if row == len(self._matrices):
             if row * len(self.nodes.names) ** 2 > _MAX_ENTRIES:
-                raise InputError(f"{place}: the trace passes the limit of {_MAX_ENTRIES:,} values; split it")
+                raise InputError(
+                    f"{place}: the trace passes the limit of {_MAX_ENTRIES:,} values; split it"
+                )
             self._matrices.resize((row + row // 8 + 16, *self._matrices.shape[1:]), refcheck=False)
         return row
 
-    def add(self, rows: ArrayLike, sources: ArrayLike, targets: ArrayLike, volumes: ArrayLike) -> None:
+    def add(
+        self, rows: ArrayLike, sources: ArrayLike, targets: ArrayLike, volumes: ArrayLike
+    ) -> None:
         if (more := len(self.nodes.names) - self._matrices.shape[1]) > 0:
             self._matrices = np.pad(self._matrices, ((0, 0), (0, more), (0, more)))
-        np.add.at(self._matrices, (np.asarray(rows), np.asarray(sources), np.asarray(targets)), volumes)
+        np.add.at(
+            self._matrices, (np.asarray(rows), np.asarray(sources), np.asarray(targets)), volumes
+        )
 
     def factor(self, stated: float | None, place: str) -> float:
         """What turns volumes into Mbit/s, given the unit that their file states."""
         chosen = unit_in(self.scenario.unit or "")[0]
         if stated and chosen and stated != chosen:
-            raise InputError(f"{place}: states another unit than --unit {self.scenario.unit}; leave that option out")
+            raise InputError(
+                f"{place}: states another unit than --unit {self.scenario.unit}; leave that option out"
+            )
         self._units.setdefault(bool(stated or chosen), place)
         if len(self._units) > 1:
-            raise InputError(f"{self._units[False]}: names no unit, but {self._units[True]} does; give --unit")
+            raise InputError(
+                f"{self._units[False]}: names no unit, but {self._units[True]} does; give --unit"
+            )
         return stated or chosen or 1.0
 
     def add_matrix(self, matrix: Matrix, place: str) -> None:
@@ -75,8 +85,12 @@ class Collector:
         self.periods.add(matrix.period)
         self.synthetic |= matrix.synthetic
         if matrix.demands:
-            ends = np.array([[self.nodes.find(end, d.place) for end in d[:2]] for d in matrix.demands])
-            self.add(row, ends[:, 0], ends[:, 1], factor * np.array([d.volume for d in matrix.demands]))
+            ends = np.array(
+                [[self.nodes.find(end, d.place) for end in d[:2]] for d in matrix.demands]
+            )
+            self.add(
+                row, ends[:, 0], ends[:, 1], factor * np.array([d.volume for d in matrix.demands])
+            )
 
     def warn(self, text: str) -> None:
         if f"{self.origin}: {text}" not in self.warnings:
@@ -88,19 +102,35 @@ class Collector:
             raise InputError(f"{self.origin}: holds no matrices")
         self._matrices.resize((count, size, size), refcheck=False)
         if (largest := self._matrices.max(axis=(1, 2))).max() > _MAX_VOLUME:
-            raise InputError(f"{self._stamps[largest.argmax()][1]}: {largest.max():g} is too large to be traffic")
+            raise InputError(
+                f"{self._stamps[largest.argmax()][1]}: {largest.max():g} is too large to be traffic"
+            )
         times = np.array(self._times(), dtype="datetime64[s]")
         period = self.periods.pop() if len(self.periods) == 1 else None
-        if period and count > 1 and np.median(np.diff(np.sort(times))) > np.timedelta64(2 * period, "s"):
+        if (
+            period
+            and count > 1
+            and np.median(np.diff(np.sort(times))) > np.timedelta64(2 * period, "s")
+        ):
             period = period if count < 4 else None  # The files are a sample of a finer series.
-        return Trace(self.origin, times, self._matrices, True in self._units, period, self.synthetic, self.warnings)
+        return Trace(
+            self.origin,
+            times,
+            self._matrices,
+            True in self._units,
+            period,
+            self.synthetic,
+            self.warnings,
+        )
 
     def _times(self) -> list[datetime]:
         untimed = [place for text, place in self._stamps if text is None]
         if len(untimed) == len(self._stamps):
             seconds = self.tick or self.scenario.interval_seconds
             if len(untimed) > 1 and not self.tick:
-                self.warn(f"has no times, so its matrices follow each other by {seconds / 60:g} minutes (--period)")
+                self.warn(
+                    f"has no times, so its matrices follow each other by {seconds / 60:g} minutes (--period)"
+                )
             self.periods = {max(1, round(seconds))}
             return [NO_DATE + timedelta(seconds=k * seconds) for k in range(len(untimed))]
         if untimed:

@@ -48,7 +48,9 @@ ARCHIVES = {
 def _archive(scenario: Scenario) -> Archive:
     name = scenario.network.strip().casefold().removeprefix("sndlib/")
     if name not in ARCHIVES:
-        raise InputError(f"trace: SNDlib has measured traces for {', '.join(ARCHIVES)}, not for {scenario.network!r}")
+        raise InputError(
+            f"trace: SNDlib has measured traces for {', '.join(ARCHIVES)}, not for {scenario.network!r}"
+        )
     return ARCHIVES[name]
 
 
@@ -57,7 +59,9 @@ def with_window(scenario: Scenario) -> Scenario:
     if scenario.trace != "measured":
         return scenario
     archive = _archive(scenario)
-    return scenario.model_copy(update={"start": scenario.start or archive.start, "days": scenario.days or archive.days})
+    return scenario.model_copy(
+        update={"start": scenario.start or archive.start, "days": scenario.days or archive.days}
+    )
 
 
 class _Progress:
@@ -84,23 +88,37 @@ def fetch(scenario: Scenario) -> Path:
     import pooch
 
     archive, folder = _archive(scenario), cache_folder("downloads")
-    url = (scenario.mirror or os.environ.get("HITLESS_MIRROR") or SNDLIB).rstrip("/") + "/" + archive.name
+    url = (
+        (scenario.mirror or os.environ.get("HITLESS_MIRROR") or SNDLIB).rstrip("/")
+        + "/"
+        + archive.name
+    )
 
     def download(address: str, output: str, store: Any) -> None:
         print(f"Downloading {address}\n{TERMS}", file=sys.stderr, flush=True)
-        pooch.HTTPDownloader(progressbar=_Progress(), timeout=30, chunk_size=2**16)(address, output, store)
+        pooch.HTTPDownloader(progressbar=_Progress(), timeout=30, chunk_size=2**16)(
+            address, output, store
+        )
         with Path(output).open("rb") as file:
             if file.read(200).lstrip().startswith(b"<"):
                 raise InputError("the server sent a web page, not the archive")
 
     pooch.get_logger().setLevel(logging.ERROR)
     try:
-        return Path(pooch.retrieve(url, f"sha256:{archive.sha256}", archive.name, folder, downloader=download))
+        return Path(
+            pooch.retrieve(
+                url, f"sha256:{archive.sha256}", archive.name, folder, downloader=download
+            )
+        )
     except InputError as error:
         cause = str(error)
     except OSError as error:  # The errors of `requests` are among these.
         status = getattr(getattr(error, "response", None), "status_code", None)
-        cause = f"the server answered {status}" if status else error.strerror or "the server cannot be reached"
+        cause = (
+            f"the server answered {status}"
+            if status
+            else error.strerror or "the server cannot be reached"
+        )
     except ValueError:
         cause = "the file has the wrong checksum"
     raise InputError(

@@ -62,7 +62,10 @@ class Quality:
         findings: list[tuple[str, Sequence[str]]] = [
             ("gaps without matrices", list(map(str, self.gaps))),
             ("empty matrices, taken as missing data", list(map(stamp, self.empty))),
-            ("absurd matrices, taken as missing data (--outlier-factor 0 keeps them)", list(map(stamp, self.absurd))),
+            (
+                "absurd matrices, taken as missing data (--outlier-factor 0 keeps them)",
+                list(map(stamp, self.absurd)),
+            ),
             (
                 "duplicate times, of which the largest matrix counts (for a clock change, give --time-zone)",
                 list(map(stamp, self.duplicates)),
@@ -73,43 +76,60 @@ class Quality:
         if self.gaps or len(self.empty) or len(self.absurd):
             clean = self.longest_clean
             options = f"--start {stamp(clean.start)} --days {np.floor(clean.days * 1e6) / 1e6:.10g}"
-            found.append(f"{origin}: the longest clean window is {clean} ({options}, or --gaps longest)")
+            found.append(
+                f"{origin}: the longest clean window is {clean} ({options}, or --gaps longest)"
+            )
         return found
 
 
 def assess(
-    trace: Trace, names: Sequence[str], outlier_factor: float, interval: int, window: Span | None = None
+    trace: Trace,
+    names: Sequence[str],
+    outlier_factor: float,
+    interval: int,
+    window: Span | None = None,
 ) -> Quality:
     """Judge the matrices that overlap `window`. A lone matrix lasts one `interval`."""
     totals = trace.matrices.sum(axis=(1, 2)) - np.trace(trace.matrices, axis1=1, axis2=2)
     if not totals.any():
         raise InputError(f"{trace.origin}: every matrix is empty, so there is no traffic to replay")
     period = trace.period or _usual_spacing(trace.times) or interval
-    too_large = totals > (outlier_factor or np.inf) * np.quantile(totals[totals > 0], 0.5, method="lower")
+    too_large = totals > (outlier_factor or np.inf) * np.quantile(
+        totals[totals > 0], 0.5, method="lower"
+    )
     # Of two matrices with one time and one total, the content decides, and not the order of the rows.
     flat = trace.matrices.reshape(len(totals), -1)
     content = np.einsum("ij,j->i", flat, np.sqrt(np.arange(flat.shape[1]) + 2.0))
     order = np.lexsort((content, -np.where(too_large, -1, totals), trace.times))
     if window:
-        order = order[(trace.times[order] + period * SECOND > window.start) & (trace.times[order] < window.end)]
+        order = order[
+            (trace.times[order] + period * SECOND > window.start)
+            & (trace.times[order] < window.end)
+        ]
     first = np.diff(trace.times[order], prepend=np.datetime64("0001-01-01", "s")) > 0 * SECOND
     duplicates, order = np.unique(trace.times[order[~first]]), order[first]
     times, empty, absurd = trace.times[order], totals[order] == 0, too_large[order]
     usable = order[~empty & ~absurd]
     if not len(usable):
         whole = Span(trace.times.min(), trace.times.max() + period * SECOND)
-        raise InputError(f"{trace.origin}: has no usable matrix from {window}; it runs from {whole}")
+        raise InputError(
+            f"{trace.origin}: has no usable matrix from {window}; it runs from {whole}"
+        )
 
     peak = np.zeros(trace.matrices.shape[1:])
     for k in usable:
         np.maximum(peak, trace.matrices[k], out=peak)
     np.fill_diagonal(peak, 0.0)
-    silent = [name for name, busy in zip(names, (peak + peak.T).sum(axis=0), strict=True) if not busy]
+    silent = [
+        name for name, busy in zip(names, (peak + peak.T).sum(axis=0), strict=True) if not busy
+    ]
     stretches = _stretches(times, period)
     gaps = [Span(before.end, after.start) for before, after in pairwise(stretches)]
     clean = max(_stretches(trace.times[usable], period), key=lambda span: span.days)
     total = float(totals[usable].sum())
-    return Quality(usable, period, gaps, times[empty], times[absurd], duplicates, silent, clean, total)
+    return Quality(
+        usable, period, gaps, times[empty], times[absurd], duplicates, silent, clean, total
+    )
 
 
 def _usual_spacing(times: Times) -> int | None:

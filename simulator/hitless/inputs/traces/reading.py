@@ -28,7 +28,8 @@ from hitless.inputs.traces.trace import Trace
 _CACHE_FROM = 1000
 """An archive of this many files is read once, and then kept as an array."""
 _NATIVE = re.compile(
-    rb"\?SNDlib native.*?\nMETA \(\s+granularity\s*= (\w+)\s+time\s*= ([\d-]+)\s+unit\s*= (\w+)\s", re.DOTALL
+    rb"\?SNDlib native.*?\nMETA \(\s+granularity\s*= (\w+)\s+time\s*= ([\d-]+)\s+unit\s*= (\w+)\s",
+    re.DOTALL,
 )
 
 
@@ -67,7 +68,10 @@ def _read(document: Document, collector: Collector, alone: bool) -> None:
         draft = reader(document)
         labels = {node.key: node.label or node.key for node in draft.nodes}
         matrix = Matrix(
-            [d._replace(source=labels.get(d[0], d[0]), target=labels.get(d[1], d[1])) for d in draft.demands]
+            [
+                d._replace(source=labels.get(d[0], d[0]), target=labels.get(d[1], d[1]))
+                for d in draft.demands
+            ]
         )
     else:
         read_tables(document, collector)
@@ -75,7 +79,9 @@ def _read(document: Document, collector: Collector, alone: bool) -> None:
     pairs = {demand[:2] for demand in matrix.demands}
     if alone and len(pairs) > 2 and not any(pair[::-1] in pairs for pair in pairs):
         collector.warn("lists each demand one way only, and the other way is left at zero")
-    collector.add_matrix(matrix._replace(time=matrix.time or time_in_name(document.name)), document.name)
+    collector.add_matrix(
+        matrix._replace(time=matrix.time or time_in_name(document.name)), document.name
+    )
 
 
 def _seconds(granularity: str) -> int | None:
@@ -96,12 +102,22 @@ def _read_plain_native(document: Document, collector: Collector) -> bool:
     except ValueError:
         return False
     regular = words and len(words) == 8 * words[1::8].count("(") == 8 * words[4::8].count(")")
-    if not regular or None in sources or None in targets or not (volumes.min() >= 0 and volumes.max() < np.inf):
+    if (
+        not regular
+        or None in sources
+        or None in targets
+        or not (volumes.min() >= 0 and volumes.max() < np.inf)
+    ):
         return False
     granularity, time, unit = (part.decode() for part in meta.groups())
     collector.periods.add(_seconds(granularity))
     factor = collector.factor(unit_in(unit)[0], document.name)
-    collector.add(collector.new_matrix(time, document.name), np.array(sources), np.array(targets), factor * volumes)
+    collector.add(
+        collector.new_matrix(time, document.name),
+        np.array(sources),
+        np.array(targets),
+        factor * volumes,
+    )
     return True
 
 
@@ -128,9 +144,13 @@ def _load(path: Path, origin: str) -> Trace | None:
 def _store(path: Path, trace: Trace) -> None:
     """A cache that cannot be written only costs time."""
     facts = {"unit_known": trace.unit_known, "period": trace.period, "synthetic": trace.synthetic}
-    text = json.dumps(facts | {"warnings": [text.removeprefix(trace.origin) for text in trace.warnings]})
+    text = json.dumps(
+        facts | {"warnings": [text.removeprefix(trace.origin) for text in trace.warnings]}
+    )
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-            np.savez(Path(scratch, path.name), times=trace.times, matrices=trace.matrices, facts=text)
+            np.savez(
+                Path(scratch, path.name), times=trace.times, matrices=trace.matrices, facts=text
+            )
             Path(scratch, path.name).replace(path)

@@ -23,16 +23,23 @@ _NOISE = ((0.34, 0.6), (0.33, 0.97))
 _NODE_NOISE = (0.08, 0.95)
 
 
-def synthetic_trace(topology: Topology, days: float, seed: int, start: datetime | None = None) -> Trace:
+def synthetic_trace(
+    topology: Topology, days: float, seed: int, start: datetime | None = None
+) -> Trace:
     size, count = topology.network.size, math.ceil(days * 86400 / _PERIOD)
     if count * size * size > _MAX_ENTRIES:
-        raise InputError(f"days: {days:g} synthetic days of {size} nodes would not fit in memory; use repeat")
+        raise InputError(
+            f"days: {days:g} synthetic days of {size} nodes would not fit in memory; use repeat"
+        )
     rng = np.random.default_rng([seed, 1])
     base = _base(topology, rng)
     times = np.datetime64(start or MONDAY, "s") + np.arange(count) * np.timedelta64(_PERIOD, "s")
     activity = _activity(topology, (times - np.datetime64(MONDAY)) / np.timedelta64(1, "h"))
 
-    layers = [(*pair, (size, size)) for pair in _NOISE] + [(*_NODE_NOISE, (size, 1)), (*_NODE_NOISE, (1, size))]
+    layers = [(*pair, (size, size)) for pair in _NOISE] + [
+        (*_NODE_NOISE, (size, 1)),
+        (*_NODE_NOISE, (1, size)),
+    ]
     noise = [rng.standard_normal(shape) for _, _, shape in layers]
     # The largest demands add up many users, so they are the calmest.
     calm = 1 / np.sqrt(1 + base / (0.05 * base.sum()))

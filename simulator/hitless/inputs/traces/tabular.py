@@ -15,7 +15,18 @@ from hitless.inputs.traces.collector import Collector
 from hitless.inputs.traces.times import time_in_name
 from hitless.model.errors import InputError
 
-_CLOCK = ("time", "timestamp", "datetime", "ts", "t", "start", "starttime", "epoch", "unixtime", "timeofday")
+_CLOCK = (
+    "time",
+    "timestamp",
+    "datetime",
+    "ts",
+    "t",
+    "start",
+    "starttime",
+    "epoch",
+    "unixtime",
+    "timeofday",
+)
 _TICKS = {
     "minutes": 60,
     "minute": 60,
@@ -28,8 +39,32 @@ _TICKS = {
     "h": 3600,
 }
 _COUNTERS = ("step", "interval", "slot", "period", "index")
-_VOLUME = ("value", "volume", "traffic", "demand", "rate", "bandwidth", "bw", "load", "throughput", "bitrate", "")
-_REMARKS = ("total", "sum", "comment", "comments", "note", "notes", "remark", "remarks", "id", "unnamed0", "")
+_VOLUME = (
+    "value",
+    "volume",
+    "traffic",
+    "demand",
+    "rate",
+    "bandwidth",
+    "bw",
+    "load",
+    "throughput",
+    "bitrate",
+    "",
+)
+_REMARKS = (
+    "total",
+    "sum",
+    "comment",
+    "comments",
+    "note",
+    "notes",
+    "remark",
+    "remarks",
+    "id",
+    "unnamed0",
+    "",
+)
 _ARROW = re.compile(r"\s*(?:-+>|=>|\u2192|>)\s*")
 _JOINT = re.compile(r"(?i)[ _]to[ _]|\s*[-\u2013_|:/.,;]+\s*|\s+")
 
@@ -41,18 +76,26 @@ def _key(title: str) -> str:
 def _pair(title: str, nodes: NodeIndex) -> list[tuple[int | None, int | None]]:
     """Every way to read a title as two nodes."""
     joints = list(_ARROW.finditer(title)) or list(_JOINT.finditer(title))
-    ways = {(nodes.get(title[: joint.start()]), nodes.get(title[joint.end() :])) for joint in joints}
+    ways = {
+        (nodes.get(title[: joint.start()]), nodes.get(title[joint.end() :])) for joint in joints
+    }
     return [way for way in ways if None not in way]
 
 
 def _layout(header: list[str], nodes: NodeIndex) -> Callable[[Table, Collector], None] | None:
     keys = set(map(_key, header))
-    if sum(nodes.get(title) is not None for title in header[1:]) >= max(2, len(header) - 2) and not keys & {*_CLOCK}:
+    if sum(nodes.get(title) is not None for title in header[1:]) >= max(
+        2, len(header) - 2
+    ) and not keys & {*_CLOCK}:
         return _square
     if keys & {*SOURCE} and keys & {*TARGET}:
         return _long
     pairs = sum(bool(_ARROW.search(title) or _pair(unit_in(title)[1], nodes)) for title in header)
-    return _wide if pairs and (keys & {*_CLOCK, "date"} or pairs >= sum(map(bool, header)) - 1 > 0) else None
+    return (
+        _wide
+        if pairs and (keys & {*_CLOCK, "date"} or pairs >= sum(map(bool, header)) - 1 > 0)
+        else None
+    )
 
 
 def read_tables(document: Document, collector: Collector) -> None:
@@ -74,7 +117,9 @@ def read_tables(document: Document, collector: Collector) -> None:
 def _time_columns(table: Table, collector: Collector) -> list[int]:
     """The date and the time of day, or the one column that has both or counts."""
     keys = list(map(_key, table.header))
-    dates, clocks = ([k for k, key in enumerate(keys) if key in names] for names in (("date", "day"), _CLOCK))
+    dates, clocks = (
+        [k for k, key in enumerate(keys) if key in names] for names in (("date", "day"), _CLOCK)
+    )
     if dates or clocks:
         first = next(table.rows(), (0, [""] * len(keys)))[1]
         time_only = clocks and re.fullmatch(r"\d{1,2}:\d\d[\d:. APMapm]*", first[clocks[0]])
@@ -95,12 +140,18 @@ def _time_columns(table: Table, collector: Collector) -> list[int]:
 def _counted(column: int, collector: Collector) -> list[int]:
     if not collector.tick:
         collector.tick = collector.scenario.interval_seconds
-        collector.warn(f"counts its matrices, so they follow each other by {collector.tick / 60:g} minutes (--period)")
+        collector.warn(
+            f"counts its matrices, so they follow each other by {collector.tick / 60:g} minutes (--period)"
+        )
     return [column]
 
 
 def _time(cells: list[str], columns: list[int]) -> str:
-    return cells[columns[0]] if len(columns) == 1 else " ".join(cells[k].removesuffix("T00:00:00") for k in columns)
+    return (
+        cells[columns[0]]
+        if len(columns) == 1
+        else " ".join(cells[k].removesuffix("T00:00:00") for k in columns)
+    )
 
 
 def _factor(table: Table, column: int, collector: Collector) -> float:
@@ -126,7 +177,9 @@ def _wide(table: Table, collector: Collector) -> None:
             counts = all(cells[k] == str(row) for row, (_, cells) in enumerate(table.rows()))
             when = _counted(k, collector) if counts else [k]
         elif ways or _key(title) not in (*_REMARKS, *_CLOCK, *_COUNTERS, "date", "day"):
-            raise InputError(f"{place}: is not one pair of the network's nodes; write it as source->target")
+            raise InputError(
+                f"{place}: is not one pair of the network's nodes; write it as source->target"
+            )
         elif title or (columns and any(cells[k] for _, cells in table.rows())):
             collector.warn(f"column {title or k + 1!r} is ignored")
     sources, targets = np.array(list(columns)).T
@@ -141,11 +194,19 @@ def _wide(table: Table, collector: Collector) -> None:
 
 def _long(table: Table, collector: Collector) -> None:
     keys, when = list(map(_key, table.header)), _time_columns(table, collector)
-    source, target = (next(k for k, key in enumerate(keys) if key in names) for names in (SOURCE, TARGET))
-    others = [k for k, title in enumerate(table.header) if title and k not in (source, target, *when)]
-    volumes = [k for k in others if keys[k] in _VOLUME] or [k for k in others if unit_in(table.header[k])[0]]
+    source, target = (
+        next(k for k, key in enumerate(keys) if key in names) for names in (SOURCE, TARGET)
+    )
+    others = [
+        k for k, title in enumerate(table.header) if title and k not in (source, target, *when)
+    ]
+    volumes = [k for k in others if keys[k] in _VOLUME] or [
+        k for k in others if unit_in(table.header[k])[0]
+    ]
     if len(volumes) != 1:
-        raise InputError(f"{table.place(table.header_line)}: needs exactly one column of volumes, such as 'value'")
+        raise InputError(
+            f"{table.place(table.header_line)}: needs exactly one column of volumes, such as 'value'"
+        )
     column, unit = volumes[0], next((k for k in others if keys[k] in ("unit", "units")), None)
     for k in set(others) - {column, unit}:
         collector.warn(f"column {table.header[k]!r} is ignored")
@@ -186,9 +247,14 @@ def _long(table: Table, collector: Collector) -> None:
 def _square(table: Table, collector: Collector) -> None:
     """Rows are sources and columns are targets."""
     find, header = collector.nodes.find, table.place(table.header_line)
-    columns = [k for k, title in enumerate(table.header) if k and _key(title) not in ("total", "sum")]
+    columns = [
+        k for k, title in enumerate(table.header) if k and _key(title) not in ("total", "sum")
+    ]
     targets = [find(table.header[k], header) for k in columns]
-    numbers, factor = Numbers(table, columns, collector.scenario.decimal), _factor(table, 0, collector)
+    numbers, factor = (
+        Numbers(table, columns, collector.scenario.decimal),
+        _factor(table, 0, collector),
+    )
     row, sources = collector.new_matrix(time_in_name(table.name), table.name), []
     for line, cells in table.rows():
         if bare(cells[0]) not in ("total", "sum"):

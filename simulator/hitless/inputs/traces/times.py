@@ -50,10 +50,16 @@ def in_utc(time: datetime, zone: ZoneInfo | None, again: bool = False) -> dateti
 
 def time_in_name(name: str) -> str | None:
     found = _IN_A_NAME.search(PurePath(name.rpartition(":")[2] or name).name)
-    return "".join(found.groups("00")) if found and 0 < int(found[2]) <= 12 and 0 < int(found[3]) <= 31 else None
+    return (
+        "".join(found.groups("00"))
+        if found and 0 < int(found[2]) <= 12 and 0 < int(found[3]) <= 31
+        else None
+    )
 
 
-def parse_times(places: Mapping[str, str], order: str | None, tick: float | None) -> dict[str, datetime]:
+def parse_times(
+    places: Mapping[str, str], order: str | None, tick: float | None
+) -> dict[str, datetime]:
     """Read the texts of one trace, each given with its place. Small numbers count `tick` seconds."""
     order = order or _date_order(places)
     times = {}
@@ -65,12 +71,16 @@ def parse_times(places: Mapping[str, str], order: str | None, tick: float | None
             raise InputError(f"{place}: {text[:40]!r} {cause}") from None
     aware = {time.tzinfo is not None: text for text, time in times.items()}
     if len(aware) > 1 and any(time.utcoffset() for time in times.values()):
-        raise InputError(f"{places[aware[False]]}: {aware[False]!r} has no UTC offset, but {aware[True]!r} has")
+        raise InputError(
+            f"{places[aware[False]]}: {aware[False]!r} has no UTC offset, but {aware[True]!r} has"
+        )
     return times
 
 
 def _date_order(places: Mapping[str, str]) -> str:
-    dates = [(found, place) for text, place in places.items() if (found := _SHORT_DATE.search(text))]
+    dates = [
+        (found, place) for text, place in places.items() if (found := _SHORT_DATE.search(text))
+    ]
     for found, _ in dates:
         if found[2] == "." or (int(found[1]) > 12 and (len(found[4]) == 4 or found[2] == "/")):
             return "dmy"
@@ -78,7 +88,9 @@ def _date_order(places: Mapping[str, str]) -> str:
             return "mdy"
     for found, place in dates:
         if int(found[1]) != int(found[3]) or (len(found[4]) == 2 and found[2] == "-"):
-            raise InputError(f"{place}: in {found[0]}, day and month are ambiguous; give --date-order dmy or mdy")
+            raise InputError(
+                f"{place}: in {found[0]}, day and month are ambiguous; give --date-order dmy or mdy"
+            )
     return "dmy"
 
 
@@ -90,10 +102,18 @@ def _parse(text: str, order: str, tick: float | None) -> datetime:
         return _from_number(float(text.replace(",", ".")), tick)
     if found := _SHORT_DATE.search(text):
         parts = dict(
-            zip(order if len(found[4]) == 2 else order.replace("ymd", "dmy"), found.group(1, 3, 4), strict=True)
+            zip(
+                order if len(found[4]) == 2 else order.replace("ymd", "dmy"),
+                found.group(1, 3, 4),
+                strict=True,
+            )
         )
-        year = int(parts["y"]) + (0 if len(parts["y"]) == 4 else 2000 if int(parts["y"]) < 70 else 1900)
-        text = text.replace(found[0], f"{datetime(year, int(parts['m']), int(parts['d'])):%Y-%m-%d}")
+        year = int(parts["y"]) + (
+            0 if len(parts["y"]) == 4 else 2000 if int(parts["y"]) < 70 else 1900
+        )
+        text = text.replace(
+            found[0], f"{datetime(year, int(parts['m']), int(parts['d'])):%Y-%m-%d}"
+        )
     if late := re.search(r"(?<![\d:])24:00(:00)?(?![\d:])", text):
         return _parse(text.replace(late[0], "00:00"), order, tick) + timedelta(days=1)
     try:
@@ -116,4 +136,6 @@ def _from_number(value: float, tick: float | None) -> datetime:
         return NO_DATE + timedelta(seconds=value * tick)
     if EXCEL_DAYS[0] < value < EXCEL_DAYS[1]:
         return EXCEL_EPOCH + timedelta(days=value)
-    raise InputError("counts in an unknown unit; call the column step, minutes or seconds, or give --period")
+    raise InputError(
+        "counts in an unknown unit; call the column step, minutes or seconds, or give --period"
+    )

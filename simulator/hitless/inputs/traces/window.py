@@ -71,7 +71,9 @@ def cut_window(trace: Trace, names: tuple[str, ...], scenario: Scenario) -> Wind
     warnings = trace.warnings + found.warnings(trace.origin)
     faulty = bool(found.gaps or len(found.empty) or len(found.absurd))
     if faulty and scenario.gaps == "error":
-        raise InputError(f"{found.warnings(trace.origin)[0]}; choose another --gaps policy or window")
+        raise InputError(
+            f"{found.warnings(trace.origin)[0]}; choose another --gaps policy or window"
+        )
     if faulty and scenario.gaps == "longest":
         clean = found.longest_clean
         span = Span(max(clean.start, span.start), min(clean.end, span.end)) if span else clean
@@ -79,21 +81,31 @@ def cut_window(trace: Trace, names: tuple[str, ...], scenario: Scenario) -> Wind
         warnings.append(f"{trace.origin}: the run takes only {span} (--gaps longest)")
 
     times, matrices = _maxima(trace, quality, interval, span)
-    if scenario.days and scenario.gaps != "longest" and (len(times) + 1) * interval <= scenario.days * 86400:
+    if (
+        scenario.days
+        and scenario.gaps != "longest"
+        and (len(times) + 1) * interval <= scenario.days * 86400
+    ):
         warnings.append(
             f"{trace.origin}: covers only {len(times) * interval / 86400:.3g} of the {scenario.days:g} days"
         )
     if quality.period > interval and not trace.synthetic:
-        warnings.append(f"{trace.origin}: each matrix lasts {quality.period / 60:g} minutes, so it fills several steps")
+        warnings.append(
+            f"{trace.origin}: each matrix lasts {quality.period / 60:g} minutes, so it fills several steps"
+        )
     missing = np.flatnonzero(~matrices.any(axis=(1, 2)))
     treatment = found.facts() | {"policy": scenario.gaps, "missing_intervals": len(missing)}
     if len(missing):
         times, matrices, done = _mend(times, matrices, missing, scenario.gaps)
-        warnings.append(f"{trace.origin}: {len(missing)} intervals have no data and {done} (--gaps {scenario.gaps})")
+        warnings.append(
+            f"{trace.origin}: {len(missing)} intervals have no data and {done} (--gaps {scenario.gaps})"
+        )
     return Window(times, matrices, interval, trace.synthetic, trace.unit_known, treatment, warnings)
 
 
-def _maxima(trace: Trace, quality: Quality, interval: int, span: Span | None) -> tuple[Times, Floats]:
+def _maxima(
+    trace: Trace, quality: Quality, interval: int, span: Span | None
+) -> tuple[Times, Floats]:
     """A matrix counts for each interval that it overlaps, and lasts until the next unless a gap follows."""
     begins = trace.times[quality.usable]
     lasts = np.append(np.diff(begins) // SECOND, quality.period)

@@ -29,7 +29,13 @@ def _claims(frame: pd.DataFrame) -> Iterator[Claim]:
             lambda v: v.min() > 0,
             "",
         ),
-        ("Effect of the sensitive share on it", "small", shares, lambda v: v.max() < 0.1, "under 10 points counts"),
+        (
+            "Effect of the sensitive share on it",
+            "small",
+            shares,
+            lambda v: v.max() < 0.1,
+            "under 10 points counts",
+        ),
         (
             "Blocking above load 0.4",
             "in all settings",
@@ -58,7 +64,13 @@ def _claims(frame: pd.DataFrame) -> Iterator[Claim]:
             lambda v: v.max() < 0.01,
             "under 1 % counts",
         ),
-        ("Extra cards, factor 2", "positive", geant.loc[factor == 2, "extra_cards"], lambda v: v.min() > 0, ""),
+        (
+            "Extra cards, factor 2",
+            "positive",
+            geant.loc[factor == 2, "extra_cards"],
+            lambda v: v.min() > 0,
+            "",
+        ),
         (
             "Abilene: slack reduction, factor 0.5",
             "not significant",
@@ -85,7 +97,9 @@ def parts(campaign: Campaign) -> Iterator[Part]:
             f"On {label(keys, values)} (synthetic traffic), slack falls by {range_of(rows['slack_reduction'])}, "
             f"for {range_of(rows['extra_cards'])} more cards."
         )
-    yield from claims_table(list(_claims(frame)), "On GEANT without New York, unless Abilene is named.")
+    yield from claims_table(
+        list(_claims(frame)), "On GEANT without New York, unless Abilene is named."
+    )
     ys = [
         Axis("slack_reduction", "Slack reduction (%)", True),
         Axis("blocking", "Blocked demands (%)", True),
@@ -93,5 +107,9 @@ def parts(campaign: Campaign) -> Iterator[Part]:
         Axis("extra_cards", "Extra cards (%)", True),
     ]
     yield from Chart(
-        "delay", "Delay-aware rerouting against the baseline", Axis("load", "Offered load"), ys, ["delay_factor"]
+        "delay",
+        "Delay-aware rerouting against the baseline",
+        Axis("load", "Offered load"),
+        ys,
+        ["delay_factor"],
     ).draw(campaign)

@@ -35,7 +35,13 @@ def _claims(frame: pd.DataFrame) -> Iterator[Claim]:
     if {"arc", "path", "arc-path"} <= set(shares):
         means = shares[["arc", "path", "arc-path"]].dropna().mean()
         measured = ", ".join(f"{name} {span(share, share)}" for name, share in means.items())
-        yield Claim("Arc GRASP is best at medium load", "yes", measured, verdict(means["arc"] >= means.max()), "")
+        yield Claim(
+            "Arc GRASP is best at medium load",
+            "yes",
+            measured,
+            verdict(means["arc"] >= means.max()),
+            "",
+        )
     if len(times := frame.loc[frame["method"] == "arc", "run_seconds"].dropna()):
         yield Claim(
             "Arc GRASP's time",
@@ -68,14 +74,27 @@ def parts(campaign: Campaign) -> Iterator[Part]:
         "On snapshots of a network that was never re-optimised. The exact model has a work limit, and starts "
         "from the method's result."
     )
-    yield from Chart("released", "Lightpaths released", _ERLANG, ys, ["method"], columns=["policy"], note=note).draw(
-        campaign
-    )
-    never = frame.assign(
-        method="no re-optimisation", blocking=frame["blocking_without"], port_power=frame["port_power_without"]
-    )
-    both = pd.concat([frame, never.drop_duplicates(list({*campaign.axes, "seed"} - {"method"}))], ignore_index=True)
-    ys = [Axis("port_power", "Port power (lit ports)"), Axis("blocking", "Blocked requests (%)", True)]
     yield from Chart(
-        "periodic", "With and without periodic re-optimisation", _ERLANG, ys, ["method"], columns=["policy"]
+        "released", "Lightpaths released", _ERLANG, ys, ["method"], columns=["policy"], note=note
+    ).draw(campaign)
+    never = frame.assign(
+        method="no re-optimisation",
+        blocking=frame["blocking_without"],
+        port_power=frame["port_power_without"],
+    )
+    both = pd.concat(
+        [frame, never.drop_duplicates(list({*campaign.axes, "seed"} - {"method"}))],
+        ignore_index=True,
+    )
+    ys = [
+        Axis("port_power", "Port power (lit ports)"),
+        Axis("blocking", "Blocked requests (%)", True),
+    ]
+    yield from Chart(
+        "periodic",
+        "With and without periodic re-optimisation",
+        _ERLANG,
+        ys,
+        ["method"],
+        columns=["policy"],
     ).draw(campaign, both)

@@ -9,7 +9,10 @@ from hitless.reporting.charts import Axis, Chart, Exhibit, Part, groups
 from hitless.reporting.verdicts import Claim, claims_table, span, verdict
 from hitless.results.campaign_folder import Campaign, with_intervals
 
-_CAPACITY, _AFFECTED = (Axis("capacity_gbps", "Added capacity (Gbit/s)"), Axis("affected_routes", "Affected routes"))
+_CAPACITY, _AFFECTED = (
+    Axis("capacity_gbps", "Added capacity (Gbit/s)"),
+    Axis("affected_routes", "Affected routes"),
+)
 _ORDERS = (
     ("surge", "capacity_gbps", ("er", "er-d", "by", "by-d", "spf")),
     ("surge", "capacity_gbps", ("by-notm", "by-d-notm", "spf-notm")),
@@ -25,15 +28,24 @@ _ORDERS = (
 
 def _means(rows: pd.DataFrame, column: str, schemes: tuple[str, ...]) -> "pd.Series[float] | None":
     """Over the instances that all these schemes have solved."""
-    table = rows.pivot_table(column, ["seed", "pairs", "growth"], "scheme").reindex(columns=list(schemes)).dropna()
+    table = (
+        rows.pivot_table(column, ["seed", "pairs", "growth"], "scheme")
+        .reindex(columns=list(schemes))
+        .dropna()
+    )
     return table.mean() if len(table) else None
 
 
-def _order(rows: pd.DataFrame, column: str, schemes: tuple[str, ...], where: str) -> Iterator[Claim]:
+def _order(
+    rows: pd.DataFrame, column: str, schemes: tuple[str, ...], where: str
+) -> Iterator[Claim]:
     if (means := _means(rows, column, schemes)) is not None:
         holds = all(a <= b * 1.02 for a, b in pairwise(means))
         unproved = (rows.loc[rows["scheme"].isin(schemes), "gap"] > 1e-4).mean()
-        measured, name = (", ".join(f"{value:.1f}" for value in means), column.removesuffix("_gbps").replace("_", " "))
+        measured, name = (
+            ", ".join(f"{value:.1f}" for value in means),
+            column.removesuffix("_gbps").replace("_", " "),
+        )
         why = (
             f"{span(unproved, unproved)} of the solves stopped at the work limit"
             if unproved
@@ -61,9 +73,13 @@ def _claims(frame: pd.DataFrame, steps: pd.DataFrame) -> Iterator[Claim]:
         if network.startswith(("ring", "grid")):
             yield from _order(rows, "capacity_gbps", ("by-d-notm", "spf"), f"surge on {network}")
         for scheme, share in (
-            (("spf", 0.25), ("by", 0.30), ("by-d", 0.29), ("by-notm", 0.10)) if network == "grid-4x4" else ()
+            (("spf", 0.25), ("by", 0.30), ("by-d", 0.29), ("by-notm", 0.10))
+            if network == "grid-4x4"
+            else ()
         ):
-            totals = rows.loc[rows["scheme"] == scheme, ["boosts", "new_links", "long_circuits"]].sum()
+            totals = rows.loc[
+                rows["scheme"] == scheme, ["boosts", "new_links", "long_circuits"]
+            ].sum()
             if totals["boosts"] + totals["new_links"]:
                 ours = totals["long_circuits"] / (totals["boosts"] + totals["new_links"])
                 yield Claim(
@@ -73,8 +89,14 @@ def _claims(frame: pd.DataFrame, steps: pd.DataFrame) -> Iterator[Claim]:
                     verdict(abs(ours - share) <= 0.1),
                     "within 10 points counts",
                 )
-    for (network, scheme), rows in groups(frame[frame["experiment"] == "surge"], ["network", "scheme"]):
-        both = rows.pivot_table("capacity_gbps", ["seed", "pairs"], "max_circuits").reindex(columns=[1, 4]).dropna()
+    for (network, scheme), rows in groups(
+        frame[frame["experiment"] == "surge"], ["network", "scheme"]
+    ):
+        both = (
+            rows.pivot_table("capacity_gbps", ["seed", "pairs"], "max_circuits")
+            .reindex(columns=[1, 4])
+            .dropna()
+        )
         if len(both):
             saved, published = (
                 (both[1] - both[4]).mean(),
@@ -90,11 +112,27 @@ def _claims(frame: pd.DataFrame, steps: pd.DataFrame) -> Iterator[Claim]:
             )
     ebbing = steps[steps["experiment"] == "release"]
     if len(ebbing):
-        by_step = ebbing.groupby(["network", "scheme", "step"])[["capacity_gbps", "configurations"]].mean()
+        by_step = ebbing.groupby(["network", "scheme", "step"])[
+            ["capacity_gbps", "configurations"]
+        ].mean()
         rises = int((by_step["capacity_gbps"].groupby(level=[0, 1]).diff() > 1e-9).sum())
-        yield Claim("Capacity never rises as the surge ebbs", "never", f"{rises} rises", verdict(not rises), "")
-        most = by_step.loc[by_step.index.get_level_values("scheme").str.startswith("by"), "configurations"].max()
-        yield Claim("Configurations a step, bypass schemes", "below 10", f"at most {most:.1f}", verdict(most < 10), "")
+        yield Claim(
+            "Capacity never rises as the surge ebbs",
+            "never",
+            f"{rises} rises",
+            verdict(not rises),
+            "",
+        )
+        most = by_step.loc[
+            by_step.index.get_level_values("scheme").str.startswith("by"), "configurations"
+        ].max()
+        yield Claim(
+            "Configurations a step, bypass schemes",
+            "below 10",
+            f"at most {most:.1f}",
+            verdict(most < 10),
+            "",
+        )
 
 
 def parts(campaign: Campaign) -> Iterator[Part]:
@@ -121,9 +159,9 @@ def parts(campaign: Campaign) -> Iterator[Part]:
         rows = rows[rows["experiment"] == experiment]
         swept = rows.groupby("network")[x.column].transform("nunique") > 1
         if swept.any():
-            yield from Chart(experiment, f"Routing schemes: {experiment}", x, [_CAPACITY, second], ["scheme"]).draw(
-                campaign, rows[swept]
-            )
+            yield from Chart(
+                experiment, f"Routing schemes: {experiment}", x, [_CAPACITY, second], ["scheme"]
+            ).draw(campaign, rows[swept])
         if not swept.all():
             ys = [_CAPACITY, second, Axis("gap", "Open gap (%)", True)]
             yield from Chart(

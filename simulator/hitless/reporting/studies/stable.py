@@ -18,14 +18,22 @@ _CHANGES = {
     "geant": (1836.08, 3098.38, 4185.71),
 }
 """Table 1, at loads 1, 5 and 10."""
-_GAPS = {0.1: (0.1714, 0.2308), 0.5: (0.1714, 0.2308), 1: (0.0464, 0.0538), 5: (0.0069, 0.0283), 10: (0.005, 0.0138)}
+_GAPS = {
+    0.1: (0.1714, 0.2308),
+    0.5: (0.1714, 0.2308),
+    1: (0.0464, 0.0538),
+    5: (0.0069, 0.0283),
+    10: (0.005, 0.0138),
+}
 """Table 2. The paper calls its lowest load both 0.1 and 0.5."""
 
 
 def _claims(rows: pd.DataFrame) -> Iterator[Claim]:
     rows = rows[~rows["hitless"]]
     means = (
-        rows.groupby(["network", "exact", "load", "epoch_hours"])[["fr_saving", "dsra_gap", "fr_changes", "open_gap"]]
+        rows.groupby(["network", "exact", "load", "epoch_hours"])[
+            ["fr_saving", "dsra_gap", "fr_changes", "open_gap"]
+        ]
         .mean()
         .astype(float)
         .reset_index()
@@ -47,7 +55,10 @@ def _claims(rows: pd.DataFrame) -> Iterator[Claim]:
                 why,
             )
     for network, most in (("abilene", 0.13), ("geant", 0.14)):
-        part = means[(means["network"] == network) & (network in set(rows.loc[~rows["synthetic"], "network"]))]
+        part = means[
+            (means["network"] == network)
+            & (network in set(rows.loc[~rows["synthetic"], "network"]))
+        ]
         if len(part):
             top = part["fr_saving"].max()
             why = "our FR heuristic stands in for GARF, on other weeks"
@@ -71,7 +82,12 @@ def _claims(rows: pd.DataFrame) -> Iterator[Claim]:
                 why,
             )
     for network, published in _CHANGES.items():
-        ours = means[means["network"] == network].groupby("load")["fr_changes"].mean().reindex([1, 5, 10])
+        ours = (
+            means[means["network"] == network]
+            .groupby("load")["fr_changes"]
+            .mean()
+            .reindex([1, 5, 10])
+        )
         if ours.notna().all():
             texts = (" / ".join(f"{value:.0f}" for value in values) for values in (published, ours))
             holds = (ours / published).between(1 / 3, 3).all()
@@ -95,7 +111,9 @@ def _claims(rows: pd.DataFrame) -> Iterator[Claim]:
 def parts(campaign: Campaign) -> Iterator[Part]:
     rows = campaign.steps
     exact = rows["network"].isna()
-    rows = rows.assign(exact=exact, network=rows["network"].where(~exact, rows["size"].map("{:.0f} nodes".format)))
+    rows = rows.assign(
+        exact=exact, network=rows["network"].where(~exact, rows["size"].map("{:.0f} nodes".format))
+    )
     for (network, hitless), part in groups(rows, ["network", "hitless"]):
         yield (
             f"On {short_name(network)}{', hitless' * hitless}{source_of(part)}, full reconfiguration spares "
@@ -112,5 +130,9 @@ def parts(campaign: Campaign) -> Iterator[Part]:
         (~exact, "heuristic", "Stable routing, heuristics"),
     ):
         if chosen.any():
-            note = "FR is full reconfiguration, which may change routes and lightpaths in every slot."
-            yield from Chart(name, title, _LOAD, ys, ["epoch_hours"], note=note).draw(campaign, rows[chosen])
+            note = (
+                "FR is full reconfiguration, which may change routes and lightpaths in every slot."
+            )
+            yield from Chart(name, title, _LOAD, ys, ["epoch_hours"], note=note).draw(
+                campaign, rows[chosen]
+            )

@@ -46,11 +46,19 @@ class Controller:
 
         # Where each demand fills a circuit, the fibres see only its path, so one cutting stands for all.
         whole = all(demand.rate == 1 for demand in (*demands, *old))
-        stage = _Stage(self, {demand: options(demand, 1 if whole else None) for demand in demands}, old)
+        stage = _Stage(
+            self, {demand: options(demand, 1 if whole else None) for demand in demands}, old
+        )
         staying = {demand: old[demand] for demand in demands if demand in old}
         first, proved = stage.solve(staying)
-        settled = {} if self.move_for_cards else {d: [option] for d, option in first.items() if old.get(d) == option}
-        stage = _Stage(self, {demand: settled.get(demand) or options(demand, None) for demand in demands}, old)
+        settled = (
+            {}
+            if self.move_for_cards
+            else {d: [option] for d, option in first.items() if old.get(d) == option}
+        )
+        stage = _Stage(
+            self, {demand: settled.get(demand) or options(demand, None) for demand in demands}, old
+        )
         stage.minimise_cards(self.objective(demands, first))
         second, also_proved = stage.solve(first)
         best = min(second, first, key=lambda found: self.cards(found, old))
@@ -65,13 +73,17 @@ class Controller:
         slack = sum(self.slack(*entry) for entry in routing.items()) / max(
             1, sum(d.limit_ms is not None for d in demands)
         )
-        blocking = _BLOCK * (len(demands) - len(routing)) + _HOT * hot / len(self.routes.network.links)
+        blocking = _BLOCK * (len(demands) - len(routing)) + _HOT * hot / len(
+            self.routes.network.links
+        )
         return blocking + _SLACK * self.use_slack * slack + _CARD * cards
 
     def cards(self, routing: Routing, old: Routing) -> int:
         moved = {demand: option for demand, option in routing.items() if old.get(demand) != option}
         facing: Counter[Hop] = Counter()
-        for path, count in (_circuits(old, moved) if self.strict_ports else _circuits(routing)).items():
+        for path, count in (
+            _circuits(old, moved) if self.strict_ports else _circuits(routing)
+        ).items():
             facing[path[0], path[-1]] += count
         ports: Counter[int] = Counter()
         for v, u in {*facing, *(pair[::-1] for pair in facing)}:
@@ -92,16 +104,29 @@ def _circuits(*routings: Routing) -> dict[Route, int]:
 
 
 class _Stage:
-    def __init__(self, controller: Controller, options: Mapping[Demand, list[Option]], old: Routing) -> None:
+    def __init__(
+        self, controller: Controller, options: Mapping[Demand, list[Option]], old: Routing
+    ) -> None:
         self.controller, self.program = controller, Program()
-        program, fibres = self.program, {hop: k for k, hop in enumerate(controller.routes.network.km)}
+        program, fibres = (
+            self.program,
+            {hop: k for k, hop in enumerate(controller.routes.network.km)},
+        )
         self.choices = [(demand, option) for demand, found in options.items() for option in found]
-        self.moves = np.array([old.get(demand) != option for demand, option in self.choices], dtype=bool)
-        weight = _SLACK * controller.use_slack / max(1, sum(demand.limit_ms is not None for demand in options))
+        self.moves = np.array(
+            [old.get(demand) != option for demand, option in self.choices], dtype=bool
+        )
+        weight = (
+            _SLACK
+            * controller.use_slack
+            / max(1, sum(demand.limit_ms is not None for demand in options))
+        )
         costs = [weight and weight * controller.slack(*choice) for choice in self.choices]
         self.use = program.variables(len(costs), upper=1, cost=costs, integer=True)
         # A running demand is never dropped: that would free nothing before the next step.
-        blocked = program.variables(len(options), upper=[d not in old for d in options], cost=_BLOCK, integer=True)
+        blocked = program.variables(
+            len(options), upper=[d not in old for d in options], cost=_BLOCK, integer=True
+        )
         rows = program.rows(len(options), lower=1, upper=1)
         program.add(rows, blocked)
         program.add(np.repeat(rows, [len(found) for found in options.values()]), self.use)
@@ -110,18 +135,25 @@ class _Stage:
         program.cost[self.use] += _STAY * self.moves * (not controller.move_for_cards)
 
         old_load = _loads(old)
-        self.paths = list(dict.fromkeys([*old_load, *(path for _, option in self.choices for path in option)]))
+        self.paths = list(
+            dict.fromkeys([*old_load, *(path for _, option in self.choices for path in option)])
+        )
         index = {path: k for k, path in enumerate(self.paths)}
-        choice, path = _pairs([(k, index[path]) for k, (_, option) in enumerate(self.choices) for path in option])
+        choice, path = _pairs(
+            [(k, index[path]) for k, (_, option) in enumerate(self.choices) for path in option]
+        )
         rate = np.array([demand.rate for demand, _ in self.choices])[choice]
         whole = all(demand.rate == 1 for demand in (*options, *old))
         self.circuits, self.transition = program.variables(
             (2, len(index)), upper=controller.wavelengths, integer=not whole
         )
         before = np.array([old_load.get(path, 0.0) for path in self.paths])
-        crossing, fibre = _pairs([(k, fibres[hop]) for path, k in index.items() for hop in pairwise(path)])
+        crossing, fibre = _pairs(
+            [(k, fibres[hop]) for path, k in index.items() for hop in pairwise(path)]
+        )
         calm = program.at_most(
-            math.floor(controller.high_util * controller.wavelengths), (hot, -controller.wavelengths)
+            math.floor(controller.high_util * controller.wavelengths),
+            (hot, -controller.wavelengths),
         )
         for counts, limit, weights, on_fibres in (
             (self.circuits, 0 * before, rate, calm),
@@ -140,11 +172,19 @@ class _Stage:
 
     def minimise_cards(self, reached: float) -> None:
         """Hold the other terms at what the first stage reached."""
-        program, controller, size = self.program, self.controller, self.controller.routes.network.size
+        program, controller, size = (
+            self.program,
+            self.controller,
+            self.controller.routes.network.size,
+        )
         blocking = self.costs == _BLOCK
         blocked, rest = divmod(reached + 1e-6, _BLOCK)
         program.add(program.rows(1, upper=blocked), np.flatnonzero(blocking))
-        program.add(program.rows(1, upper=1e3 * rest), np.flatnonzero(~blocking), 1e3 * self.costs[~blocking])
+        program.add(
+            program.rows(1, upper=1e3 * rest),
+            np.flatnonzero(~blocking),
+            1e3 * self.costs[~blocking],
+        )
         program.cost[:] = 0
         upper = np.triu(np.ones((size, size)), 1)
         ports = program.variables((size, size), upper=np.where(upper, np.inf, 0), integer=True)
@@ -159,8 +199,12 @@ class _Stage:
         outcome = mathopt.solve(self.program, "highs", self.controller.effort)
         if outcome.values is None:
             return fallback, False
-        proved = outcome.bound is not None and self.program.cost @ outcome.values - outcome.bound < 1e-6
-        return dict(self.choices[k] for k in np.flatnonzero(outcome.values[self.use] > 0.5)), bool(proved)
+        proved = (
+            outcome.bound is not None and self.program.cost @ outcome.values - outcome.bound < 1e-6
+        )
+        return dict(self.choices[k] for k in np.flatnonzero(outcome.values[self.use] > 0.5)), bool(
+            proved
+        )
 
 
 def _pairs(entries: list[tuple[int, int]]) -> np.ndarray:

@@ -36,8 +36,12 @@ class Routes:
         if pair not in self._paths:
             graph: nx.DiGraph[int] = nx.DiGraph()
             graph.add_weighted_edges_from(self.network.links)
-            self._paths[pair] = list(map(tuple, islice(nx.shortest_simple_paths(graph, *pair, "weight"), 10)))
-        return [path for path in self._paths[pair] if limit_ms is None or self.delay(path) <= limit_ms]
+            self._paths[pair] = list(
+                map(tuple, islice(nx.shortest_simple_paths(graph, *pair, "weight"), 10))
+            )
+        return [
+            path for path in self._paths[pair] if limit_ms is None or self.delay(path) <= limit_ms
+        ]
 
     def delay(self, *paths: Route) -> float:
         return self.ms_per_km * sum(map(self.network.length, paths))
@@ -54,7 +58,11 @@ class Routes:
         for end in range(2, len(path) + 1):
             if end > 2 and self.network.length(path[:end]) > self.reach_km:
                 return
-            yield from (((path[:end], *rest) for rest in self._cut(path[end - 1 :])) if end < len(path) else [(path,)])
+            yield from (
+                ((path[:end], *rest) for rest in self._cut(path[end - 1 :]))
+                if end < len(path)
+                else [(path,)]
+            )
 
     @property
     def pairs(self) -> list[Hop]:

@@ -47,18 +47,24 @@ class Options(Settings):
 def load(options: Options) -> Network:
     network = load_network(options.network)
     if network.size > 30:
-        raise InputError(f"network: {options.network} has over 30 nodes, too many to list all cuttings of its paths")
+        raise InputError(
+            f"network: {options.network} has over 30 nodes, too many to list all cuttings of its paths"
+        )
     return network
 
 
-def _traffic(options: Options, routes: Routes, rng: np.random.Generator) -> tuple[float, Callable[[int], Demand]]:
+def _traffic(
+    options: Options, routes: Routes, rng: np.random.Generator
+) -> tuple[float, Callable[[int], Demand]]:
     """The arrivals an interval that give the load (11), and how to draw a demand."""
     limit, share = options.delay_factor * routes.mean_delay, options.sensitive_share
     pairs = routes.pairs
     eligible = [pair for pair in pairs if routes.paths(pair, limit)]
     if not eligible:
         raise InputError(f"delay_factor: no pair of nodes keeps {limit:.3g} ms")
-    hops = [np.mean([len(routes.paths(pair)[0]) - 1 for pair in some]) for some in (eligible, pairs)]
+    hops = [
+        np.mean([len(routes.paths(pair)[0]) - 1 for pair in some]) for some in (eligible, pairs)
+    ]
     offered = options.load * len(routes.network.links) * options.wavelengths
 
     def draw(number: int) -> Demand:
@@ -75,13 +81,21 @@ def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
         np.random.default_rng(options.seed),
         simpy.Environment(),
     )
-    chosen = options.model_dump(include={"wavelengths", "ports_per_card", "strict_ports", "move_for_cards"})
+    chosen = options.model_dump(
+        include={"wavelengths", "ports_per_card", "strict_ports", "move_for_cards"}
+    )
     aware = Controller(
-        routes, effort=Effort(options.time_limit, None if options.time_limit else options.search_nodes), **chosen
+        routes,
+        effort=Effort(options.time_limit, None if options.time_limit else options.search_nodes),
+        **chosen,
     )
     controllers = {"": aware, "baseline_": replace(aware, use_slack=False)}
     check = partial(
-        check_migration, network, wavelengths=options.wavelengths, reach_km=options.reach_km, ms_per_km=MS_PER_KM
+        check_migration,
+        network,
+        wavelengths=options.wavelengths,
+        reach_km=options.reach_km,
+        ms_per_km=MS_PER_KM,
     )
     rate, draw = _traffic(options, routes, rng)
     demands: list[Demand] = []
@@ -100,7 +114,9 @@ def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
             row: Row = {"step": step, "warmup": step < options.warmup, "demands": len(demands)}
             for prefix, controller in controllers.items():
                 old, began = routings[prefix], time.perf_counter()
-                routings[prefix], proved = controller.decide(demands, old) if demands else ({}, True)
+                routings[prefix], proved = (
+                    controller.decide(demands, old) if demands else ({}, True)
+                )
                 new, seconds = routings[prefix], time.perf_counter() - began
                 check(demands, old, new)
                 slacks = [controller.slack(*entry) for entry in new.items() if entry[0].limit_ms]
@@ -108,7 +124,11 @@ def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
                     "slack": float(np.mean(slacks)) if slacks else None,
                     "blocking": 1 - len(new) / len(demands) if demands else 0.0,
                 }
-                figures |= {"cards": controller.cards(new, old), "stages_optimal": proved, "solve_seconds": seconds}
+                figures |= {
+                    "cards": controller.cards(new, old),
+                    "stages_optimal": proved,
+                    "solve_seconds": seconds,
+                }
                 row |= {prefix + name: value for name, value in figures.items()}
             rows.append(row)
             demands[:] = [demand for demand in demands if demand not in ended]
@@ -120,7 +140,9 @@ def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
     kept["extra_cards"] = kept["cards"] / kept["baseline_cards"] - 1
     means = kept.mean()
     means["slack_reduction"] = 1 - means["slack"] / means["baseline_slack"]
-    figures = pd.concat([means, kept[["slack", "blocking", "extra_cards"]].std().add_suffix("_std")])
+    figures = pd.concat(
+        [means, kept[["slack", "blocking", "extra_cards"]].std().add_suffix("_std")]
+    )
     return {str(name): value if np.isfinite(value) else None for name, value in figures.items()} | {
         "synthetic": True
     }, rows

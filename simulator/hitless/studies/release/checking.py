@@ -7,9 +7,13 @@ from hitless.studies.checking import require
 from hitless.studies.release.snapshot import Chain, Release, Snapshot
 
 
-def check_migration(snapshot: Snapshot, release: Release, moves: Sequence[tuple[int, Chain]]) -> None:
+def check_migration(
+    snapshot: Snapshot, release: Release, moves: Sequence[tuple[int, Chain]]
+) -> None:
     arcs, flows = snapshot.arcs, snapshot.flows
-    channels = [(frozenset(hop), arc.wavelength) for arc in arcs.values() for hop in pairwise(arc.nodes)]
+    channels = [
+        (frozenset(hop), arc.wavelength) for arc in arcs.values() for hop in pairwise(arc.nodes)
+    ]
     require(len(set(channels)) == len(channels), "two lightpaths share a wavelength on a fibre")
     require(set(release.routes) == set(flows), "a flow is lost")
     for number, flow in flows.items():
@@ -21,7 +25,10 @@ def check_migration(snapshot: Snapshot, release: Release, moves: Sequence[tuple[
 
     routes = {number: flow.route for number, flow in flows.items()}
     for number, route in moves:
-        require(route == release.routes[number] and set(route) <= set(arcs), f"flow {number} takes an unplanned route")
+        require(
+            route == release.routes[number] and set(route) <= set(arcs),
+            f"flow {number} takes an unplanned route",
+        )
         node = flows[number].source
         for arc in route:
             ends = arcs[arc].nodes[0], arcs[arc].nodes[-1]

@@ -8,7 +8,12 @@ from hitless.studies.release.snapshot import Release, Snapshot
 
 
 def exact(
-    snapshot: Snapshot, effort: Effort, start: Release | None = None, *, any_order: bool = False, goals: int = 3
+    snapshot: Snapshot,
+    effort: Effort,
+    start: Release | None = None,
+    *,
+    any_order: bool = False,
+    goals: int = 3,
 ) -> tuple[Release, int]:
     """The result, and the most arcs that these routes could release.
 
@@ -20,10 +25,16 @@ def exact(
         (number, route)
         for number, flow in flows.items()
         for route in dict.fromkeys(
-            [flow.route, start.routes[number], *snapshot.shortest(flow, dict.fromkeys(column, snapshot.capacity))]
+            [
+                flow.route,
+                start.routes[number],
+                *snapshot.shortest(flow, dict.fromkeys(column, snapshot.capacity)),
+            ]
         )
     ]
-    keep, use = (program.variables(count, upper=1, integer=True) for count in (len(column), len(choices)))
+    keep, use = (
+        program.variables(count, upper=1, integer=True) for count in (len(column), len(choices))
+    )
     rows = dict(zip(flows, program.rows(len(flows), lower=1, upper=1), strict=True))
     loads, placed = (
         program.at_most(0, (keep, -snapshot.capacity)),
@@ -38,10 +49,16 @@ def exact(
             program.add(program.at_most(len(arcs) - 1, (variable[None], -1)), keep[arcs])
             program.row_upper[placed[arcs]] -= flow.bandwidth
         else:
-            program.add(placed[[column[arc] for arc in route if arc not in flow.route]], variable, flow.bandwidth)
+            program.add(
+                placed[[column[arc] for arc in route if arc not in flow.route]],
+                variable,
+                flow.bandwidth,
+            )
 
     values = np.array(
-        [arc not in start.arcs for arc in column] + [start.routes[n] == route for n, route in choices], dtype=float
+        [arc not in start.arcs for arc in column]
+        + [start.routes[n] == route for n, route in choices],
+        dtype=float,
     )
     objectives = (
         (keep, [1] * len(keep)),

@@ -13,7 +13,11 @@ VARIANTS = {"greedy": (0.0, 0.0), "arc": (0.3, 0.0), "path": (0.0, 0.3), "arc-pa
 
 
 def grasp(
-    snapshot: Snapshot, variant: str, rng: np.random.Generator, patience: int = 20, time_limit: float | None = None
+    snapshot: Snapshot,
+    variant: str,
+    rng: np.random.Generator,
+    patience: int = 20,
+    time_limit: float | None = None,
 ) -> Release:
     """The first round is greedy. It stops after `patience` rounds without a better result."""
     deadline, alphas = Deadline(time_limit), VARIANTS[variant]
@@ -28,7 +32,9 @@ def grasp(
             while state.swap(deadline):
                 pass
         found = state.result()
-        best, idle = (found, 0) if snapshot.cost(found) < snapshot.cost(best) else (best, max(idle + 1, 0))
+        best, idle = (
+            (found, 0) if snapshot.cost(found) < snapshot.cost(best) else (best, max(idle + 1, 0))
+        )
     return best
 
 
@@ -44,7 +50,9 @@ class _State:
             self._book(number, flow.route)
 
     def result(self) -> Release:
-        return Release(frozenset(arc for arc, users in self.users.items() if not users), dict(self.routes))
+        return Release(
+            frozenset(arc for arc, users in self.users.items() if not users), dict(self.routes)
+        )
 
     def _book(self, number: int, route: Chain) -> None:
         bandwidth, before = self.flows[number].bandwidth, self.routes[number]
@@ -74,7 +82,9 @@ class _State:
 
     def _evacuate(self, arc: int, alpha: float) -> bool:
         """Move the flows off an arc that already counts as released, the largest first."""
-        for number in sorted(self.users[arc], key=lambda number: (-self.flows[number].bandwidth, number)):
+        for number in sorted(
+            self.users[arc], key=lambda number: (-self.flows[number].bandwidth, number)
+        ):
             flow = self.flows[number]
             self._book(number, ())
             routes = self.snapshot.shortest(flow, self.room, 10 if alpha else 1)
@@ -109,12 +119,17 @@ class _State:
             for back in sorted(self.released):
                 home = [number for number in homing[back] if kept not in flows[number].route]
                 # Try only what could be as short as now, even with room everywhere.
-                least: float = sum(snapshot.length(flows[number].route) - lengths[number] for number in home)
+                least: float = sum(
+                    snapshot.length(flows[number].route) - lengths[number] for number in home
+                )
                 (u, *_, v), hops = snapshot.arcs[back].nodes, snapshot.hops[back]
                 for number in self.users[kept].difference(home):
                     near, far = apart[flows[number].source], apart[flows[number].target]
                     least += (
-                        min(near[flows[number].target], hops + min(near[u] + far[v], near[v] + far[u]))
+                        min(
+                            near[flows[number].target],
+                            hops + min(near[u] + far[v], near[v] + far[u]),
+                        )
                         - lengths[number]
                     )
                 if least <= 0 and self._try_swap(kept, back, home):
@@ -125,7 +140,9 @@ class _State:
         hops = np.full((self.snapshot.size,) * 2, np.inf)
         for number, (nodes, _) in self.snapshot.arcs.items():
             if number != hidden and number not in self.released:
-                hops[nodes[0], nodes[-1]] = hops[nodes[-1], nodes[0]] = min(hops[nodes[0], nodes[-1]], len(nodes) - 1)
+                hops[nodes[0], nodes[-1]] = hops[nodes[-1], nodes[0]] = min(
+                    hops[nodes[0], nodes[-1]], len(nodes) - 1
+                )
         distances: list[list[float]] = shortest_distances(hops).tolist()
         return distances
 
@@ -136,9 +153,17 @@ class _State:
             self._book(number, self.flows[number].route)
         fits = all(self.room[arc] >= 0 for number in home for arc in self.routes[number])
         if fits and self._evacuate(kept, 0):
-            moves = [(self.flows[n].bandwidth, old, self.routes[n]) for n, old in dict(self.journal[::-1]).items()]
-            longer = sum(self.snapshot.length(new) - self.snapshot.length(old) for _, old, new in moves)
-            if (longer, sum(bandwidth * (len(new) - len(old)) for bandwidth, old, new in moves)) < (0, 0):
+            moves = [
+                (self.flows[n].bandwidth, old, self.routes[n])
+                for n, old in dict(self.journal[::-1]).items()
+            ]
+            longer = sum(
+                self.snapshot.length(new) - self.snapshot.length(old) for _, old, new in moves
+            )
+            if (longer, sum(bandwidth * (len(new) - len(old)) for bandwidth, old, new in moves)) < (
+                0,
+                0,
+            ):
                 return True
         self._undo()
         self._toggle(kept, back)

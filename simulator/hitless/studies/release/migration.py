@@ -10,11 +10,17 @@ def migration(snapshot: Snapshot, release: Release) -> list[tuple[int, Chain]]:
     flows, loads, moves = snapshot.flows, Counter[int](), []
     for flow in flows.values():
         loads.update(dict.fromkeys(flow.route, flow.bandwidth))
-    pending = {n: route for n, route in release.routes.items() if n in flows and route != flows[n].route}
+    pending = {
+        n: route for n, route in release.routes.items() if n in flows and route != flows[n].route
+    }
 
     def fits(number: int) -> bool:
         flow = flows[number]
-        return all(loads[arc] + flow.bandwidth <= snapshot.capacity for arc in pending[number] if arc not in flow.route)
+        return all(
+            loads[arc] + flow.bandwidth <= snapshot.capacity
+            for arc in pending[number]
+            if arc not in flow.route
+        )
 
     while (number := next(filter(fits, pending), None)) is not None:
         moves.append((number, pending.pop(number)))

@@ -15,7 +15,9 @@ _Leg = int | tuple[int, int]
 
 
 class LiveNetwork:
-    def __init__(self, network: Network, wavelengths: int, capacity: int, direct_first: bool) -> None:
+    def __init__(
+        self, network: Network, wavelengths: int, capacity: int, direct_first: bool
+    ) -> None:
         self.size, self.capacity, self.direct_first = network.size, capacity, direct_first
         self.all_free = (1 << wavelengths) - 1
         self.free: list[dict[int, int]] = [{} for _ in network.names]
@@ -32,14 +34,18 @@ class LiveNetwork:
         return Snapshot(self.size, self.capacity, dict(self.arcs), dict(self.flows))
 
     def connect(self, number: int, source: int, target: int, bandwidth: int) -> bool:
-        legs = (self._direct(source, target, bandwidth) if self.direct_first else None) or self._cheapest(
-            source, target, bandwidth
-        )
+        legs = (
+            self._direct(source, target, bandwidth) if self.direct_first else None
+        ) or self._cheapest(source, target, bandwidth)
         route = [leg if isinstance(leg, int) else self._set_up(*leg) for leg in legs]
-        if not route or None in route:  # Two new lightpaths may have wanted the same last wavelength.
+        if (
+            not route or None in route
+        ):  # Two new lightpaths may have wanted the same last wavelength.
             self._add_load(tuple(arc for arc in route if arc is not None), 0)
             return False
-        self.flows[number] = Flow(source, target, bandwidth, tuple(arc for arc in route if arc is not None))
+        self.flows[number] = Flow(
+            source, target, bandwidth, tuple(arc for arc in route if arc is not None)
+        )
         self._add_load(self.flows[number].route, bandwidth)
         return True
 
@@ -61,7 +67,11 @@ class LiveNetwork:
             if not self._load[number]:
                 arc = self.arcs.pop(number)
                 self._flip(arc)
-                del (self._load[number], self._far_end[arc.nodes[0]][number], self._far_end[arc.nodes[-1]][number])
+                del (
+                    self._load[number],
+                    self._far_end[arc.nodes[0]][number],
+                    self._far_end[arc.nodes[-1]][number],
+                )
 
     def _flip(self, arc: Arc) -> None:
         for a, b in pairwise(arc.nodes):
@@ -88,7 +98,9 @@ class LiveNetwork:
             return None
         wave, nodes = layers[hops][target] & -layers[hops][target], [target]
         for layer in layers[hops - 1 :: -1]:
-            nodes.append(next(v for v, free in self.free[nodes[-1]].items() if free & layer.get(v, 0) & wave))
+            nodes.append(
+                next(v for v, free in self.free[nodes[-1]].items() if free & layer.get(v, 0) & wave)
+            )
         number, arc = next(self._numbers), Arc(tuple(nodes[::-1]), wave.bit_length() - 1)
         self._flip(arc)
         self.arcs[number], self._load[number] = arc, 0
@@ -96,7 +108,11 @@ class LiveNetwork:
         return number
 
     def _roomy(self, node: int, bandwidth: int) -> list[tuple[int, int]]:
-        return [(arc, far) for arc, far in self._far_end[node].items() if self._load[arc] + bandwidth <= self.capacity]
+        return [
+            (arc, far)
+            for arc, far in self._far_end[node].items()
+            if self._load[arc] + bandwidth <= self.capacity
+        ]
 
     def _direct(self, source: int, target: int, bandwidth: int) -> list[_Leg] | None:
         if arcs := [arc for arc, far in self._roomy(source, bandwidth) if far == target]:
@@ -116,7 +132,9 @@ class LiveNetwork:
                 (self.arcs[arc].hops, far, arc) for arc, far in self._roomy(node, bandwidth)
             ]
             ways += [
-                (hops * _TIE + _NEW, far, (node, far)) for hops, layer in enumerate(self._reach(node)) for far in layer
+                (hops * _TIE + _NEW, far, (node, far))
+                for hops, layer in enumerate(self._reach(node))
+                for far in layer
             ]
             for price, far, leg in ways:
                 if cost + price < best.get(far, float("inf")):

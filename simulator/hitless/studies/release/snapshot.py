@@ -68,10 +68,18 @@ class Snapshot:
     def cost(self, release: Release) -> tuple[int, int, int]:
         """In strict order: ports, route length, and less spare bandwidth."""
         kept = len(self.arcs) - len(release.arcs)
-        booked = sum(self.flows[number].bandwidth * len(route) for number, route in release.routes.items())
-        return 2 * kept, sum(map(self.length, release.routes.values())), booked - kept * self.capacity
+        booked = sum(
+            self.flows[number].bandwidth * len(route) for number, route in release.routes.items()
+        )
+        return (
+            2 * kept,
+            sum(map(self.length, release.routes.values())),
+            booked - kept * self.capacity,
+        )
 
-    def _distances(self, source: int, room: Mapping[int, int], need: int, target: int = -1) -> list[tuple[int, Chain]]:
+    def _distances(
+        self, source: int, room: Mapping[int, int], need: int, target: int = -1
+    ) -> list[tuple[int, Chain]]:
         """The length and the arcs of the shortest route to each node, or as far as `target`."""
         best: list[tuple[int, Chain]] = [(_FAR, ())] * self.size
         best[source], queue, leaving = (0, ()), [(0, source)], self.leaving
@@ -93,7 +101,9 @@ class Snapshot:
             return [route] if route else []
         rest, routes = self._distances(flow.target, room, flow.bandwidth), list[Chain]()
         queue: list[tuple[int, int, Chain, int, int]] = [(0, 0, (), flow.source, 1 << flow.source)]
-        for _ in range(2000 if rest[flow.source][1] else 0):  # Few routes may hide among many dead ends.
+        for _ in range(
+            2000 if rest[flow.source][1] else 0
+        ):  # Few routes may hide among many dead ends.
             if not queue or len(routes) == most:
                 break
             _, length, route, node, seen = heapq.heappop(queue)
@@ -103,6 +113,13 @@ class Snapshot:
             for arc, far, hops in self.leaving[node]:
                 if not seen >> far & 1 and room[arc] >= flow.bandwidth:
                     heapq.heappush(
-                        queue, (length + hops + rest[far][0], length + hops, (*route, arc), far, seen | 1 << far)
+                        queue,
+                        (
+                            length + hops + rest[far][0],
+                            length + hops,
+                            (*route, arc),
+                            far,
+                            seen | 1 << far,
+                        ),
                     )
         return routes

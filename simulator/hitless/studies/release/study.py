@@ -55,15 +55,22 @@ def load(options: Options) -> Network:
     return load_network(options.network)
 
 
-def simulate(options: Options, network: Network, each_period: Callable[[LiveNetwork], object]) -> Row:
+def simulate(
+    options: Options, network: Network, each_period: Callable[[LiveNetwork], object]
+) -> Row:
     """Blocking, port power (one unit a port) and the busy share of the wavelengths, after the warm-up."""
     rng, env, blocked = np.random.default_rng(options.seed), simpy.Environment(), []
-    live = LiveNetwork(network, options.wavelengths, options.capacity, options.policy == "direct-first")
+    live = LiveNetwork(
+        network, options.wavelengths, options.capacity, options.policy == "direct-first"
+    )
     ports, channels = Meter(env, options.periods), Meter(env, options.periods)
 
     def measure() -> None:
         ports.draw(2 * len(live.arcs))
-        channels.draw(sum(arc.hops for arc in live.arcs.values()) / (len(network.links) // 2 * options.wavelengths))
+        channels.draw(
+            sum(arc.hops for arc in live.arcs.values())
+            / (len(network.links) // 2 * options.wavelengths)
+        )
 
     def leave(number: int) -> None:
         live.disconnect(number)
@@ -72,7 +79,9 @@ def simulate(options: Options, network: Network, each_period: Callable[[LiveNetw
     def arrive(number: int) -> Callable[[], None] | None:
         source, target = rng.choice(network.size, 2, replace=False).tolist()
         blocked.append(
-            not live.connect(number, source, target, options.bandwidths[rng.integers(len(options.bandwidths))])
+            not live.connect(
+                number, source, target, options.bandwidths[rng.integers(len(options.bandwidths))]
+            )
         )
         measure()
         return None if blocked[-1] else partial(leave, number)
@@ -96,7 +105,11 @@ def simulate(options: Options, network: Network, each_period: Callable[[LiveNetw
 
 
 def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
-    rng, effort, rows = np.random.default_rng([options.seed, 1]), Effort(work=options.work), list[Row]()
+    rng, effort, rows = (
+        np.random.default_rng([options.seed, 1]),
+        Effort(work=options.work),
+        list[Row](),
+    )
 
     def optimise(snapshot: Snapshot) -> tuple[Release, Row]:
         began = time.perf_counter()
@@ -126,7 +139,10 @@ def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
                 for name, arcs in (("gap_to_exact", len(best.arcs)), ("gap_to_bound", most))
             }
             rows.append(
-                {"periodic": False} | row | gaps | {"exact_released_share": len(best.arcs) / len(snapshot.arcs)}
+                {"periodic": False}
+                | row
+                | gaps
+                | {"exact_released_share": len(best.arcs) / len(snapshot.arcs)}
             )
 
     def reoptimise(live: LiveNetwork) -> None:
@@ -134,7 +150,9 @@ def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
             release, row = optimise(snapshot := live.snapshot())
             live.migrate(migration(snapshot, release))
             rows.append(
-                {"periodic": True} | row | dict.fromkeys(("gap_to_exact", "gap_to_bound", "exact_released_share"))
+                {"periodic": True}
+                | row
+                | dict.fromkeys(("gap_to_exact", "gap_to_bound", "exact_released_share"))
             )
 
     without, with_it = simulate(options, network, observe), simulate(options, network, reoptimise)
@@ -147,5 +165,7 @@ def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
             frame["released_share"][periodic].mean(),
             frame["run_seconds"].max(),
         )
-        summary = {str(name): None if np.isnan(value) else value for name, value in means.items()} | summary
+        summary = {
+            str(name): None if np.isnan(value) else value for name, value in means.items()
+        } | summary
     return summary | {"synthetic": True}, rows

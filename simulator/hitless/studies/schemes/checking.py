@@ -20,14 +20,23 @@ def check(problem: Problem, scheme: Scheme, answer: Answer) -> None:
         circuits[x, y] += now
         more = now - problem.had.get(key, 0)
         cost += more * problem.price(x, y, kind) * (1 if more > 0 else 0.7)
-    require(cost <= answer.cost + 1e-6 and answer.bound <= cost + 1e-6, "the cost is not that of the circuits")
+    require(
+        cost <= answer.cost + 1e-6 and answer.bound <= cost + 1e-6,
+        "the cost is not that of the circuits",
+    )
     for (x, y), count in (+circuits).items():
-        require(count <= problem.max_circuits and circuits[y, x], f"{x}->{y} has too many circuits, or none back")
+        require(
+            count <= problem.max_circuits and circuits[y, x],
+            f"{x}->{y} has too many circuits, or none back",
+        )
 
     links, loads = nx.DiGraph(list(+capacity)), Counter[Hop]()
     for pair in problem.pairs:
         path = answer.routes[pair]
-        require((path[0], path[-1]) == pair and nx.is_simple_path(links, list(path)), f"{pair} has no path over links")
+        require(
+            (path[0], path[-1]) == pair and nx.is_simple_path(links, list(path)),
+            f"{pair} has no path over links",
+        )
         loads.update(dict.fromkeys(pairwise(path), problem.demand.get(pair, 0)))
         _check_rules(problem, scheme, answer, links, pair)
     for hop, load in loads.items():
@@ -36,18 +45,31 @@ def check(problem: Problem, scheme: Scheme, answer: Answer) -> None:
         _check_fibres(problem, answer)
 
 
-def _check_rules(problem: Problem, scheme: Scheme, answer: Answer, links: "nx.DiGraph[int]", pair: Hop) -> None:
+def _check_rules(
+    problem: Problem, scheme: Scheme, answer: Answer, links: "nx.DiGraph[int]", pair: Hop
+) -> None:
     path, (source, target) = answer.routes[pair], pair
     if scheme.by_destination and len(path) > 2:
-        require(answer.routes[path[1], target] == path[1:], f"{pair} is not forwarded by destination")
+        require(
+            answer.routes[path[1], target] == path[1:], f"{pair} is not forwarded by destination"
+        )
     if scheme.shortest:
-        require(len(path) - 1 == nx.shortest_path_length(links, source, target), f"{pair} is not on a shortest path")
+        require(
+            len(path) - 1 == nx.shortest_path_length(links, source, target),
+            f"{pair} is not on a shortest path",
+        )
     if scheme.sticky:
         old = problem.current.get(pair, path)
         require(answer.routes[target, source] == path[::-1], f"{pair} is not symmetric")
-        require(path == old or len(path) != len(old) or not nx.is_path(links, old), f"{pair} moved at equal cost")
+        require(
+            path == old or len(path) != len(old) or not nx.is_path(links, old),
+            f"{pair} moved at equal cost",
+        )
     if scheme.bypass:
-        require(tuple(v for v in problem.base[pair] if v in path) == path, f"{pair} leaves its base route")
+        require(
+            tuple(v for v in problem.base[pair] if v in path) == path,
+            f"{pair} leaves its base route",
+        )
 
 
 def _check_fibres(problem: Problem, answer: Answer) -> None:
@@ -59,6 +81,9 @@ def _check_fibres(problem: Problem, answer: Answer) -> None:
             used[a, b] += crossing * RATES[kind]
         require(not any(leaving.values()), f"the circuits {x}->{y} have no optical route")
     require(
-        all(hop in problem.capacity and rate <= (problem.free_fibre or 0) for hop, rate in used.items()),
+        all(
+            hop in problem.capacity and rate <= (problem.free_fibre or 0)
+            for hop, rate in used.items()
+        ),
         "a fibre is overfull",
     )

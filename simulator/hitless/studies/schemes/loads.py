@@ -32,7 +32,11 @@ def measured_sets(problem: Problem) -> list[frozenset[int]]:
             *(on[hop] - both for turn, both in through.items() for hop in turn),
         ]
     for link in {(x, y) for x, y, _ in problem.had} - set(problem.capacity):
-        sets += [on[link] | on[hop] for hop in pairwise(problem.base[link]) if on[link].isdisjoint(on[hop])]
+        sets += [
+            on[link] | on[hop]
+            for hop in pairwise(problem.base[link])
+            if on[link].isdisjoint(on[hop])
+        ]
     return sorted({frozenset(found) for found in sets if found}, key=sorted)
 
 

@@ -42,7 +42,9 @@ _KNOWING = {
     "by": Scheme(bypass=True),
     "by-d": Scheme(bypass=True, by_destination=True),
 }
-SCHEMES = _KNOWING | {f"{name}-notm": _KNOWING[name]._replace(blind=True) for name in ("spf", "by", "by-d")}
+SCHEMES = _KNOWING | {
+    f"{name}-notm": _KNOWING[name]._replace(blind=True) for name in ("spf", "by", "by-d")
+}
 
 
 @dataclass(frozen=True, eq=False)

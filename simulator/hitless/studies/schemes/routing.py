@@ -31,7 +31,10 @@ def free_routes(program: Program, problem: Problem, scheme: Scheme, link: Ints) 
     )
     program.at_most(0, (route, 1), (link, -1))
     leaving = np.eye(size)[tails] - np.eye(size)[heads]
-    balance, visits = (program.rows(leaving.shape, lower=leaving, upper=leaving), program.rows(leaving.shape, upper=1))
+    balance, visits = (
+        program.rows(leaving.shape, lower=leaving, upper=leaving),
+        program.rows(leaving.shape, upper=1),
+    )
     program.add(balance[:, tails], route, 1)
     program.add(balance[:, heads], route, -1)
     program.add(visits[:, tails], route)
@@ -71,7 +74,9 @@ def _sticky(program: Program, problem: Problem, route: Ints, link: Ints, distanc
     longer = program.variables(len(link), upper=bool(problem.had), integer=True)
     for sign, limit in ((1, 0), (-1, big)):
         rows = program.at_most(
-            limit + (sign + 1) * weight * length - length, (distance, sign * weight), (longer, -sign * big)
+            limit + (sign + 1) * weight * length - length,
+            (distance, sign * weight),
+            (longer, -sign * big),
         )
         program.add(rows[:, None], route, 1 - 2 * old)
         program.add(rows[:, None], link, weight * old)

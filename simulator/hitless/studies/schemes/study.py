@@ -18,12 +18,22 @@ from hitless.solvers.program import Effort
 from hitless.studies.networks import load_network
 from hitless.studies.schemes.checking import check
 from hitless.studies.schemes.model import solve
-from hitless.studies.schemes.problem import RATES, SCHEMES, USABLE_TENTHS, Answer, Problem, Routes, Scheme
+from hitless.studies.schemes.problem import (
+    RATES,
+    SCHEMES,
+    USABLE_TENTHS,
+    Answer,
+    Problem,
+    Routes,
+    Scheme,
+)
 
 
 class Options(Settings):
     network: str = "nsfnet"
-    scheme: Literal["er", "er-d", "sp", "spdf", "spf", "by", "by-d", "spf-notm", "by-notm", "by-d-notm"] = "by"
+    scheme: Literal[
+        "er", "er-d", "sp", "spdf", "spf", "by", "by-d", "spf-notm", "by-notm", "by-d-notm"
+    ] = "by"
     experiment: Literal["surge", "growth", "release"] = "surge"
     pairs: AtLeastOne = 18
     """How many demands surge."""
@@ -47,11 +57,15 @@ def load(options: Options) -> Network:
     if options.experiment != "growth" and options.pairs > network.size * (network.size - 1):
         raise InputError(f"pairs: {options.network} has fewer than {options.pairs} pairs of nodes")
     if network.size > (40 if SCHEMES[options.scheme].bypass else 20):
-        raise InputError(f"network: {options.network} is too large for the model of {options.scheme}")
+        raise InputError(
+            f"network: {options.network} is too large for the model of {options.scheme}"
+        )
     return network
 
 
-def initial_state(network: Network, demand: dict[Hop, int], effort: Effort | None = None) -> Problem:
+def initial_state(
+    network: Network, demand: dict[Hop, int], effort: Effort | None = None
+) -> Problem:
     """Links with one circuit each way that just hold the traffic: by our rule, or with an effort by SPF."""
     empty = Problem(network.size, dict.fromkeys(network.km, 0), demand, {}, {})
     if effort:
@@ -64,7 +78,8 @@ def initial_state(network: Network, demand: dict[Hop, int], effort: Effort | Non
         for pair, path in routes.items():
             loads.update(dict.fromkeys(pairwise(path), demand[pair]))
         capacity = {
-            hop: next((r for r in RATES if r * USABLE_TENTHS >= 10 * loads[hop]), RATES[-1]) for hop in network.km
+            hop: next((r for r in RATES if r * USABLE_TENTHS >= 10 * loads[hop]), RATES[-1])
+            for hop in network.km
         }
     return replace(empty, capacity=capacity, base=routes, current=routes)
 
@@ -81,7 +96,11 @@ def _entries(problem: Problem, scheme: Scheme, routes: Routes) -> set[tuple[obje
 
 def _figures(problem: Problem, scheme: Scheme, answer: Answer) -> Row:
     def circuits(least_hops: int) -> int:
-        return sum(count for (x, y, _), count in answer.circuits.items() if problem.hops[x][y] >= least_hops)
+        return sum(
+            count
+            for (x, y, _), count in answer.circuits.items()
+            if problem.hops[x][y] >= least_hops
+        )
 
     changed = _entries(problem, scheme, answer.routes) ^ _entries(problem, scheme, problem.current)
     next_hops = scheme.by_destination and not scheme.bypass
@@ -89,8 +108,11 @@ def _figures(problem: Problem, scheme: Scheme, answer: Answer) -> Row:
         "cost": answer.cost,
         "bound": answer.bound,
         "gap": (answer.cost - answer.bound) / max(abs(answer.cost), 1),
-        "capacity_gbps": sum(count * RATES[kind] for (_, _, kind), count in answer.circuits.items()) / 1000,
-        "affected_routes": sum(answer.routes[pair] != problem.current[pair] for pair in problem.pairs),
+        "capacity_gbps": sum(count * RATES[kind] for (_, _, kind), count in answer.circuits.items())
+        / 1000,
+        "affected_routes": sum(
+            answer.routes[pair] != problem.current[pair] for pair in problem.pairs
+        ),
         "boosts": circuits(1) - circuits(2),
         "new_links": circuits(2),
         "long_circuits": circuits(3),
@@ -100,23 +122,36 @@ def _figures(problem: Problem, scheme: Scheme, answer: Answer) -> Row:
 
 def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
     rng, scheme, size = np.random.default_rng(options.seed), SCHEMES[options.scheme], network.size
-    effort = Effort(options.time_limit, None if options.time_limit else options.work, seed=options.seed)
-    reference = np.random.default_rng(0).uniform(400, 1200, (size, size)) * rng.uniform(0.9, 1.1, (size, size))
-    matrix = options.demand_scale * (reference if options.network == "nsfnet" else rng.uniform(400, 1200, (size, size)))
+    effort = Effort(
+        options.time_limit, None if options.time_limit else options.work, seed=options.seed
+    )
+    reference = np.random.default_rng(0).uniform(400, 1200, (size, size)) * rng.uniform(
+        0.9, 1.1, (size, size)
+    )
+    matrix = options.demand_scale * (
+        reference if options.network == "nsfnet" else rng.uniform(400, 1200, (size, size))
+    )
     calm = {(i, j): round(matrix[i, j]) for i in range(size) for j in range(size) if i != j}
     problem = replace(
         initial_state(network, calm, effort if options.initial == "exact" else None),
         max_circuits=options.max_circuits,
         queue_counters=options.queue_counters,
-        free_fibre=None if options.free_fibre_gbps is None else round(1000 * options.free_fibre_gbps),
+        free_fibre=None
+        if options.free_fibre_gbps is None
+        else round(1000 * options.free_fibre_gbps),
     )
     raised = [problem.pairs[k] for k in rng.permutation(len(calm))][
         : None if options.experiment == "growth" else options.pairs
     ]
-    factor, rows = {"surge": 2.5, "growth": 1 + options.growth, "release": 2.2}[options.experiment], []
+    factor, rows = (
+        {"surge": 2.5, "growth": 1 + options.growth, "release": 2.2}[options.experiment],
+        [],
+    )
     for step in range(options.release_steps if options.experiment == "release" else 1):
         problem = replace(
-            problem, demand=calm | {pair: round(factor * calm[pair]) for pair in raised[step * options.reset_pairs :]}
+            problem,
+            demand=calm
+            | {pair: round(factor * calm[pair]) for pair in raised[step * options.reset_pairs :]},
         )
         began = time.perf_counter()
         answer = solve(problem, scheme, effort, options.fewest_changes)
@@ -124,7 +159,9 @@ def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
             return {"solved": False, "synthetic": True}, []
         seconds = time.perf_counter() - began
         check(problem, scheme, answer)
-        rows.append({"step": step + 1} | _figures(problem, scheme, answer) | {"solve_seconds": seconds})
+        rows.append(
+            {"step": step + 1} | _figures(problem, scheme, answer) | {"solve_seconds": seconds}
+        )
         problem = replace(problem, had=answer.circuits, current=answer.routes)
     means = {key: float(np.mean([row[key] for row in rows])) for key in rows[0] if key != "step"}
     return means | {"solved": True, "synthetic": True}, rows

@@ -25,7 +25,9 @@ class Design:
 
     @property
     def transceivers(self) -> int:
-        held = np.maximum(self.sizes, np.roll(self.sizes, -1, axis=0)) if self.hitless else self.sizes
+        held = (
+            np.maximum(self.sizes, np.roll(self.sizes, -1, axis=0)) if self.hitless else self.sizes
+        )
         return int(held.sum(axis=2).max(axis=0).sum() + held.sum(axis=1).max(axis=0).sum())
 
 
@@ -34,8 +36,13 @@ def heuristic_stable(matrices: Floats, epoch: int, hitless: bool = False) -> Des
     return Design([routing], bundle_sizes(routing, matrices, epoch), hitless)
 
 
-def _each_slot(routings: list[Flows], matrices: Floats, hitless: bool, bound: float | None = None) -> Design:
-    sizes = [bundle_sizes(routing, matrix[None], 1)[0] for routing, matrix in zip(routings, matrices, strict=True)]
+def _each_slot(
+    routings: list[Flows], matrices: Floats, hitless: bool, bound: float | None = None
+) -> Design:
+    sizes = [
+        bundle_sizes(routing, matrix[None], 1)[0]
+        for routing, matrix in zip(routings, matrices, strict=True)
+    ]
     return Design(routings, np.array(sizes), hitless, bound)
 
 
@@ -62,7 +69,9 @@ class _Bundles:
             rows = program.at_most(0, (np.tile(installed, (len(starts), 1)), -1))
             program.add(rows[:, ends], held)
             # A cut: a node has whole lightpaths for what it sends, and for what it receives.
-            rows = program.rows(rows.shape, lower=circuits_for(np.maximum.reduceat(matrices.sum(axis=axis), starts)))
+            rows = program.rows(
+                rows.shape, lower=circuits_for(np.maximum.reduceat(matrices.sum(axis=axis), starts))
+            )
             program.add(rows[:, ends], self.sizes)
 
     def solve(self, effort: Effort, known: Design) -> tuple[Floats | None, float]:
@@ -78,8 +87,15 @@ def exact_stable(
 ) -> Design:
     """SR-VTCA. `known` is any stable routing to beat, beside DSRA's."""
     starts = [heuristic_stable(matrices, epoch, hitless)]
-    starts += [Design(known.routings, bundle_sizes(known.routings[0], matrices, epoch), hitless)] if known else []
-    best, bundles = min(starts, key=lambda design: design.transceivers), _Bundles(matrices, epoch, hitless)
+    starts += (
+        [Design(known.routings, bundle_sizes(known.routings[0], matrices, epoch), hitless)]
+        if known
+        else []
+    )
+    best, bundles = (
+        min(starts, key=lambda design: design.transceivers),
+        _Bundles(matrices, epoch, hitless),
+    )
     program, (tails, heads), size = bundles.program, bundles.links, matrices.shape[1]
     sources, targets = np.nonzero(matrices.max(axis=0))
     share = program.variables(
@@ -95,10 +111,14 @@ def exact_stable(
     if values is not None:
         flows = zip(values[share], sources.tolist(), np.eye(size)[targets], strict=True)
         routing = Flows.of(
-            path for flow, source, wanted in flows for path in paths_of(bundles.links, flow, source, wanted)
+            path
+            for flow, source, wanted in flows
+            for path in paths_of(bundles.links, flow, source, wanted)
         )
         best = min(
-            best, Design([routing], bundle_sizes(routing, matrices, epoch), hitless), key=lambda d: d.transceivers
+            best,
+            Design([routing], bundle_sizes(routing, matrices, epoch), hitless),
+            key=lambda d: d.transceivers,
         )
     return Design(best.routings, best.sizes, hitless, bound)
 
@@ -107,7 +127,10 @@ def exact_reconfigurable(
     matrices: Floats, effort: Effort, hitless: bool = False, known: Design | None = None
 ) -> Design:
     starts = [heuristic_reconfigurable(matrices, hitless), *([known] if known else [])]
-    best, bundles = min(starts, key=lambda design: design.transceivers), _Bundles(matrices, 1, hitless)
+    best, bundles = (
+        min(starts, key=lambda design: design.transceivers),
+        _Bundles(matrices, 1, hitless),
+    )
     slots = [Traffic(bundles.program, 0.0, matrix, bundles.links) for matrix in matrices]
     for traffic, sizes in zip(slots, bundles.sizes, strict=True):
         bundles.program.add(traffic.capacity, sizes, -1)
@@ -127,11 +150,21 @@ def reconfigurations(design: Design) -> float:
     """A slot's lightpath changes, plus the (demand, lightpath) fractions that move by 0.01 or more."""
     epochs, size, _ = design.sizes.shape
     routings = design.routings * (epochs // len(design.routings))
-    shares, sizes, total = ([r.share_matrix(size).tocsr() for r in routings], design.sizes.reshape(epochs, -1), 0)
+    shares, sizes, total = (
+        [r.share_matrix(size).tocsr() for r in routings],
+        design.sizes.reshape(epochs, -1),
+        0,
+    )
     for a, b in pairwise([*range(epochs), 0]):
-        before, after = (shares[k].multiply(1 / np.maximum(sizes[k], 1)[:, None]).tocsr() for k in (a, b))
+        before, after = (
+            shares[k].multiply(1 / np.maximum(sizes[k], 1)[:, None]).tocsr() for k in (a, b)
+        )
         both = np.minimum(sizes[a], sizes[b])
-        for moved, lightpaths in ((abs(after - before), both), (before, sizes[a] - both), (after, sizes[b] - both)):
+        for moved, lightpaths in (
+            (abs(after - before), both),
+            (before, sizes[a] - both),
+            (after, sizes[b] - both),
+        ):
             total += int((moved >= 0.01).sum(axis=1) @ lightpaths)
         total += int(abs(sizes[a] - sizes[b]).sum())
     return float(total / epochs)

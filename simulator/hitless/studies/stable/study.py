@@ -40,20 +40,28 @@ def load(options: Options) -> Data:
     if options.network is None:
         return Data(traffic.synthetic(options.size, 2, 1, options.seed), 2, True)
     if options.trace == "synthetic":
-        return Data(traffic.synthetic(load_network(options.network).size, 1, 7, options.seed), 1, True)
+        return Data(
+            traffic.synthetic(load_network(options.network).size, 1, 7, options.seed), 1, True
+        )
     week, synthetic = traffic.average_week(options.network, options.trace)
     return Data(week, 1, synthetic)
 
 
 def run(options: Options, data: Data) -> tuple[Row, list[Row]]:
-    matrices, exact, hitless = (traffic.scaled(data.matrices, options.load), options.network is None, options.hitless)
+    matrices, exact, hitless = (
+        traffic.scaled(data.matrices, options.load),
+        options.network is None,
+        options.hitless,
+    )
     effort = Effort(options.time_limit, None if options.time_limit else options.search_nodes)
     found: dict[int, tuple[designs.Design, designs.Design]] = {}
     stable = None
     for hours in EPOCH_HOURS:
         epoch = hours // data.slot_hours
         heuristic = designs.heuristic_stable(matrices, epoch, hitless)
-        stable = designs.exact_stable(matrices, epoch, effort, hitless, stable) if exact else heuristic
+        stable = (
+            designs.exact_stable(matrices, epoch, effort, hitless, stable) if exact else heuristic
+        )
         found[hours] = heuristic, stable
         for design in found[hours]:
             check(design, matrices, epoch)
@@ -79,7 +87,9 @@ def run(options: Options, data: Data) -> tuple[Row, list[Row]]:
         }
         for hours, (heuristic, stable) in sorted(found.items())
     ]
-    gaps = [d.transceivers / (d.bound or 1) - 1 for d in (free, *(pair[1] for pair in found.values()))]
+    gaps = [
+        d.transceivers / (d.bound or 1) - 1 for d in (free, *(pair[1] for pair in found.values()))
+    ]
     summary = {
         f"{key}_{row['epoch_hours']}h": row[key]
         for key in ("stable_transceivers", "fr_saving", "dsra_gap")

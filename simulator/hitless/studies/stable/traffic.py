@@ -15,8 +15,12 @@ def synthetic(size: int, slot_hours: int, days: int, seed: int) -> Floats:
     base = 1 - np.eye(size)
     base.flat[rng.choice(pairs, round(0.2 * len(pairs)), replace=False)] = 2
     day, hour = np.divmod((np.arange(24 * days // slot_hours) + 0.5) * slot_hours, 24)
-    activity = np.where(hour <= 6, 0.1, 1 - 0.9 * np.cos(np.pi * (hour - 6) / 18) ** 10) * np.where(day >= 5, 0.5, 1)
-    return np.asarray(base * activity[:, None, None] * rng.uniform(0.8, 1.2, (len(day), size, size)))
+    activity = np.where(hour <= 6, 0.1, 1 - 0.9 * np.cos(np.pi * (hour - 6) / 18) ** 10) * np.where(
+        day >= 5, 0.5, 1
+    )
+    return np.asarray(
+        base * activity[:, None, None] * rng.uniform(0.8, 1.2, (len(day), size, size))
+    )
 
 
 def average_week(network: str, trace: str) -> tuple[Floats, bool]:
@@ -27,8 +31,12 @@ def average_week(network: str, trace: str) -> tuple[Floats, bool]:
     usable = assess(read, names, scenario.outlier_factor, 3600).usable
     hours = (read.times[usable] - np.datetime64("2024-01-01")) // np.timedelta64(1, "h") % 168
     if len(np.unique(hours)) % 24:
-        raise InputError(f"{trace}: covers {len(np.unique(hours))} hours of the week, but whole days are needed")
-    week = np.array([read.matrices[usable[hours == hour]].mean(axis=0) for hour in np.unique(hours)])
+        raise InputError(
+            f"{trace}: covers {len(np.unique(hours))} hours of the week, but whole days are needed"
+        )
+    week = np.array(
+        [read.matrices[usable[hours == hour]].mean(axis=0) for hour in np.unique(hours)]
+    )
     if {"ATLAM5", "ATLAng"} <= set(names):  # The paper's Abilene has one node in Atlanta.
         merge = np.eye(len(names))
         merge[names.index("ATLAng"), names.index("ATLAM5")] = 1
