@@ -1,0 +1,99 @@
+"""One description of each engine: its name, what it can do, and its options.
+
+Settings, help, size limits and figures are all derived from these. An engine's code is imported
+only when the engine is made, as compilers and solvers load slowly.
+"""
+
+from dataclasses import dataclass
+from enum import Flag, auto
+
+DEFAULT = "groom"
+"""The engine of a scenario that names none."""
+BASELINE = "scaling"
+"""The opponent that `saving` is against."""
+FIXED = "fixed"
+"""The hardest opponent, which tops the ladder's rungs without rerouting."""
+EXACT = "milp"
+"""The engine whose model gives the bounds."""
+MOST_NODES = 300
+"""The annealer, which also dimensions every run, keeps a table of nodes^3 entries."""
+
+
+class Can(Flag):
+    """What an engine is able to do."""
+
+    NOTHING_MORE = 0
+    LONE_STEP = auto()
+    """Solve a step outside a run. It builds its circuits itself, on any free ports."""
+    ANY_START = auto()
+    """Go on from any configuration, so that a run may start from the design."""
+    GUARD = auto()
+    """Leave the design's circuits room."""
+    PACKED_CARDS = auto()
+    """Run where circuits are to be packed onto few cards."""
+    FORECAST = auto()
+    """Plan for a forecast."""
+    DELAY_LIMIT = auto()
+    """Keep each path within its demand's delay limit."""
+    BOUND = auto()
+    """Prove a lower bound by itself."""
+
+    CONDITIONS = GUARD | PACKED_CARDS | FORECAST
+    RECONFIGURE = LONE_STEP | ANY_START | CONDITIONS
+    """What a method that may choose any circuits and paths can usually do."""
+
+
+@dataclass(frozen=True)
+class Description:
+    """All that the rest of Hitless knows about an engine."""
+
+    name: str
+    factory: str
+    """As `module:name` under `hitless.engines`. It is called with the options and the needs."""
+    can: Can = Can.RECONFIGURE
+    options: tuple[str, ...] = ()
+    """The keys of a scenario that are this engine's settings."""
+    needs: tuple[str, ...] = ()
+    """What it takes from its run: any of the fields of `engines.making.RunFacts`."""
+    most_nodes: int = MOST_NODES
+    planner: str | None = None
+    """Like `factory`: a long search before the first step. Its result is stored, and is the need
+    `plan`. It is called with the horizon, the design, a budget and the options, which the factory
+    then does not get."""
+
+
+BUILT_IN = (
+    Description(DEFAULT, "groom.engine:make", Can.RECONFIGURE | Can.DELAY_LIMIT, ("churn_penalty",)),
+    Description("anneal", "anneal.engine:AnnealEngine"),
+    Description(
+        EXACT,
+        "milp.engine:make",
+        Can.RECONFIGURE | Can.BOUND,
+        ("solver", "formulation"),
+        most_nodes=100,
+    ),
+    Description(BASELINE, "scaling:ScalingEngine", Can.CONDITIONS, needs=("design",)),
+    Description(
+        FIXED,
+        "fixed.engine:make",
+        Can.FORECAST,
+        ("fixed_effort",),
+        needs=("plan",),
+        planner="fixed.planning:plan_fixed",
+    ),
+    Description(
+        "stable",
+        "stable.engine:make",
+        Can.NOTHING_MORE,
+        ("epoch_steps",),
+        needs=("design", "horizon"),
+        most_nodes=60,
+    ),
+    Description("bypass", "bypass:BypassEngine", Can.LONE_STEP | Can.CONDITIONS),
+)
+"""In the order of the help, and of the figures' colours."""
+
+
+def built_in(name: str) -> Description | None:
+    """None for a user's own engine, which stored results may name though it is not registered."""
+    return next((description for description in BUILT_IN if description.name == name), None)
