@@ -13,6 +13,8 @@ BASELINE = "scaling"
 """The opponent that `saving` is against."""
 FIXED = "fixed"
 """The hardest opponent, which tops the ladder's rungs without rerouting."""
+DESIGNER = "anneal"
+"""The thesis's annealer, which also dimensions the network."""
 EXACT = "milp"
 """The engine whose model gives the bounds."""
 MOST_NODES = 300
@@ -56,20 +58,27 @@ class Description:
     needs: tuple[str, ...] = ()
     """What it takes from its run: any of the fields of `engines.making.RunFacts`."""
     most_nodes: int = MOST_NODES
+    compiled: bool = False
+    """Whether it has kernels. It then first solves a toy step, so that no step's time is theirs."""
     planner: str | None = None
-    """Like `factory`: a long search before the first step. Its result is stored, and is the need
-    `plan`. It is called with the horizon, the design, a budget and the options, which the factory
-    then does not get."""
+    """Like `factory`: a long search before the first step, whose result is stored as the `plan`.
+    It takes the horizon, the design, a budget and the options, which the factory then does not."""
 
 
 BUILT_IN = (
-    Description(DEFAULT, "groom.engine:make", Can.RECONFIGURE | Can.DELAY_LIMIT, ("churn_penalty",)),
-    Description("anneal", "anneal.engine:AnnealEngine"),
+    Description(
+        DEFAULT,
+        "groom.engine:GroomEngine",
+        Can.RECONFIGURE | Can.DELAY_LIMIT,
+        options=("churn_penalty",),
+        compiled=True,
+    ),
+    Description(DESIGNER, "anneal.engine:AnnealEngine", compiled=True),
     Description(
         EXACT,
-        "milp.engine:make",
+        "milp.factory:make",
         Can.RECONFIGURE | Can.BOUND,
-        ("solver", "formulation"),
+        options=("solver", "formulation"),
         most_nodes=100,
     ),
     Description(BASELINE, "scaling:ScalingEngine", Can.CONDITIONS, needs=("design",)),
@@ -77,19 +86,19 @@ BUILT_IN = (
         FIXED,
         "fixed.engine:make",
         Can.FORECAST,
-        ("fixed_effort",),
+        options=("fixed_effort",),
         needs=("plan",),
         planner="fixed.planning:plan_fixed",
     ),
     Description(
         "stable",
-        "stable.engine:make",
+        "stable.factory:make",
         Can.NOTHING_MORE,
-        ("epoch_steps",),
+        options=("epoch_steps",),
         needs=("design", "horizon"),
         most_nodes=60,
     ),
-    Description("bypass", "bypass:BypassEngine", Can.LONE_STEP | Can.CONDITIONS),
+    Description("bypass", "bypass:BypassEngine", Can.LONE_STEP | Can.CONDITIONS, compiled=True),
 )
 """In the order of the help, and of the figures' colours."""
 
@@ -97,3 +106,17 @@ BUILT_IN = (
 def built_in(name: str) -> Description | None:
     """None for a user's own engine, which stored results may name though it is not registered."""
     return next((description for description in BUILT_IN if description.name == name), None)
+
+
+_FEATS = {
+    Can.GUARD: "keep the guard",
+    Can.PACKED_CARDS: "pack cards",
+    Can.FORECAST: "plan for a forecast",
+    Can.DELAY_LIMIT: "keep a delay limit",
+}
+
+
+def refusal(name: str, lacking: Can) -> str:
+    """Says that an engine lacks an ability, and which ones have it."""
+    able = ", ".join(engine.name for engine in BUILT_IN if lacking in engine.can)
+    return f"engine {name} cannot {_FEATS[lacking]}; {able} can"

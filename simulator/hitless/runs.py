@@ -1,59 +1,36 @@
 """One run, stored as it goes, and resumed where it stopped."""
 
-import signal
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
-from typing import Protocol
 
 from hitless.inputs.scenario import Scenario
 from hitless.model.errors import InputError
+from hitless.progress import Interrupted, Watcher, uninterrupted
+from hitless.results.records import Record
 from hitless.results.run_folder import Batch, Results, RunFolder
 from hitless.results.storage import locked
-from hitless.simulation.description import describe, key_of
+from hitless.simulation.case import Case, load_case
+from hitless.simulation.description import describe_run, key_of
 from hitless.simulation.dimensioning import Design
 from hitless.simulation.opponents import designs, opponent_rows
 from hitless.simulation.replay import Replay
-from hitless.simulation.setup import Case
-from hitless.simulation.simulation import load_case, records
+from hitless.simulation.simulation import records
+from hitless.simulation.wiring import plan_ahead, plans_ahead
 
 _CHECKPOINT_SECONDS = 2.0
+"""The most work that a crash can lose."""
 
 
-class Watcher(Protocol):
-    def stage(self, text: str) -> None: ...
-    def warn(self, text: str) -> None: ...
-    def progress(self, done: int, total: int) -> None: ...
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, with word of what was kept."""
-
-
-@contextmanager
-def uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C until a few writes that belong together are done."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    pressed: list[int] = []
-    before = signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)
-    if pressed:
-        raise KeyboardInterrupt
-
-
-def new_folder(kind: str) -> Path:
-    """Make the next free folder such as results/run-001."""
-    for number in count(1):
-        path = Path("results", f"{kind}-{number:03}")
+def result_folder(out: str | None, kind: str) -> Path:
+    """The folder that was asked for; else a new one, such as results/run-001."""
+    if out:
+        return Path(out)
+    numbers = count(1)
+    while True:
+        path = Path("results", f"{kind}-{next(numbers):03}")
         try:
             path.mkdir(parents=True)
         except FileExistsError:
@@ -63,7 +40,6 @@ def new_folder(kind: str) -> Path:
                 f"{path}: cannot be made ({error.strerror}); choose a folder with --out"
             ) from None
         return path
-    raise AssertionError
 
 
 def _check_folder(folder: RunFolder, case: Case, watcher: Watcher, overwrite: bool) -> None:
@@ -72,7 +48,8 @@ def _check_folder(folder: RunFolder, case: Case, watcher: Watcher, overwrite: bo
     if overwrite or not folder.used:
         return
     same_run = folder.holds(key_of(case))
-    if same_run and (damage := folder.damage()):
+    damage = folder.damage() if same_run else None
+    if damage:
         watcher.warn(f"{damage}, so the run starts again")
     elif folder.complete or not same_run:
         raise InputError(
@@ -83,10 +60,38 @@ def _check_folder(folder: RunFolder, case: Case, watcher: Watcher, overwrite: bo
 def _with_plan(design: Design, case: Case, folder: RunFolder, watcher: Watcher) -> Design:
     plan = folder.plan()
     if plan is None:
-        watcher.stage("Searching for the best fixed routing")
-        plan = case.fixed_plan(design)
+        watcher.stage(f"Planning engine {case.scenario.engine} for the whole window")
+        plan = plan_ahead(case, design)
         folder.save_plan(plan)
-    return replace(design, fixed_plan=plan)
+    return replace(design, plan=plan)
+
+
+def _store(
+    steps: Iterable[Record], done: int, case: Case, folder: RunFolder, watcher: Watcher
+) -> Results:
+    """Append the steps after the first `done`. However that ends, the summary is written."""
+    watcher.stage(f"Resuming at step {done}" if done else "Simulating")
+    watcher.progress(done, case.steps)
+    saved_at = time.monotonic()
+    try:
+        for record in steps:
+            with uninterrupted():
+                folder.append(Batch().add(record, case.scenario.save_steps))
+                done += 1
+            if time.monotonic() - saved_at > _CHECKPOINT_SECONDS:
+                folder.save_checkpoint()
+                saved_at = time.monotonic()
+            watcher.progress(done, case.steps)
+    except KeyboardInterrupt:
+        raise Interrupted(
+            f"{done} of {case.steps} steps are kept in {folder.path}. "
+            f"To go on, run the same command with --out {folder.path}"
+        ) from None
+    finally:
+        with uninterrupted():
+            results = folder.finish()
+    assert results is not None
+    return results
 
 
 def run_to_folder(
@@ -95,39 +100,19 @@ def run_to_folder(
     """Simulate into the scenario's `out`, or go on with the unfinished run there."""
     watcher.stage("Reading the inputs")
     case = load_case(scenario)
-    folder = RunFolder(Path(scenario.out) if scenario.out else new_folder("run"))
+    folder = RunFolder(result_folder(scenario.out, "run"))
     with locked(folder.path):
         _check_folder(folder, case, watcher, overwrite)
         watcher.stage("Dimensioning the network (a first start also compiles the engines)")
         design, reference = designs(case)
-        description = describe(case, design)
-        for warning in description["warnings"]:
+        for warning in case.warnings:
             watcher.warn(warning)
         if overwrite:
             folder.clear()
-        checkpoint = folder.begin(description)
-        if case.plans_ahead:
+        checkpoint = folder.begin(describe_run(case, design))
+        if plans_ahead(case):
             design = _with_plan(design, case, folder, watcher)
+        done = checkpoint.steps if checkpoint else 0
         replay = Replay(case, design, None, checkpoint)
-        done, saved = checkpoint.steps if checkpoint else 0, time.monotonic()
-        watcher.stage(f"Resuming at step {done}" if done else "Simulating")
-        watcher.progress(done, case.steps)
-        try:
-            for record in records(replay, opponent_rows(case, design, reference, done)):
-                with uninterrupted():
-                    folder.append(Batch().add(record, scenario.save_steps))
-                    done += 1
-                if time.monotonic() - saved > _CHECKPOINT_SECONDS:
-                    folder.save_checkpoint()
-                    saved = time.monotonic()
-                watcher.progress(done, case.steps)
-        except KeyboardInterrupt:
-            raise Interrupted(
-                f"{done} of {case.steps} steps are kept in {folder.path}. "
-                f"To go on, run the same command with --out {folder.path}"
-            ) from None
-        finally:
-            with uninterrupted():
-                results = folder.finish()
-    assert results is not None
-    return folder.path, results
+        steps = records(replay, opponent_rows(case, design, reference, done))
+        return folder.path, _store(steps, done, case, folder, watcher)

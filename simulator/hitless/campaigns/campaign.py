@@ -1,63 +1,23 @@
 """Run what is missing of a campaign."""
 
-import os
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from hitless.campaigns.cluster import Job, Runner, connect
-from hitless.campaigns.jobs import Simulations, StudyRuns, Work
-from hitless.campaigns.plan import Plan, Point
+from hitless.campaigns.cluster import connect, usable_cores
+from hitless.campaigns.dispatch import Dispatcher
+from hitless.campaigns.entries import Entry, survey
+from hitless.campaigns.plan import Plan
+from hitless.campaigns.work import Job
 from hitless.model.errors import InputError
-from hitless.results.campaign_folder import MAIN_STUDY, CampaignFolder
+from hitless.progress import Interrupted, Watcher, uninterrupted
+from hitless.results.campaign_folder import CampaignFolder
+from hitless.results.records import Row
 from hitless.results.storage import locked
-from hitless.runs import Interrupted, Watcher, uninterrupted
 
 
-@dataclass
-class Entry:
-    """A point, and how it stands."""
-
-    point: Point
-    work: Work | None = None
-    error: Exception | None = None
-    finished: bool = False
-    steps_done: int = 0
-
-
-def entry_for(point: Point, work: Work, folder: CampaignFolder | None, watcher: Watcher) -> Entry:
-    """See whether the folder already holds a work's result, whole."""
-    damage = folder and folder.damage(work.key)
-    if damage:
-        watcher.warn(f"{damage}, so it counts as not done")
-    finished = folder is not None and not damage and folder.summary(work.key) is not None
-    return Entry(point, work, None, finished, work.steps * finished)
-
-
-def survey(
-    plan: Plan,
-    folder: CampaignFolder | None,
-    watcher: Watcher,
-    source: Simulations | StudyRuns | None = None,
-) -> list[Entry]:
-    """Read the inputs, unless `source` has them, and see which points the folder already holds."""
-    if source is None:
-        watcher.stage("Reading the inputs")
-        source = Simulations() if plan.study == MAIN_STUDY else StudyRuns(plan.study)
-    entries = []
-    warned = set()
-    for point in plan.points:
-        try:
-            work = source.prepare(point.settings)
-        except InputError as error:
-            entries.append(Entry(point, error=error))
-            continue
-        entries.append(entry_for(point, work, folder, watcher))
-        for warning in work.warnings:
-            if warning not in warned:
-                warned.add(warning)
-                watcher.warn(warning)
-    return entries
+def default_folder(file: Path, quick: bool) -> Path:
+    """Where a campaign's results go unasked. The same command then finds them again."""
+    return Path("results", f"{file.stem}-quick" if quick else file.stem)
 
 
 def run_campaign(
@@ -70,6 +30,10 @@ def run_campaign(
     command: str = "",
 ) -> list[Entry]:
     """Do what the folder lacks of a plan, and say how each point ended."""
+    if workers and scheduler:
+        raise InputError(
+            "give --workers for a local cluster or --scheduler for an existing one, not both"
+        )
     folder = CampaignFolder(out)
     with locked(out):
         folder.check_free()
@@ -78,10 +42,20 @@ def run_campaign(
     return entries
 
 
+def _listed(entry: Entry) -> Row:
+    """A point as `campaign.json` lists it."""
+    return {
+        "labels": entry.point.labels,
+        "key": entry.work and entry.work.key,
+        "error": entry.error and str(entry.error),
+    }
+
+
 class CampaignRun:
     """Runs entries into a folder whose lock the caller holds.
 
-    The first entries are the plan's points. Any after them are further work, which the folder does not list.
+    The first entries are the plan's points. Any after them are further work, which the folder does
+    not list. Entries with the same key are twins: they have one result, and one job serves them.
     """
 
     def __init__(
@@ -92,78 +66,84 @@ class CampaignRun:
         command: str,
         entries: list[Entry],
     ) -> None:
-        self.plan, self.folder, self.watcher, self.command = plan, folder, watcher, command
-        self.entries = entries
-        self.by_key: dict[str, list[Entry]] = {}
-        for entry in self.entries:
-            if entry.work:
-                self.by_key.setdefault(entry.work.key, []).append(entry)
-        self.jobs: dict[Job, list[Entry]] = {}
+        self._plan = plan
+        self._folder = folder
+        self._watcher = watcher
+        self._command = command
+        self._entries = entries
+        self._all_steps = sum(entry.work.steps for entry in entries if entry.work)
+        self._twins_of: dict[Job, list[Entry]] = {}
 
     def finish(self, workers: int | None, scheduler: str | None) -> None:
         """Run what is missing, and store the summary however that ends."""
         try:
-            self.run(workers, scheduler)
+            self._store()
+            self._make_jobs()
+            if self._twins_of:
+                self._run(workers or self._fitting_workers(), scheduler)
         except KeyboardInterrupt:
-            done = sum(entry.finished for entry in self.entries)
+            done = sum(entry.finished for entry in self._entries)
             raise Interrupted(
-                f"{done} of {len(self.entries)} jobs are finished. "
-                f"To go on, run the same command with --out {self.folder.path}"
+                f"{done} of {len(self._entries)} jobs are finished. "
+                f"To go on, run the same command with --out {self._folder.path}"
             ) from None
         finally:
             with uninterrupted():
-                self.store()
+                self._store()
 
-    def store(self) -> None:
-        points = [
-            {
-                "labels": e.point.labels,
-                "key": e.work and e.work.key,
-                "error": e.error and str(e.error),
-            }
-            for e in self.entries[: len(self.plan.points)]
-        ]
-        facts = {"title": self.plan.title, "study": self.plan.study, "report": self.plan.report}
-        self.folder.write(
-            facts | {"command": self.command, "file": self.plan.text, "points": points}
-        )
+    def _store(self) -> None:
+        plan = self._plan
+        description = {
+            "title": plan.title,
+            "study": plan.study,
+            "report": plan.report,
+            "command": self._command,
+            "file": plan.text,
+            "points": [_listed(entry) for entry in self._entries[: len(plan.points)]],
+        }
+        self._folder.write(description)
 
-    def run(self, workers: int | None, scheduler: str | None) -> None:
-        self.store()
-        for key, twins in self.by_key.items():
-            if not twins[0].finished and twins[0].work:
-                self.jobs[
-                    twins[0].work.start(self.folder.run_path(key), partial(self._report, twins))
-                ] = twins
-        if not self.jobs:
-            return
-        threads = max(getattr(entry.point.settings, "threads", 1) for entry in self.entries)
-        cores = (
-            len(os.sched_getaffinity(0))
-            if hasattr(os, "sched_getaffinity")
-            else os.cpu_count() or 1
-        )
-        workers = workers or max(1, min(cores // threads, len(self.jobs)))
-        self.watcher.stage(
-            f"Connecting to {scheduler}" if scheduler else f"Starting {workers} local workers"
-        )
+    def _make_jobs(self) -> None:
+        by_key: dict[str, list[Entry]] = {}
+        for entry in self._entries:
+            if entry.work is None or entry.finished:
+                continue
+            key = entry.work.key
+            if key not in by_key:
+                by_key[key] = twins = []
+                job = entry.work.start(self._folder.run_path(key), partial(self._report, twins))
+                self._twins_of[job] = twins
+            by_key[key].append(entry)
+
+    def _fitting_workers(self) -> int:
+        threads = max(getattr(entry.point.settings, "threads", 1) for entry in self._entries)
+        return max(1, min(usable_cores() // threads, len(self._twins_of)))
+
+    def _run(self, workers: int, scheduler: str | None) -> None:
+        stage = self._watcher.stage
+        stage(f"Connecting to {scheduler}" if scheduler else f"Starting {workers} local workers")
         with connect(workers, scheduler) as client:
-            self.watcher.stage(f"Running {len(self.jobs)} of {len(self.entries)} jobs")
-            self._report([], 0)
-            Runner(client, self._ended, lambda: self.watcher.stage("Waiting for workers")).run(
-                list(self.jobs)
-            )
+            stage(f"Running {len(self._twins_of)} of {len(self._entries)} jobs")
+            self._show_progress()
+            idle = partial(stage, "Waiting for workers")
+            Dispatcher(client, self._ended, idle).run(self._twins_of)
+
+    def _show_progress(self) -> None:
+        done = sum(entry.steps_done for entry in self._entries)
+        self._watcher.progress(done, self._all_steps)
 
     def _report(self, twins: list[Entry], done: int) -> None:
         for entry in twins:
             entry.steps_done = done
-        total = sum(entry.work.steps for entry in self.entries if entry.work)
-        self.watcher.progress(sum(entry.steps_done for entry in self.entries), total)
+        self._show_progress()
 
     def _ended(self, job: Job, error: Exception | None) -> None:
-        twins = self.jobs[job]
+        twins = self._twins_of[job]
         for entry in twins:
-            entry.finished, entry.error = error is None, error
+            entry.finished = error is None
+            entry.error = error
+        first = twins[0]
         if error:
-            self.watcher.warn(f"{twins[0].point} failed: {error}")
-        self._report(twins, twins[0].work.steps if twins[0].work else 0)
+            self._watcher.warn(f"{first.point} failed: {error}")
+        assert first.work
+        self._report(twins, first.work.steps)

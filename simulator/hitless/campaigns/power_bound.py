@@ -5,69 +5,59 @@ holds whatever the circuits before, and for every design.
 """
 
 import math
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from hitless.campaigns.cluster import Job
-from hitless.campaigns.jobs import Work, case_call
-from hitless.engines.registry import check_size
+from hitless.campaigns.simulations import case_call
+from hitless.campaigns.work import Job, Report, Work
+from hitless.engines.making import check_size
 from hitless.inputs.scenario import defaults_of
 from hitless.model.errors import InputError
-from hitless.model.network import Hardware
 from hitless.model.power import Penalties
 from hitless.model.step import Step
+from hitless.registry import EXACT
 from hitless.results.campaign_folder import write_study_result
 from hitless.results.records import Row
+from hitless.simulation.case import Case
 from hitless.simulation.description import digest, key_of
-from hitless.simulation.dimensioning import UNLIMITED
-from hitless.simulation.setup import Case
+from hitless.simulation.dimensioning import unlimited_hardware
 
 _MATRICES_A_JOB = 4
+"""Few, so that all workers help and an interrupt loses little."""
 
 
-def bounding_work(case: Case, inputs_key: str) -> list[Work]:
-    """The window's measured matrices, a few at a time, so that all workers help and little can be lost."""
+def bounding_work(case: Case) -> list[Work]:
+    """The work of bounding each matrix that counts toward the means."""
     try:
-        check_size("milp", case.network.size)
+        check_size(EXACT, case.network.size)
     except InputError as error:
         raise InputError(f"--bound uses the exact model, but {error}") from None
     any_design = case.baseline().with_settings(**defaults_of("design", "design_seed"))
     name = digest(key_of(any_design), case.scenario.time_limit)
     counted = np.flatnonzero(case.weights).tolist()
-    batches = (
-        counted[first : first + _MATRICES_A_JOB]
-        for first in range(0, len(counted), _MATRICES_A_JOB)
-    )
-    return [
-        Work(
-            digest("power bound", name, batch),
-            len(batch),
-            [],
-            partial(_job, case, inputs_key, batch),
-        )
-        for batch in batches
-    ]
+    work = []
+    for first in range(0, len(counted), _MATRICES_A_JOB):
+        matrices = counted[first : first + _MATRICES_A_JOB]
+        key = digest("power bound", name, matrices)
+        work.append(Work(key, len(matrices), [], partial(_job, case, matrices)))
+    return work
 
 
-def _job(
-    case: Case, inputs_key: str, matrices: list[int], path: Path, report: Callable[[int], None]
-) -> Job:
-    rows = yield case_call(case, inputs_key, _bounds, matrices)
+def _job(case: Case, matrices: list[int], path: Path, report: Report) -> Job:
+    rows = yield case_call(case, _bounds, matrices)
     write_study_result(path, {}, rows, {"key": path.name})
 
 
 def _bounds(case: Case, matrices: list[int]) -> list[Row]:
     from hitless.engines.milp.bounds import bound_without_blocking
 
-    network = case.network
-    plenty = Hardware((UNLIMITED,) * network.size, (UNLIMITED,) * len(network.links))
+    hardware = unlimited_hardware(case.network)
     weights = case.weights
     rows = []
     for index in matrices:
-        step = Step(network, plenty, case.power, Penalties(change=0.0), case.traffic(index))
+        step = Step(case.network, hardware, case.power, Penalties(change=0.0), case.traffic(index))
         bound = bound_without_blocking(step, case.scenario.time_limit)
         power = case.power.reported(bound) if math.isfinite(bound) else None
         rows.append({"step": index, "weight": int(weights[index]), "power_bound": power})

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from hitless.engines.supervision import well_formed
 from hitless.model.evaluation import evaluate
 from hitless.model.network import Network
 from hitless.model.numbering import Renumbering, name_order
@@ -10,22 +11,20 @@ from hitless.model.step import Budget, Engine, Proposal, Step
 
 @dataclass(frozen=True)
 class RenumberedEngine:
-    """Any engine, which gets each step on `network`: the step's own, with its nodes in another order."""
+    """Any engine, which gets each step with its nodes in another order."""
 
     engine: Engine
     network: Network
+    """The steps' own network, numbered as the engine is to see it."""
 
     def solve(self, step: Step, budget: Budget) -> Proposal:
         """The answer is in the caller's numbering again."""
         renumbering = Renumbering(step.network.names, self.network.names)
         renumbered = renumbering.step(step, self.network)
-        proposal = self.engine.solve(renumbered, budget)
-        if not isinstance(proposal, Proposal):
-            return proposal  # The caller says what is wrong with it.
+        proposal = well_formed(self.engine.solve(renumbered, budget))
         evaluate(renumbered, proposal.configuration)  # Only valid node numbers can be translated.
-        return replace(
-            proposal, configuration=renumbering.back().configuration(proposal.configuration)
-        )
+        configuration = renumbering.back().configuration(proposal.configuration)
+        return replace(proposal, configuration=configuration)
 
 
 def in_name_order(engine: Engine, network: Network) -> Engine:

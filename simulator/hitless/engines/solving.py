@@ -1,48 +1,62 @@
 """Solve one step: run an engine, time it, and audit what it returns."""
 
 import time
+from typing import Any
 
 from hitless.engines.guard import GuardedEngine
+from hitless.engines.making import check_size, make_engine
 from hitless.engines.ordering import in_name_order
-from hitless.engines.registry import EngineOptions, check_size, make_engine
+from hitless.engines.supervision import SupervisedEngine, well_formed
 from hitless.model.errors import InputError, InvalidConfiguration
 from hitless.model.evaluation import Solution, accept
-from hitless.model.step import Budget, Engine, Proposal, Step
+from hitless.model.step import Budget, Engine, Step
+from hitless.plugins.engines import describe
+from hitless.registry import DEFAULT, Can, refusal
 
 
-def engine_for(step: Step, name: str, options: EngineOptions) -> Engine:
+def engine_for(step: Step, name: str, **options: Any) -> Engine:
+    """The named engine, ready for this lone step."""
     check_size(name, step.network.size, float(step.demands.sum()))
-    if step.km_limits is not None and name != "groom":
-        raise InputError(f"engine {name} cannot keep a delay limit; groom can")
-    engine = make_engine(name, options)
-    return in_name_order(GuardedEngine(engine) if step.reserve else engine, step.network)
+    if step.km_limits is not None and Can.DELAY_LIMIT not in describe(name).can:
+        raise InputError(refusal(name, Can.DELAY_LIMIT))
+    engine = make_engine(name, **options)
+    if step.reserve:
+        engine = GuardedEngine(engine)
+    return in_name_order(engine, step.network)
+
+
+def _is_ours(engine: object) -> bool:
+    return type(engine).__module__.startswith("hitless.")
 
 
 def _name_of(engine: object) -> str:
     """The innermost one's, where engines wrap each other."""
-    inner = (
-        getattr(engine, "engine", None) if type(engine).__module__.startswith("hitless.") else None
-    )
-    return type(engine).__name__ if inner is None else _name_of(inner)
+    if isinstance(engine, SupervisedEngine):
+        return f"engine {engine.name}"
+    if _is_ours(engine) and hasattr(engine, "engine"):
+        return _name_of(engine.engine)
+    return type(engine).__name__
 
 
 def solve(
     step: Step,
-    engine: str | Engine = "groom",
+    engine: str | Engine = DEFAULT,
     *,
     seed: int = 0,
     threads: int = 1,
     time_limit: float | None = None,
 ) -> Solution:
-    """Solve a step with a named engine or your own. Raises `InvalidConfiguration` if it breaks a rule."""
+    """Solve a step with a named engine or your own, and audit the answer.
+
+    The result has the `configuration`, its `cost`, `bound`, `status` and `solve_seconds`, and the
+    `evaluation`. An answer that breaks a rule raises `InvalidConfiguration`.
+    """
     budget = Budget(seed, threads, time_limit)
-    chosen = engine_for(step, engine, EngineOptions()) if isinstance(engine, str) else engine
+    chosen = engine_for(step, engine) if isinstance(engine, str) else engine
     began = time.perf_counter()
     try:
         proposal = chosen.solve(step, budget)
         seconds = time.perf_counter() - began
-        if not isinstance(proposal, Proposal):
-            raise InvalidConfiguration(f"it is a {type(proposal).__name__}, not a Proposal")
-        return accept(step, proposal, seconds)
+        return accept(step, proposal if _is_ours(chosen) else well_formed(proposal), seconds)
     except InvalidConfiguration as error:
         raise InvalidConfiguration(f"{_name_of(chosen)} gave an invalid answer: {error}") from None

@@ -1,4 +1,4 @@
-"""Every setting of a run. The command line's options and a scenario file's keys both come from here."""
+"""Every setting of a run. The command line's options and a scenario file's keys come from here."""
 
 import re
 from collections.abc import Mapping
@@ -19,29 +19,34 @@ from hitless.inputs.validation import (
     tidy_keys,
     validate,
 )
+from hitless.model.errors import InputError
 from hitless.model.power import POWER_MODELS
+from hitless.plugins.engines import describe, known_name
+from hitless.registry import BUILT_IN, DEFAULT, Can, refusal
 
 SCENARIO_FORMAT = "hitless-scenario/1"
 SEEDS = ("seed", "design_seed", "traffic_seed")
 """Runs that differ only in these are repetitions of one another."""
 
-Name = Annotated[
-    str,
-    Field(min_length=1),
-    BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value),
-]
-EngineName = Literal["groom", "anneal", "milp", "scaling", "fixed", "stable", "bypass"]
+
+def _path_as_text(value: object) -> object:
+    return str(value) if isinstance(value, Path) else value
+
+
+Name = Annotated[str, Field(min_length=1), BeforeValidator(_path_as_text)]
 Unit = Literal["bps", "kbps", "mbps", "gbps", "tbps"]
 Solver = Literal["cp-sat", "scip", "highs"]
 Formulation = Literal["strong", "printed"]
+_ENGINES = ", ".join(engine.name for engine in BUILT_IN)
 
 
 def _option(default: Any, group: str, text: str) -> Any:
+    """A setting. Its group and text make its place in the help and in the manual."""
     return Field(default=default, description=text, json_schema_extra={"group": group})
 
 
 class Scenario(Settings):
-    """What to simulate. Every field has a default."""
+    """What to simulate. Its fields are the scenario keys, and each has a default."""
 
     network: Name = _option(
         "abilene", "Network", "A built-in name (abilene, geant, ...) or a file."
@@ -119,7 +124,7 @@ class Scenario(Settings):
         None, "Reading", "Where --trace measured downloads from, if not SNDlib."
     )
 
-    engine: EngineName = _option("groom", "Engine", "What picks each configuration.")
+    engine: str = _option(DEFAULT, "Engine", f"What picks each configuration: {_ENGINES}, or your own.")
     change_penalty: Amount = _option(
         1.0, "Engine", "The price of setting up or tearing down a circuit."
     )
@@ -197,14 +202,18 @@ class Scenario(Settings):
     )
     save_steps: bool = _option(False, "Output", "Also keep every step's problem and solution.")
 
+    @field_validator("engine")
+    @classmethod
+    def _is_known(cls, name: str) -> str:
+        return known_name(name)
+
     @field_validator("unit", mode="before")
     @classmethod
     def _any_spelling(cls, value: object) -> object:
-        return (
-            re.sub(r"(?i)bit/s$|(?-i:b/s$)", "bps", value).lower()
-            if isinstance(value, str)
-            else value
-        )
+        """Gbit/s and Gb/s are gbps. GB/s is not."""
+        if not isinstance(value, str):
+            return value
+        return re.sub(r"(?i)bit/s$|(?-i:b/s$)", "bps", value).lower()
 
     @field_validator("start", mode="before")
     @classmethod
@@ -214,42 +223,47 @@ class Scenario(Settings):
     @field_validator("start")
     @classmethod
     def _in_utc(cls, value: datetime | None) -> datetime | None:
-        return value.astimezone(UTC).replace(tzinfo=None) if value and value.tzinfo else value
+        if value is None or value.tzinfo is None:
+            return value
+        return value.astimezone(UTC).replace(tzinfo=None)
 
     @model_validator(mode="after")
-    def _changes_fit_the_interval(self) -> Self:
-        if (
-            max(self.set_up_minutes, self.switch_minutes + self.tear_down_minutes)
-            > self.interval / 2
-        ):
+    def _settings_fit_together(self) -> Self:
+        longest = max(self.set_up_minutes, self.switch_minutes + self.tear_down_minutes)
+        if longest > self.interval / 2:
             raise ValueError(
                 "set_up_minutes, and switch_minutes with tear_down_minutes, may each take "
                 f"at most half an interval ({self.interval / 2:g} minutes)"
             )
         if self.circuit_gbps and self.load != 1:
             raise ValueError("give load or circuit_gbps, not both; growth scales real volumes")
-        if self.engine != "groom" and (self.delay_limit_ms or self.stretch_limit):
-            raise ValueError(f"engine {self.engine} cannot keep a delay limit; groom can")
-        if self.engine != "groom" and self.churn_penalty:
-            raise ValueError(f"engine {self.engine} takes no churn_penalty; groom does")
-        if self.engine == "stable" and (
-            self.guard or self.cards == "packed" or self.forecast != "perfect"
-        ):
-            raise ValueError(
-                "engine stable plans its circuits on the known window: no guard, packed cards or forecast"
-            )
-        if self.engine == "fixed" and (self.guard or self.cards == "packed"):
-            raise ValueError(
-                "engine fixed keeps each circuit on its own ports: no guard or packed cards"
-            )
         if self.cards == "packed" and self.guard:
             raise ValueError(
                 "the guard holds ports for the design, so they cannot be packed; use cards lowest"
             )
         return self
 
+    @model_validator(mode="after")
+    def _engine_is_able(self) -> Self:
+        engine = describe(self.engine)
+        asked = {
+            Can.DELAY_LIMIT: self.delay_limit_ms or self.stretch_limit,
+            Can.GUARD: self.guard,
+            Can.PACKED_CARDS: self.cards == "packed",
+            Can.FORECAST: self.forecast != "perfect",
+        }
+        for ability, wanted in asked.items():
+            if wanted and ability not in engine.can:
+                raise ValueError(refusal(engine.name, ability))
+        # Other engines' tuning is ignored, so that a grid can hold it. This would be a broken rule.
+        if self.churn_penalty and "churn_penalty" not in engine.options:
+            able = ", ".join(other.name for other in BUILT_IN if "churn_penalty" in other.options)
+            raise ValueError(f"engine {engine.name} takes no churn_penalty; {able} does")
+        return self
+
     @property
     def has_cuts(self) -> bool:
+        """Whether fibres are cut, by a table or at random."""
         return bool(self.cuts or self.cut_rate)
 
     @property
@@ -259,14 +273,19 @@ class Scenario(Settings):
 
     @property
     def interval_seconds(self) -> int:
+        """The interval, as the clock counts it."""
         return round(self.interval * 60)
 
 
+def group_of(name: str) -> str:
+    """The heading that a setting stands under."""
+    extra: Any = Scenario.model_fields[name].json_schema_extra
+    return str(extra["group"])
+
+
 def in_groups(*groups: str) -> list[str]:
-    extras: dict[str, Any] = {
-        name: field.json_schema_extra for name, field in Scenario.model_fields.items()
-    }
-    return [name for name, extra in extras.items() if extra["group"] in groups]
+    """The settings under these headings."""
+    return [name for name in Scenario.model_fields if group_of(name) in groups]
 
 
 def defaults_of(*names: str) -> dict[str, Any]:
@@ -274,19 +293,25 @@ def defaults_of(*names: str) -> dict[str, Any]:
     return {name: Scenario.model_fields[name].default for name in names}
 
 
+def changed(scenario: Scenario, **settings: Any) -> Scenario:
+    """A scenario with other settings, which are checked."""
+    given = scenario.model_dump(exclude_unset=True)
+    return validate(Scenario, given | settings, "scenario")
+
+
 _SUFFERED_BY_ALL = ("cuts", "cut_rate", "repair_hours", "resilience")
 """The conditions of operation that a run's opponents share with it."""
 
 
 def opponent(scenario: Scenario, engine: str) -> Scenario:
-    """The same network, traffic and cuts under an engine that knows the future and keeps no extra rule."""
-    kept = ("seed", "fixed_effort", *_SUFFERED_BY_ALL)
+    """The same network, traffic and cuts, for an engine that knows the future and has no limits."""
+    kept = ("seed", *describe(engine).options, *_SUFFERED_BY_ALL)
     reset = defaults_of(*(name for name in in_groups("Engine", "Operation") if name not in kept))
     cards = "fewest" if scenario.cards == "fewest" else "lowest"
     return scenario.model_copy(update=reset | {"engine": engine, "cards": cards})
 
 
-_NAMES = {
+_PATH_SETTINGS = {
     "network": (),
     "trace": ("synthetic", "measured"),
     "power": tuple(POWER_MODELS),
@@ -294,20 +319,35 @@ _NAMES = {
     "nodes": (),
     "cuts": (),
 }
+"""The settings that may name a file, each with the words that do not."""
+_MAY_BE_BUILT_IN = ("network", "power")
+
+
+def _anchored(key: str, text: str, folder: Path) -> str:
+    word = text.strip().lower()
+    if word in _PATH_SETTINGS[key]:
+        return word
+    path = folder / Path(text.strip().replace("\\", "/")).expanduser()
+    if key in _MAY_BE_BUILT_IN and not path.suffix and not path.is_file():
+        return text
+    return str(path)
 
 
 def anchored(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """Make a file's paths relative to its folder, and leave built-in names alone."""
     result = dict(values)
-    for key, keywords in _NAMES.items():
-        value = result.get(key)
-        if isinstance(value, str) and value.strip().lower() in keywords:
-            result[key] = value.strip().lower()
-        elif isinstance(value, str) and value:
-            path = folder / Path(value.strip().replace("\\", "/")).expanduser()
-            may_be_built_in = key in ("network", "power") and not path.suffix and not path.is_file()
-            result[key] = value if may_be_built_in else str(path)
+    for key, value in values.items():
+        if key in _PATH_SETTINGS and isinstance(value, str) and value:
+            result[key] = _anchored(key, value, folder)
     return result
+
+
+def refuse_plugin_key(values: Mapping[str, Any], origin: object) -> None:
+    """A file cannot name code to run, as people open each other's files."""
+    if "plugin" in values:
+        raise InputError(
+            f"{origin}: unknown key 'plugin': opening a file runs no code, so give --plugin"
+        )
 
 
 def read_scenario(path: str | Path, **overrides: Any) -> Scenario:
@@ -316,4 +356,5 @@ def read_scenario(path: str | Path, **overrides: Any) -> Scenario:
     require_format({"format": values.pop("format", SCENARIO_FORMAT)}, SCENARIO_FORMAT, path)
     if list(values) == ["scenario"] and isinstance(values["scenario"], dict):
         values = tidy_keys(values["scenario"], path)
+    refuse_plugin_key(values, path)
     return validate(Scenario, anchored(values, Path(path).parent) | overrides, str(path))

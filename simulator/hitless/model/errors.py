@@ -11,3 +11,7 @@ class InputError(HitlessError, ValueError):
 
 class InvalidConfiguration(HitlessError):
     """A configuration breaks a rule of the model."""
+
+
+class EngineError(HitlessError):
+    """A user's engine raised an exception. The message names the engine, the place and the cause."""

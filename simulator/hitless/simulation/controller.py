@@ -6,7 +6,7 @@ import numpy as np
 
 from hitless.engines.solving import solve
 from hitless.model.configuration import Circuit, Configuration
-from hitless.model.errors import InvalidConfiguration
+from hitless.model.errors import EngineError, InvalidConfiguration
 from hitless.model.evaluation import Solution
 from hitless.model.network import Hardware
 from hitless.model.power import Penalties
@@ -14,7 +14,8 @@ from hitless.model.step import Engine, Step
 from hitless.model.units import Floats
 from hitless.simulation.dimensioning import Design
 from hitless.simulation.fibres import Fibres, fitting_beside, sparing
-from hitless.simulation.setup import Case
+from hitless.simulation.case import Case
+from hitless.simulation.clock import interval_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ class Controller:
         case = self.case
         scenario = case.scenario
         lit = last.circuits if last else frozenset()
-        previous = sparing(lit, self.fibres.down(now - scenario.interval_seconds * 1000, now))
+        previous = sparing(lit, self.fibres.down(now - interval_of(scenario), now))
         hardware = self.fibres.hardware(case.network, self.design.hardware, now)
         step = Step(
             case.network,
@@ -55,6 +56,7 @@ class Controller:
             km_limits=case.km_limits,
             number=index,
         )
+        # A seed from the step's number alone lets a resumed run make the same decisions.
         seed = int(np.random.SeedSequence([scenario.seed, index]).generate_state(1)[0])
         try:
             solution = solve(
@@ -66,12 +68,14 @@ class Controller:
             )
         except InvalidConfiguration as error:
             raise InvalidConfiguration(f"step {index}: {error}") from None
+        except EngineError as error:
+            raise EngineError(f"step {index}: {error}") from error.__cause__
         return Decision(step, solution, lit - previous)
 
     def _reserve(self, lit: frozenset[Circuit], hardware: Hardware) -> Configuration:
+        """What the guard keeps one step away: the design, or after a cut what still fits of it."""
         design = self.design.configuration
-        if not self.fibres.cuts:
+        if not self.fibres.ever_cut:
             return design
-        return Configuration(
-            fitting_beside(lit, design.circuits, self.case.network, hardware), design.flows
-        )
+        fitting = fitting_beside(lit, design.circuits, self.case.network, hardware)
+        return Configuration(fitting, design.flows)

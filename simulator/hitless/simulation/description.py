@@ -10,12 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from hitless.inputs.scenario import Scenario
-from hitless.simulation.dimensioning import Design, design_power
-from hitless.simulation.setup import Case
+from hitless.inputs.scenario import defaults_of
+from hitless.plugins.engines import user_engine
+from hitless.simulation.case import Case
+from hitless.simulation.dimensioning import Design, design_key, design_power
 
 _PACKAGES = ("hitless", "numpy", "numba", "ortools", "simpy", "topohub")
-_BY_CONTENT = ("network", "trace", "power", "out", "nodes", "mirror", "cuts")
+_FILE_NAMES = {"network", "trace", "power", "out", "nodes", "mirror", "cuts"}
+"""The settings that only say where something lies. A key holds the content instead."""
+_KEY_DIGITS = 16
 
 
 @cache
@@ -24,44 +27,62 @@ def _versions() -> dict[str, str]:
 
 
 def digest(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+    """A short name for any values that JSON can hold."""
+    text = json.dumps(parts, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:_KEY_DIGITS]
+
+
+def _checksums(case: Case) -> dict[str, str]:
+    """Those of the inputs, and of the engine's code if it is a user's."""
+    own = user_engine(case.scenario.engine)
+    return case.inputs.checksums | ({"engine": own.checksum} if own else {})
 
 
 def key_of(case: Case) -> str:
     """Names a run by its settings and the content of its inputs, wherever those files lie."""
-    settings = case.scenario.model_dump(mode="json", exclude=set(_BY_CONTENT))
-    chosen = {
-        key: value for key, value in settings.items() if value != Scenario.model_fields[key].default
+    settings = case.scenario.model_dump(mode="json", exclude=_FILE_NAMES)
+    defaults = defaults_of(*settings)
+    chosen = {key: value for key, value in settings.items() if value != defaults[key]}
+    return digest(chosen, _checksums(case), asdict(case.power), _versions()["hitless"])
+
+
+def ladder_key(case: Case) -> str:
+    """Equal for runs with the same traffic, hardware and baseline, which can stand side by side."""
+    return digest(design_key(case), key_of(case.baseline()))
+
+
+def _map(case: Case, design: Design) -> dict[str, Any]:
+    network = case.network
+    return {
+        "names": network.names,
+        "positions": network.positions,
+        "geographic": network.geographic,
+        "links": [(source, target) for source, target in network.km if source < target],
+        "port_pairs": design.hardware.port_pairs,
     }
-    return digest(chosen, case.inputs.checksums, asdict(case.power), _versions()["hitless"])
 
 
-def describe(case: Case, design: Design) -> dict[str, Any]:
-    """Runs with one `ladder_key` have the same traffic, hardware and baseline, so they can be set side by side."""
-    network, window = case.network, case.inputs.window
-    pairs, power = np.array(design.hardware.port_pairs), design_power(case.power)
+def describe_run(case: Case, design: Design) -> dict[str, Any]:
+    """The content of `run.json`."""
+    window = case.inputs.window
+    pairs = np.array(design.hardware.port_pairs)
+    power = design_power(case.power)
     return {
         "key": key_of(case),
         "planned_steps": case.steps,
-        "ladder_key": digest(case.design_key, key_of(case.baseline())),
+        "ladder_key": ladder_key(case),
         "window_days": window.days,
         "synthetic": window.synthetic,
-        "nodes": network.size,
+        "nodes": case.network.size,
         "installed_port_pairs": int(pairs.sum()),
         "installed_cards": int(power.cards_for(pairs).sum()),
         "installed_chassis": int(power.chassis_for(pairs).sum()),
         "installed_fibres": sum(design.hardware.channels) // case.scenario.channels,
         "scenario": case.scenario.model_dump(mode="json"),
         "power_model": asdict(case.power),
-        "checksums": case.inputs.checksums,
+        "checksums": _checksums(case),
         "versions": _versions(),
         "trace_quality": window.treatment,
         "warnings": case.warnings,
-        "map": {
-            "names": network.names,
-            "positions": network.positions,
-            "geographic": network.geographic,
-            "links": [hop for hop in network.km if hop[0] < hop[1]],
-            "port_pairs": design.hardware.port_pairs,
-        },
+        "map": _map(case, design),
     }

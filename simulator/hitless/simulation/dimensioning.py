@@ -1,5 +1,6 @@
 """The static design for a peak matrix, and the hardware that it installs."""
 
+import hashlib
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,22 +10,25 @@ import numpy as np
 
 from hitless.engines.deadline import Deadline
 from hitless.engines.inventory import Inventory
+from hitless.engines.making import make_engine
 from hitless.engines.realisation import realise_or_replan
-from hitless.engines.registry import EngineOptions, make_engine
 from hitless.inputs.networks.topology import Topology
-from hitless.inputs.scenario import Scenario
 from hitless.model.configuration import Configuration
 from hitless.model.evaluation import evaluate
-from hitless.model.network import Hardware
+from hitless.model.network import Hardware, Network
 from hitless.model.power import HIERARCHICAL, POWER_MODELS, Penalties, PowerModel
 from hitless.model.step import Budget, Step
 from hitless.model.units import Floats, Ints
+from hitless.registry import DEFAULT, DESIGNER
+from hitless.simulation.case import Case
 
-UNLIMITED = 10**9
-_INTERCONNECT = 20.0
+_UNLIMITED = 10**9
+_INTERCONNECT_POWER = 20.0
+"""Of one shelf that joins a node's chassis. Only the design is priced with it."""
 _CHASSIS_PER_INTERCONNECT = 3
 _TIGHT_EFFORT = 50
 """In steps' worth of groom's work: about three seconds on GEANT."""
+_KEY_DIGITS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +39,8 @@ class Design:
     hardware: Hardware
     blocks: bool = False
     """Whether it fails to carry the matrix that it was made for."""
-    fixed_plan: Configuration | None = None
-    """For the `fixed` engine: the best routing on this hardware, once it has been found."""
+    plan: Configuration | None = None
+    """What an engine's planner found on this hardware, once it has run."""
 
 
 def design_power(power: PowerModel) -> PowerModel:
@@ -45,22 +49,27 @@ def design_power(power: PowerModel) -> PowerModel:
     return HIERARCHICAL if power in POWER_MODELS.values() else power
 
 
+def unlimited_hardware(network: Network) -> Hardware:
+    """More ports and channels than any traffic needs."""
+    return Hardware((_UNLIMITED,) * network.size, (_UNLIMITED,) * len(network.links))
+
+
 def _with_interconnect(pairs: Ints) -> Floats:
     chassis = HIERARCHICAL.chassis_for(pairs)
     shelves = np.where(chassis > 1, -(-chassis // _CHASSIS_PER_INTERCONNECT), 0)
-    return HIERARCHICAL.node_power(pairs) + _INTERCONNECT * shelves
+    return HIERARCHICAL.node_power(pairs) + _INTERCONNECT_POWER * shelves
 
 
 def _annealed(step: Step, seed: int) -> Configuration:
     from hitless.engines.anneal.engine import anneal
 
-    make_engine("anneal", EngineOptions())  # Compiles the kernels, where Ctrl-C can reach.
+    make_engine(DESIGNER)  # Compiles the kernels, where Ctrl-C can reach.
     inventory = Inventory(step)
     rng = np.random.default_rng(seed)
     node_power = _with_interconnect if step.power == HIERARCHICAL else None
+    fibre_topology = step.network.fibre_hops == 1
     designs = []
-    # Should the run from no links at all block, start from the fibre topology.
-    for start in (None, step.network.fibre_hops == 1):
+    for start in (None, fibre_topology):  # The second is for when the start from nothing blocks.
         plan = partial(anneal, rng=rng, deadline=Deadline(None), start=start, node_power=node_power)
         designs.append(realise_or_replan(inventory, plan(inventory), plan))
         if not evaluate(step, designs[-1]).blocks:
@@ -71,8 +80,34 @@ def _annealed(step: Step, seed: int) -> Configuration:
 def _groomed(step: Step, seed: int) -> Configuration:
     from hitless.engines.groom.engine import GroomEngine
 
-    make_engine("groom", EngineOptions())
+    make_engine(DEFAULT)  # Compiles the kernels, where Ctrl-C can reach.
     return GroomEngine(effort=_TIGHT_EFFORT).solve(step, Budget(seed)).configuration
+
+
+def _topology(case: Case) -> Topology:
+    """Without what its files say is installed, if the scenario ignores that."""
+    topology = case.inputs.topology
+    if case.scenario.hardware == "given":
+        return topology
+    return replace(
+        topology,
+        installed_ports=(None,) * case.network.size,
+        installed_fibres=(None,) * len(case.network.links),
+    )
+
+
+def hardware_given(case: Case) -> bool:
+    """Whether any ports or fibres are taken from the network's files."""
+    topology = _topology(case)
+    return any(count is not None for count in topology.installed_ports + topology.installed_fibres)
+
+
+def _limits(topology: Topology, channels: int) -> Hardware:
+    ports = [_UNLIMITED if given is None else given for given in topology.installed_ports]
+    on_links = [
+        _UNLIMITED if fibres is None else fibres * channels for fibres in topology.installed_fibres
+    ]
+    return Hardware(tuple(ports), tuple(on_links))
 
 
 def _installed(design: Configuration, topology: Topology, channels: int) -> Hardware:
@@ -82,43 +117,45 @@ def _installed(design: Configuration, topology: Topology, channels: int) -> Hard
         for node, pair in ((route[0], source_pair), (route[-1], target_pair)):
             ports[node] = max(ports[node], pair + 1)
     used = Counter(hop for circuit in design.circuits for hop in pairwise(circuit.route))
-    hops = topology.network.km
-    fibres = [
-        max(least, -(-used[hop] // channels))
-        for hop, least in zip(hops, topology.fibres, strict=True)
-    ]
+    needed_fibres = [-(-used[hop] // channels) for hop in topology.network.km]
+    fibres = map(max, topology.fibres, needed_fibres)
     return Hardware(tuple(ports), tuple(channels * count for count in fibres))
 
 
 def _within(hardware: Hardware, limits: Hardware) -> bool:
-    return bool(
-        np.less_equal(
-            hardware.port_pairs + hardware.channels, limits.port_pairs + limits.channels
-        ).all()
-    )
+    counts = hardware.port_pairs + hardware.channels
+    return bool(np.less_equal(counts, limits.port_pairs + limits.channels).all())
 
 
-def dimension(topology: Topology, peak: Floats, power: PowerModel, scenario: Scenario) -> Design:
-    """Design for `peak`, limited only by what the topology says is installed.
+def dimension(case: Case) -> Design:
+    """Design for the case's peak matrix, limited only by what its files say is installed.
 
     The design has a seed of its own, so every engine gets the same hardware. It is first made
     without limits, so that hardware to spare does not change it.
     """
-    network = topology.network
-    channels = scenario.channels
+    scenario = case.scenario
+    topology = _topology(case)
+    power = design_power(case.power)
     search = _groomed if scenario.design == "tight" else _annealed
-    unlimited = Hardware((UNLIMITED,) * network.size, (UNLIMITED,) * len(network.links))
-    given = Hardware(
-        tuple(UNLIMITED if ports is None else ports for ports in topology.installed_ports),
-        tuple(
-            UNLIMITED if fibres is None else fibres * channels
-            for fibres in topology.installed_fibres
-        ),
-    )
-    for limits in (unlimited, given):
-        step = Step(network, limits, design_power(power), Penalties(change=0.0), peak)
+    given = _limits(topology, scenario.channels)
+    for limits in (unlimited_hardware(case.network), given):
+        step = Step(case.network, limits, power, Penalties(change=0.0), case.design_matrix)
         design = search(step, scenario.design_seed)
-        hardware = _installed(design, topology, channels)
+        hardware = _installed(design, topology, scenario.channels)
         if _within(hardware, given):
             break
     return Design(design, hardware, evaluate(step, design).blocks)
+
+
+def design_key(case: Case) -> str:
+    """Equal for cases that have the same design."""
+    scenario = case.scenario
+    topology = _topology(case)
+    given = (
+        topology.installed_ports,
+        topology.installed_fibres,
+        scenario.channels,
+        design_power(case.power),
+    )
+    facts = repr((case.inputs.checksums["as_read"], given, scenario.design, scenario.design_seed))
+    return hashlib.sha256(facts.encode() + case.design_matrix.tobytes()).hexdigest()[:_KEY_DIGITS]

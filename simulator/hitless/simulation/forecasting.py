@@ -10,44 +10,56 @@ from hitless.model.units import Floats
 LEAD = 3
 """Step k's forecast is due 1.5 intervals before it, when step k - 3 is the last that has ended."""
 HISTORY_DAYS = 8
+"""How far back a forecaster is shown the traffic."""
+_RECENT_STEPS = 6
 
 
 class Forecaster(Protocol):
     """Anything that predicts a matrix. It keeps nothing from one call to the next."""
 
     def forecast(self, history: Floats, ahead: int) -> Floats:
-        """`history` has the matrices measured so far, oldest first; the one wanted is `ahead` after its last."""
+        """Predict the matrix `ahead` steps after the last of `history`, which has the oldest first."""
         ...
+
+
+def _recent_level(history: Floats) -> Floats:
+    last = history[-_RECENT_STEPS:]
+    return np.asarray(np.average(last, axis=0, weights=2.0 ** np.arange(len(last))))
 
 
 class Recent:
     """The last measurements, each counting half as much as the one after it."""
 
     def forecast(self, history: Floats, ahead: int) -> Floats:
-        last = history[-6:]
-        return np.asarray(np.average(last, axis=0, weights=2.0 ** np.arange(len(last))))
+        """The same for any `ahead`."""
+        return _recent_level(history)
 
 
 @dataclass(frozen=True)
 class Seasonal:
-    """The recent level, moved as the network's total moved on earlier days, and drawn toward those days."""
+    """The recent level, moved as the total moved on earlier days, and drawn toward those days."""
 
     steps_a_day: int
     pull: float = 0.05
+    """The weight of the earlier days' own matrices."""
+
+    def _same_time_before(self, now: int, ahead: int) -> list[int]:
+        """The steps at this time of day that have a recent level, and a known future."""
+        earlier = now - self.steps_a_day * np.arange(1, HISTORY_DAYS)
+        return [step for step in earlier if _RECENT_STEPS - 1 <= step <= now - ahead - 1]
 
     def forecast(self, history: Floats, ahead: int) -> Floats:
-        recent, now = Recent().forecast(history, ahead), len(history) - 1
-        days = [
-            k
-            for k in now - self.steps_a_day * np.arange(1, HISTORY_DAYS)
-            if 5 <= k <= now - ahead - 1
-        ]
-        if not days:
+        """Just the recent level, until a whole day has been seen."""
+        recent = _recent_level(history)
+        earlier = self._same_time_before(len(history) - 1, ahead)
+        totals_then = np.array([_recent_level(history[: step + 1]).sum() for step in earlier])
+        if not earlier or not totals_then.all():
             return recent
-        then = np.array([Recent().forecast(history[: k + 1], ahead).sum() for k in days])
-        later = np.array([history[k + ahead - 1 : k + ahead + 2].mean(axis=0) for k in days])
-        if not then.all():
-            return recent
-        trend = np.median(later.sum(axis=(1, 2)) / then)
-        usual = np.median(later * (recent.sum() / then)[:, None, None], axis=0)
+        # What came `ahead` steps later on each of those days, smoothed over three steps.
+        outcomes = np.array(
+            [history[step + ahead - 1 : step + ahead + 2].mean(axis=0) for step in earlier]
+        )
+        trend = np.median(outcomes.sum(axis=(1, 2)) / totals_then)
+        to_todays_level = recent.sum() / totals_then
+        usual = np.median(outcomes * to_todays_level[:, None, None], axis=0)
         return np.asarray((1 - self.pull) * trend * recent + self.pull * usual)

@@ -1,4 +1,15 @@
-"""The headroom that past forecast errors call for."""
+"""The headroom that past forecast errors call for: extra volume that the engine plans for.
+
+1. Sum each past step's errors on the virtual links that the demands share. There they partly
+   cancel. A link's *shortfall* is by how much its traffic passed its forecast.
+2. A link's *spread* is the typical size of its shortfalls.
+3. Every link gets the same multiple of its spread as headroom: the least one with which the past
+   would have lost no more than the allowed share of the traffic, had every link been full.
+4. Engines plan for demands, not links. So each link's headroom is shared out among the demands
+   whose errors caused its shortfalls.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
@@ -6,22 +17,69 @@ from scipy import sparse
 from hitless.model.flows import Flows
 from hitless.model.units import Floats
 
-_FIRST_MARGIN, _FEW_ERRORS = 0.25, 4
-"""Until this many errors are known, each demand gets a flat margin."""
+_FEW_ERRORS = 4
+_FIRST_MARGIN = 0.25
+"""Until `_FEW_ERRORS` errors are known, each demand gets this share on top."""
 _ABOVE_PEAK = 1.1
+"""No demand is expected to pass this multiple of the most that it has reached so far."""
+_LEAST_SURPRISE = 0.1
+"""But a demand may always pass its forecast by this share of it."""
+_MOST_SPREADS = 16.0
+_HALVINGS = 12
+"""Of the range of multiples, which finds the multiple to within 0.004."""
+_TINY = 1e-300
+"""Keeps 0 / 0 at 0."""
+
+_FADING_A_DAY = 2
+"""The rate at which an error stops counting as recent."""
+_SAME_HOUR_DAYS = 0.1
+"""How near in time of day an error counts as being of the same hour."""
+_ANY_HOUR = 1e-6
+"""Keeps the weights by hour from all being 0."""
+_BLEND = (0.3, 0.3, 0.4)
+"""Of the weights for all errors alike, for recent ones, and for those of the same hour."""
 
 
 def relevance(ages: Floats, steps_a_day: int) -> Floats:
-    """Weights for errors this many steps before the coming one: all count, recent ones and its hour more."""
+    """Weights, which sum to 1, for errors that lie these numbers of steps before the coming one."""
     days = ages / steps_a_day
-    parts = (
-        np.ones_like(days),
-        np.exp(-2 * (days - days.min())),
-        np.exp(-((((days + 0.5) % 1 - 0.5) / 0.1) ** 2)) + 1e-6,
-    )
-    return np.asarray(
-        sum(share * part / part.sum() for share, part in zip((0.3, 0.3, 0.4), parts, strict=True))
-    )
+    alike = np.ones_like(days)
+    recent = np.exp(-_FADING_A_DAY * (days - days.min()))
+    off_the_hour = (days + 0.5) % 1 - 0.5  # In days, to the nearest step at the same time of day.
+    same_hour = np.exp(-((off_the_hour / _SAME_HOUR_DAYS) ** 2)) + _ANY_HOUR
+    parts = zip(_BLEND, (alike, recent, same_hour), strict=True)
+    return np.asarray(sum(share * weights / weights.sum() for share, weights in parts))
+
+
+def _link_shares(routing: Flows | None, size: int) -> "sparse.coo_array":
+    """The share of each demand (column) on each link in use (row). Without a routing, each
+    demand is a link of its own."""
+    if not routing:
+        return sparse.eye_array(size * size, format="coo")
+    shares = routing.share_matrix(size)
+    used, rows = np.unique(shares.row, return_inverse=True)
+    return sparse.coo_array((shares.data, (rows, shares.col)), (len(used), size * size))
+
+
+def _least_multiple(expected_loss: Callable[[float], float], at_most: float) -> float:
+    """By bisection, which ends on the safe side, where a root finder may end on either."""
+    too_small = 0.0
+    enough = _MOST_SPREADS
+    for _ in range(_HALVINGS):
+        middle = (too_small + enough) / 2
+        if expected_loss(middle) > at_most:
+            too_small = middle
+        else:
+            enough = middle
+    return enough
+
+
+def _mean_over_links(shares: "sparse.coo_array", asked: Floats) -> Floats:
+    """For each demand, the mean of what its links ask of it. `asked` follows the shares' entries."""
+    demands = shares.shape[1]
+    total = np.bincount(shares.col, shares.data * asked, demands)
+    weight = np.bincount(shares.col, shares.data, demands)
+    return np.asarray(total / np.maximum(weight, _TINY))
 
 
 def with_headroom(
@@ -32,39 +90,32 @@ def with_headroom(
     routing: Flows | None,
     risk: float,
 ) -> Floats:
-    """Add what would have held the loss on full links to the share `risk` of the traffic, given past errors.
+    """The forecast matrix with headroom, so that full links lose the share `risk` of the traffic.
 
-    With a routing, errors are summed on its virtual links, where they partly cancel. Each link's headroom is
-    then shared among the demands that caused its shortfalls, so that any engine can plan for it. Without
-    one, each demand is covered alone. No demand is expected far above the `peak` measured so far.
+    `errors` has a matrix of actual less forecast traffic for each past step, and `weights` its
+    relevance. `peak` is each demand's most so far. `routing` says which demands share a link.
     """
     if len(errors) < _FEW_ERRORS:
         return forecast * (1 + _FIRST_MARGIN)
     size = len(forecast)
-    errors = np.minimum(errors, np.maximum(_ABOVE_PEAK * peak - forecast, 0.1 * forecast)).reshape(
-        len(errors), -1
-    )
-    shares = _shares(routing, size) if routing else sparse.eye_array(size * size, format="coo")
-    short = np.maximum(shares.tocsr() @ errors.T, 0)
+    largest_error = np.maximum(_ABOVE_PEAK * peak - forecast, _LEAST_SURPRISE * forecast)
+    errors = np.minimum(errors, largest_error).reshape(len(errors), -1)
+    shares = _link_shares(routing, size)
+    shortfalls = np.maximum(shares.tocsr() @ errors.T, 0)  # By link and past step.
     # The third moment, since rare jumps cause most of the loss.
-    moment = short**3 @ weights
-    spread, low, high = np.cbrt(moment), 0.0, 16.0
-    for _ in range(12):
-        middle = (low + high) / 2
-        lost = (np.maximum(short - middle * spread[:, None], 0) @ weights).sum()
-        low, high = (middle, high) if lost > risk * forecast.sum() else (low, middle)
-    blame = np.einsum("kt,tk->k", (short**2 * weights)[shares.row], errors[:, shares.col])
-    asked = np.maximum(high * blame * (spread / np.maximum(moment, 1e-300))[shares.row], 0)
-    # A demand gets the mean of what its links ask.
-    total, weight = (
-        np.bincount(shares.col, shares.data * part, size * size) for part in (asked, 1.0)
-    )
-    margin = total / np.maximum(weight, 1e-300)
-    return np.asarray(forecast + margin.reshape(size, size))
+    moment = shortfalls**3 @ weights
+    spread = np.cbrt(moment)
 
+    def expected_loss(multiple: float) -> float:
+        uncovered = np.maximum(shortfalls - multiple * spread[:, None], 0)
+        return float((uncovered @ weights).sum())
 
-def _shares(routing: Flows, size: int) -> "sparse.coo_array":
-    """The share matrix, with rows only for the links in use."""
-    shares = routing.share_matrix(size)
-    used, rows = np.unique(shares.row, return_inverse=True)
-    return sparse.coo_array((shares.data, (rows, shares.col)), (len(used), size * size))
+    multiple = _least_multiple(expected_loss, at_most=risk * forecast.sum())
+
+    # A demand's blame for a link is its part of the link's moment: its own error, taken in the
+    # steps in which the link fell short. Blame over moment is its part of the link's headroom.
+    severity = shortfalls**2 * weights
+    blame = np.einsum("kt,tk->k", severity[shares.row], errors[:, shares.col])
+    spread_per_moment = spread / np.maximum(moment, _TINY)
+    asked = np.maximum(multiple * blame * spread_per_moment[shares.row], 0)
+    return np.asarray(forecast + _mean_over_links(shares, asked).reshape(size, size))

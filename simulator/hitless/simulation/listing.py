@@ -1,4 +1,4 @@
-"""Show Python callers the nodes in the order of their own input, though a run sorts them by name."""
+"""Show Python callers the nodes in their input's order, though a run sorts them by name."""
 
 from dataclasses import dataclass, replace
 
@@ -20,10 +20,9 @@ class _RenumberedForecaster:
 
     def forecast(self, history: Floats, ahead: int) -> Floats:
         matrix = np.asarray(self.forecaster.forecast(self.renumbering.matrices(history), ahead))
-        fits = matrix.shape == history.shape[1:]
-        return (
-            self.renumbering.back().matrices(matrix) if fits else matrix
-        )  # The caller refuses it.
+        if matrix.shape != history.shape[1:]:
+            return matrix  # The caller refuses it.
+        return self.renumbering.back().matrices(matrix)
 
 
 class AsListed:
@@ -36,15 +35,15 @@ class AsListed:
 
     def engine(self, own: Engine | None) -> Engine | None:
         """A caller's engine, as the run can use it."""
-        return RenumberedEngine(own, self._network) if own is not None and self._differs else own
+        if own is None or not self._differs:
+            return own
+        return RenumberedEngine(own, self._network)
 
     def forecaster(self, own: Forecaster | None) -> Forecaster | None:
         """A caller's forecaster, as the run can use it."""
-        return (
-            _RenumberedForecaster(own, self._renumbering)
-            if own is not None and self._differs
-            else own
-        )
+        if own is None or not self._differs:
+            return own
+        return _RenumberedForecaster(own, self._renumbering)
 
     def record(self, record: Record) -> Record:
         """A run's record, as the caller numbers it."""

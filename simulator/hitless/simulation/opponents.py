@@ -5,34 +5,35 @@ from collections.abc import Iterator
 from hitless.engines.scaling import AlwaysOnEngine
 from hitless.model.step import Engine
 from hitless.results.records import Checkpoint, Row
-from hitless.simulation.dimensioning import Design
+from hitless.simulation.dimensioning import Design, design_key, dimension, hardware_given
 from hitless.simulation.replay import Replay
-from hitless.simulation.setup import Case
+from hitless.simulation.case import Case
 
 _NOT_OF_THE_BASELINE = ("offered", "cuts", "cost", "bound", "status", "solve_seconds")
 _OF_ALWAYS_ON = ("power", "blocked")
 
 
 def reference_design(case: Case) -> Design:
-    """The baseline's design: within the given hardware if that carries the peaks, else on its own."""
+    """The baseline's design: within the given hardware if that carries the peaks, else its own."""
     baseline = case.baseline()
-    design = baseline.design()
-    return (
-        baseline.with_settings(hardware="designed").design()
-        if design.blocks and case.hardware_given
-        else design
-    )
+    design = dimension(baseline)
+    if design.blocks and hardware_given(case):
+        return dimension(baseline.with_settings(hardware="designed"))
+    return design
 
 
 def reference_key(case: Case) -> str:
-    """Equal for cases that have the same reference design, and to the key of a design that is the same."""
-    return case.baseline().design_key + ("-or-more" if case.hardware_given else "")
+    """Equal for cases with one reference design. It is a `design_key` where that is the same."""
+    key = design_key(case.baseline())
+    return f"{key}-or-more" if hardware_given(case) else key
 
 
 def designs(case: Case) -> tuple[Design, Design]:
     """The run's design and the baseline's, which are often one."""
-    design = case.design()
-    return design, design if reference_key(case) == case.design_key else reference_design(case)
+    design = dimension(case)
+    if reference_key(case) == design_key(case):
+        return design, design
+    return design, reference_design(case)
 
 
 def _figures(case: Case, design: Design, engine: Engine | None, first: int) -> Iterator[Row]:
@@ -64,7 +65,6 @@ def always_on_rows(case: Case, design: Design, first: int = 0) -> Iterator[Row]:
 
 def opponent_rows(case: Case, design: Design, reference: Design, first: int = 0) -> Iterator[Row]:
     """Both rungs' columns."""
-    for baseline, always_on in zip(
-        baseline_rows(case, reference, first), always_on_rows(case, design, first), strict=True
-    ):
-        yield baseline | always_on
+    baseline = baseline_rows(case, reference, first)
+    always_on = always_on_rows(case, design, first)
+    return (scaled | lit for scaled, lit in zip(baseline, always_on, strict=True))

@@ -2,67 +2,98 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from hitless.model.errors import HitlessError
 from hitless.model.flows import Flows
 from hitless.model.units import Floats
+from hitless.simulation.case import Case
 from hitless.simulation.forecasting import HISTORY_DAYS, LEAD, Forecaster, Recent, Seasonal
 from hitless.simulation.headroom import relevance, with_headroom
-from hitless.simulation.setup import Case
+
+_MINUTES_A_DAY = 1440
+_LEAST_HISTORY = 48
+"""The steps that a forecaster is shown, however long they are."""
+_ERROR_DAYS = 7
+_LEAST_ERRORS = 24
+_MOST_ERROR_ENTRIES = 2_000_000
+"""Headroom uses a week's errors, within these limits on their steps and on all their entries."""
+
+
+class Past(NamedTuple):
+    """The last steps that have ended: their traffic, and what had been forecast for them."""
+
+    actual: Floats
+    predicted: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
+    """The demands that are expected in one step."""
+
     demands: Floats
-    past: tuple[Floats, Floats] | None = None
-    """The actual traffic and its forecasts in the last steps that have ended; None if it is no guess."""
+    past: Past | None = None
+    """None if the demands are no guess, and so need no headroom."""
 
 
 class Outlook:
     """Forecasts depend on the past traffic alone, so a resumed run makes the same ones."""
 
     def __init__(self, case: Case, own: Forecaster | None) -> None:
-        self.case, day = case, max(1, round(1440 / case.scenario.interval))
+        self._case = case
+        self._steps_a_day = day = max(1, round(_MINUTES_A_DAY / case.scenario.interval))
         named: dict[str, Forecaster] = {"recent": Recent(), "seasonal": Seasonal(day)}
-        self.forecaster = own or named.get(case.scenario.forecast)
-        self.day, self.history_steps = day, max(HISTORY_DAYS * day, 48)
-        self.error_steps = min(max(7 * day, 24), 2_000_000 // case.network.size**2)
-        self._predicted = lru_cache(self.error_steps + 2 * LEAD)(self._predict)
+        self._forecaster = own or named.get(case.scenario.forecast)
+        self._history_steps = max(HISTORY_DAYS * day, _LEAST_HISTORY)
+        affordable = _MOST_ERROR_ENTRIES // case.network.size**2
+        self._error_steps = min(max(_ERROR_DAYS * day, _LEAST_ERRORS), affordable)
+        self._predicted = lru_cache(self._error_steps + 2 * LEAD)(self._predict)
+
+    @property
+    def perfect(self) -> bool:
+        """Whether the controller knows the actual traffic."""
+        return self._forecaster is None
 
     def forecast(self, index: int) -> Forecast:
-        case = self.case
-        if self.forecaster is None:
+        """For step `index`, from the steps that have ended when it is due."""
+        case = self._case
+        if self.perfect:
             return Forecast(case.traffic(index))
         if index < LEAD:  # Nothing is measured yet, so plan for what the hardware was bought for.
             return Forecast(case.design_matrix / max(1.0, case.scenario.dimensioning))
-        ended = range(max(LEAD, index - LEAD + 1 - self.error_steps), index - LEAD + 1)
-        predicted = np.array([self._predicted(k) for k in ended]).reshape(
-            -1, case.network.size, case.network.size
-        )
-        return Forecast(self._predicted(index), (case.traffic_of(ended), predicted))
+        first_unknown = index - LEAD + 1
+        judged = range(max(LEAD, first_unknown - self._error_steps), first_unknown)
+        actual = case.traffic_of(judged)
+        predicted = np.array([self._predicted(step) for step in judged]).reshape(actual.shape)
+        return Forecast(self._predicted(index), Past(actual, predicted))
 
     def _predict(self, index: int) -> Floats:
-        assert self.forecaster is not None
-        history = self.case.traffic_of(
-            range(max(0, index - LEAD + 1 - self.history_steps), index - LEAD + 1)
-        )
-        matrix = np.array(self.forecaster.forecast(history, LEAD), dtype=np.float64)
-        if matrix.shape != history.shape[1:] or not (np.isfinite(matrix) & (matrix >= 0)).all():
+        assert self._forecaster is not None
+        first_unknown = index - LEAD + 1
+        known = range(max(0, first_unknown - self._history_steps), first_unknown)
+        history = self._case.traffic_of(known)
+        matrix = np.array(self._forecaster.forecast(history, LEAD), dtype=np.float64)
+        shape = history.shape[1:]
+        if matrix.shape != shape or not (np.isfinite(matrix) & (matrix >= 0)).all():
             raise HitlessError(
-                f"step {index}: the forecast is not a {history.shape[1:]} matrix of volumes of 0 or more"
+                f"step {index}: the forecast is not a {shape} matrix of volumes of 0 or more"
             )
         return matrix
 
     def demands(self, forecast: Forecast, routing: Flows | None) -> Floats:
-        scenario = self.case.scenario
+        """What the engine is to plan for: the forecast with headroom, given the present routing."""
+        scenario = self._case.scenario
         if forecast.past is None or scenario.headroom == "none":
             return forecast.demands
-        on_links = routing if scenario.headroom == "links" else None
         actual, predicted = forecast.past
-        weights = relevance(LEAD + np.arange(max(len(actual), 1.0))[::-1], self.day)
-        peak = actual.max(axis=0, initial=0)
+        ages = LEAD + np.arange(max(len(actual), 1.0))[::-1]
         return with_headroom(
-            forecast.demands, actual - predicted, weights, peak, on_links, scenario.risk
+            forecast.demands,
+            errors=actual - predicted,
+            weights=relevance(ages, self._steps_a_day),
+            peak=actual.max(axis=0, initial=0),
+            routing=routing if scenario.headroom == "links" else None,
+            risk=scenario.risk,
         )

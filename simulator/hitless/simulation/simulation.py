@@ -1,4 +1,4 @@
-"""A run with its baseline beside it."""
+"""A run in memory, with its opponents beside it."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -7,32 +7,20 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from hitless.engines.registry import check_size
-from hitless.inputs.loading import Matrices, load_inputs, load_topology
-from hitless.inputs.power_files import read_power
-from hitless.inputs.scenario import Scenario
+from hitless.inputs.loading import Matrices
+from hitless.inputs.scenario import Scenario, changed
 from hitless.model.errors import InputError
 from hitless.model.step import Engine
 from hitless.results.records import Record, Row
 from hitless.results.run_folder import Results
-from hitless.simulation.description import describe
+from hitless.simulation.case import load_case
+from hitless.simulation.description import describe_run
 from hitless.simulation.forecasting import Forecaster
 from hitless.simulation.listing import AsListed
 from hitless.simulation.opponents import designs, opponent_rows
 from hitless.simulation.replay import Replay
-from hitless.simulation.setup import Case
 
-
-def load_case(
-    scenario: Scenario, graph: "nx.Graph[Any] | None" = None, matrices: Matrices | None = None
-) -> Case:
-    names = {"network": "graph"} if graph is not None else {}
-    scenario = scenario.model_copy(
-        update=names | ({"trace": "in memory"} if matrices is not None else {})
-    )
-    power, topology = read_power(scenario.power), load_topology(scenario, graph)
-    check_size(scenario.engine, topology.network.size)
-    return Case.of(scenario, load_inputs(scenario, topology, matrices), power)
+_RUNG_PREFIXES = ("", "baseline_", "always_on_")
 
 
 def records(replay: Replay, opponents: Iterable[Row]) -> Iterator[Record]:
@@ -42,53 +30,58 @@ def records(replay: Replay, opponents: Iterable[Row]) -> Iterator[Record]:
     # Every rung runs the run's own hardware, so all have the same static draw and sleeping ports.
     idle = case.power.idle_watts(np.array(replay.design.hardware.port_pairs))
     for outcome, columns in zip(replay, opponents, strict=False):
-        index = outcome.index
-        labels = {
-            "step": index,
-            "time": window.time_of(index),
-            "warmup": index < case.scenario.warmup,
+        labels: Row = {
+            "step": outcome.index,
+            "time": window.time_of(outcome.index),
+            "warmup": outcome.index < case.scenario.warmup,
+            "synthetic": window.synthetic,
         }
-        row: Row = labels | {"synthetic": window.synthetic} | outcome.figures() | columns
+        row = labels | outcome.figures() | columns
         if idle is not None:
-            row |= {
-                f"{rung}total_power": row[f"{rung}power"] + idle
-                for rung in ("", "baseline_", "always_on_")
-            }
+            row |= {f"{rung}total_power": row[f"{rung}power"] + idle for rung in _RUNG_PREFIXES}
         yield Record.of(outcome, row)
 
 
 class Simulation:
     """Simulates a scenario in memory, to the end or a step at a time.
 
-    `engine` and `forecaster` replace the scenario's named ones; each step is audited, whoever made it.
-    A networkx graph as `network`, and a pandas frame or an array as `trace`, replace the scenario's files.
+    `engine` is a name or an object of your own, and `forecaster` replaces the scenario's forecast.
+    Each step is audited, whoever made it. A networkx graph as `network`, and a pandas frame or an
+    array as `trace`, replace the scenario's files. Iterating gives each step's record.
     """
 
     def __init__(
         self,
         scenario: Scenario | None = None,
         *,
-        engine: Engine | None = None,
+        engine: Engine | str | None = None,
         forecaster: Forecaster | None = None,
         network: "nx.Graph[Any] | None" = None,
         trace: Matrices | None = None,
     ) -> None:
-        case = load_case(scenario or Scenario(), network, trace)
+        scenario = scenario or Scenario()
+        if isinstance(engine, str):
+            scenario = changed(scenario, engine=engine)
+            engine = None
+        elif isinstance(engine, type) or not (engine is None or hasattr(engine, "solve")):
+            raise InputError("engine: expected a name, or an object with solve(step, budget)")
+        case = load_case(scenario, network, trace)
         design, reference = designs(case)
-        self._description: dict[str, Any] = describe(case, design)
+        self._description: dict[str, Any] = describe_run(case, design)
         for key, own in (("engine", engine), ("forecast", forecaster)):
             if own is not None:
                 self._description["scenario"][key] = type(own).__name__
         listed = AsListed(case.inputs.topology)
         replay = Replay(case, design, listed.engine(engine), None, listed.forecaster(forecaster))
-        self._records = map(listed.record, records(replay, opponent_rows(case, design, reference)))
+        opponents = opponent_rows(case, design, reference)
+        self._records = map(listed.record, records(replay, opponents))
         self._rows: list[Row] = []
 
     def __iter__(self) -> Iterator[Record]:
         return iter(self.step, None)
 
     def step(self) -> Record | None:
-        """Simulate the next interval; None once the run is over."""
+        """Simulate the next interval, and return its `row`, `step` and `solution`; None at the end."""
         record = next(self._records, None)
         if record:
             self._rows.append(record.row)
@@ -101,7 +94,8 @@ class Simulation:
         return self.results()
 
     def results(self) -> Results:
-        """The results so far."""
+        """The results so far: a frame of `steps`, and the `summary`."""
         if not self._rows:
             raise InputError("no step has been simulated yet")
-        return Results.of(pd.DataFrame(self._rows).astype({"bound": float}), self._description)
+        steps = pd.DataFrame(self._rows).astype({"bound": float})
+        return Results.of(steps, self._description)

@@ -1,0 +1,141 @@
+"""Drive jobs: send their calls to Dask's workers, and hand the results back."""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from importlib.metadata import version
+from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING, Any
+
+from hitless.campaigns.work import Call, Job
+from hitless.model.errors import HitlessError
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+_PATIENCE_SECONDS = 2
+"""How long to wait for a result before looking whether the cluster is still there."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Parcel:
+    """Dask leaves this wrapper alone, where it would walk through a list or a dictionary."""
+
+    content: Any
+
+
+def _kept(parcel: _Parcel) -> _Parcel:
+    return parcel
+
+
+def _on_worker(work: _Parcel, bulk: _Parcel, our_version: str) -> _Parcel:
+    """Failures come back as values: Dask would print each one's traceback."""
+    try:
+        if version("hitless") != our_version:
+            raise HitlessError(
+                f"a worker has Hitless {version('hitless')}, and this machine {our_version}"
+            )
+        return _Parcel(work.content(bulk.content))
+    except HitlessError as error:
+        return _Parcel(error)
+    except Exception as error:
+        return _Parcel(HitlessError(f"{type(error).__name__}: {error}"))
+
+
+def _result_of(future: "Future") -> Any:
+    try:
+        return future.result().content
+    except Exception as error:  # Such as a call that killed one worker after another.
+        first_line = str(error).partition("\n")[0]
+        return HitlessError(f"{type(error).__name__}: {first_line}")
+
+
+@dataclass(frozen=True)
+class _Pending:
+    """A call that is with the workers, and the jobs that wait for it."""
+
+    shared_key: str | None
+    jobs: list[Job]
+
+
+class Dispatcher:
+    """Keeps the workers busy.
+
+    `ended` hears of each job, with its error if it failed. `idle` hears when there are no workers.
+    """
+
+    def __init__(
+        self,
+        client: "Client",
+        ended: Callable[[Job, Exception | None], None],
+        idle: Callable[[], None],
+    ) -> None:
+        self._client = client
+        self._ended = ended
+        self._idle = idle
+        self._bulks: dict[str, Future] = {}
+        self._shared_results: dict[str | None, Any] = {}
+        self._pending: dict[Future, _Pending] = {}
+        self._returned: SimpleQueue[Future] = SimpleQueue()
+
+    def run(self, jobs: Iterable[Job]) -> None:
+        """Start the jobs in their order, and return when all have ended."""
+        unstarted = deque(jobs)
+        while unstarted or self._pending:
+            if self._client.status != "running":
+                raise HitlessError(
+                    "the Dask scheduler has gone; run the same command again to go on"
+                )
+            threads = sum(self._client.nthreads().values())
+            # One call more than there are threads, so that no worker waits for this process.
+            while unstarted and len(self._pending) <= threads:
+                self._advance(unstarted.popleft(), None)
+            try:
+                if self._pending:
+                    self._receive(self._returned.get(timeout=_PATIENCE_SECONDS))
+            except Empty:
+                if not threads:
+                    self._idle()
+
+    def _receive(self, future: "Future") -> None:
+        pending = self._pending.pop(future)
+        result = _result_of(future)
+        if pending.shared_key:
+            self._shared_results[pending.shared_key] = result
+        for job in pending.jobs:
+            self._advance(job, result)
+
+    def _next_call(self, job: Job, result: Any) -> Call:
+        """Run a job up to a call whose result is not known yet."""
+        while True:
+            call = job.throw(result) if isinstance(result, Exception) else job.send(result)
+            if call.shared_key not in self._shared_results:
+                return call
+            result = self._shared_results[call.shared_key]
+
+    def _advance(self, job: Job, result: Any) -> None:
+        try:
+            call = self._next_call(job, result)
+        except StopIteration:
+            self._ended(job, None)
+        except HitlessError as error:
+            self._ended(job, error)
+        else:
+            self._submit(job, call)
+
+    def _submit(self, job: Job, call: Call) -> None:
+        for pending in self._pending.values():
+            if call.shared_key and call.shared_key == pending.shared_key:
+                pending.jobs.append(job)
+                return
+        future = self._client.submit(
+            _on_worker, _Parcel(call.work), self._bulk(call), version("hitless"), pure=False
+        )
+        self._pending[future] = _Pending(call.shared_key, [job])
+        future.add_done_callback(self._returned.put)
+
+    def _bulk(self, call: Call) -> "Future":
+        """A task rather than scattered data, so that it outlives the worker that holds it."""
+        if call.bulk_key not in self._bulks:
+            self._bulks[call.bulk_key] = self._client.submit(_kept, _Parcel(call.bulk), pure=False)
+        return self._bulks[call.bulk_key]

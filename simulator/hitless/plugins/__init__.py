@@ -1,0 +1,1 @@
+"""Users' own engines: how they are registered, told apart by their code, and sent to workers."""
