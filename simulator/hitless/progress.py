@@ -3,8 +3,9 @@
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Protocol, Self
 
 from rich.console import Console
@@ -58,6 +59,11 @@ def warn(text: str) -> None:
     say(text, "warning: ", "yellow")
 
 
+def complain(text: str) -> None:
+    """An error on standard error."""
+    say(text, "error: ", "red")
+
+
 class Display:
     """A watcher on standard error: a progress bar on a terminal, and elsewhere a line at times."""
 
@@ -107,3 +113,22 @@ class Display:
             self._logged_at = time.monotonic()
             left = f", about {task.time_remaining:.0f} s left" if task.time_remaining else ""
             say(f"{done}/{total}{left}")
+
+
+class Quiet:
+    """A watcher that shows no progress, and hands warnings to Python's `warnings`."""
+
+    def stage(self, text: str) -> None:
+        """Nothing is shown."""
+
+    def warn(self, text: str) -> None:
+        """The caller's filters decide whether it is shown."""
+        warnings.warn(text, stacklevel=2)
+
+    def progress(self, done: int, total: int) -> None:
+        """Nothing is shown."""
+
+
+def watching(quiet: bool) -> AbstractContextManager[Watcher]:
+    """The watcher for a Python caller."""
+    return nullcontext(Quiet()) if quiet else Display()

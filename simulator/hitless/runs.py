@@ -22,6 +22,7 @@ from hitless.simulation.wiring import plan_ahead, plans_ahead
 
 _CHECKPOINT_SECONDS = 2.0
 """The most work that a crash can lose."""
+_PICTURE_DPI = 130
 
 
 def result_folder(out: str | None, kind: str) -> Path:
@@ -94,9 +95,13 @@ def _store(
     return results
 
 
-def run_to_folder(
-    scenario: Scenario, watcher: Watcher, *, overwrite: bool = False
-) -> tuple[Path, Results]:
+def _draw(results: Results, path: Path) -> None:
+    from hitless.reporting.day import draw_day  # matplotlib loads slowly, and workers never draw.
+
+    draw_day(results).savefig(path / "day.png", dpi=_PICTURE_DPI)
+
+
+def run_to_folder(scenario: Scenario, watcher: Watcher, *, overwrite: bool = False) -> Results:
     """Simulate into the scenario's `out`, or go on with the unfinished run there."""
     watcher.stage("Reading the inputs")
     case = load_case(scenario)
@@ -115,4 +120,6 @@ def run_to_folder(
         done = checkpoint.steps if checkpoint else 0
         replay = Replay(case, design, None, checkpoint)
         steps = records(replay, opponent_rows(case, design, reference, done))
-        return folder.path, _store(steps, done, case, folder, watcher)
+        results = _store(steps, done, case, folder, watcher)
+    _draw(results, folder.path)
+    return replace(results, folder=folder.path)

@@ -1,7 +1,5 @@
 """The ladder: one scenario and its best fixed routing, on several designs. It runs as a campaign."""
 
-from pathlib import Path
-
 from hitless.campaigns.campaign import CampaignRun
 from hitless.campaigns.entries import entry_for, survey
 from hitless.campaigns.plan import Plan, Point, ReportSettings
@@ -11,6 +9,7 @@ from hitless.inputs.scenario import Scenario, opponent
 from hitless.model.errors import InputError
 from hitless.progress import Watcher
 from hitless.registry import FIXED
+from hitless.reports import write_report
 from hitless.results.campaign_folder import MAIN_STUDY, CampaignFolder
 from hitless.results.ladder import Ladder, comparison_of
 from hitless.results.storage import locked
@@ -59,8 +58,11 @@ def compare(
     workers: int | None = None,
     overwrite: bool = False,
     command: str = "",
-) -> tuple[Path, Ladder]:
-    """Run what the scenario's `out` lacks of the ladder. `bound` asks for a bound on mean power."""
+) -> Ladder:
+    """Run what the scenario's `out` lacks of the ladder, and write its report.
+
+    The scenario's `bound` asks for a bound on the mean power.
+    """
     watcher.stage("Reading the inputs")
     unbounded = scenario.model_copy(update={"bound": False, "out": None})
     source = Simulations()
@@ -88,4 +90,5 @@ def compare(
     ladder = comparison_of(folder)
     if scenario.bound and ladder.power_bound is None:
         watcher.warn("there is no bound, as no method can carry all of this traffic")
-    return folder.path, ladder
+    write_report(folder.path)
+    return ladder

@@ -7,10 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
-from hitless.cli.campaign import campaign, report
+from hitless.cli.campaign import campaign
 from hitless.cli.compare import compare
 from hitless.cli.convert import convert
 from hitless.cli.inspect import inspect
+from hitless.cli.report import report
 from hitless.cli.run import run
 from hitless.cli.solve import solve
 
@@ -23,20 +24,21 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
+_Version = Annotated[
+    bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+]
+
+
 @app.callback()
-def _root(
-    _: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
-    ] = False,
-) -> None:
-    """Simulate the energy that an IP-over-optical network saves when its circuits follow the traffic.
+def _root(_: _Version = False) -> None:
+    """Simulate the energy that an IP-over-optical network saves by following the traffic.
 
     Start with `hitless run`.
     """
 
 
 def _passing_interrupts(command: Callable[..., None]) -> Callable[..., None]:
-    """typer would swallow an interrupt, and its message with it."""
+    """typer would swallow an interrupt, and its message with it. A group gets past it."""
 
     @wraps(command)
     def wrapped(**arguments: Any) -> None:

@@ -1,113 +1,104 @@
-"""`hitless campaign` and `hitless report`."""
+"""`hitless campaign`."""
 
 import shlex
-from collections import Counter
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hitless.cli.console import Display, print_table, say
-from hitless.model.errors import InputError
+from hitless.cli.main import BAD_INPUT, FAILED
+from hitless.cli.options import Plugins, Workers, load_plugins
+from hitless.cli.tables import print_table
+from hitless.progress import Display, complain
+
+if TYPE_CHECKING:
+    from hitless.campaigns.entries import Entry
+    from hitless.campaigns.plan import Plan
+
+_File = Annotated[Path, typer.Argument(metavar="FILE.toml", help="A campaign file.")]
+_Out = Annotated[
+    Path | None, typer.Option(help="The result folder. Default: results/ and the file's name.")
+]
+_Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")]
+_Quick = Annotated[
+    bool, typer.Option("--quick", help="Apply the file's quick table: a short version.")
+]
+_Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Replace a key or an axis of the file."),
+]
+_DryRun = Annotated[bool, typer.Option("--dry-run", help="Only list the work.")]
+_TO_DO = "to do"
 
 
 def campaign(
-    file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="A campaign file.")],
-    out: Annotated[
-        Path | None, typer.Option(help="The result folder. Default: results/ and the file's name.")
-    ] = None,
-    workers: Annotated[
-        int | None, typer.Option(min=1, help="Local workers. Default: one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")
-    ] = None,
-    quick: Annotated[
-        bool, typer.Option("--quick", help="Apply the file's quick table: a short version.")
-    ] = False,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Replace a key or an axis of the file."),
-    ] = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only list the work.")] = False,
+    file: _File,
+    out: _Out = None,
+    workers: Workers = None,
+    scheduler: _Scheduler = None,
+    quick: _Quick = False,
+    overrides: _Overrides = None,
+    plugins: Plugins = None,
+    dry_run: _DryRun = False,
 ) -> None:
     """Run a grid of scenarios. Running it again does only what is missing."""
-    from hitless.campaigns.campaign import run_campaign, survey
-    from hitless.campaigns.plan import read_plan
-    from hitless.results.campaign_folder import CampaignFolder
+    from hitless.campaigns.campaign import default_folder, run_campaign
+    from hitless.campaigns.commands import campaign_command
+    from hitless.campaigns.entries import failures, only_bad_input
+    from hitless.campaigns.plan import parse_overrides, read_plan
 
-    if workers and scheduler:
-        raise InputError(
-            "give --workers for a local cluster or --scheduler for an existing one, not both"
-        )
-    plan = read_plan(file, quick=quick, settings=settings or ())
-    out = out or Path("results", file.stem + "-quick" * quick)
+    load_plugins(plugins)
+    plan = read_plan(file, quick=quick, overrides=parse_overrides(overrides or ()))
+    out = out or default_folder(file, quick)
     if dry_run:
-        folder = CampaignFolder(out)
-        states = ["to do"] * len(plan.points)
-        # Listing the work is no reason to download a trace.
-        if folder.exists or all(
-            getattr(point.settings, "trace", "") != "measured" for point in plan.points
-        ):
-            with Display() as display:
-                entries = survey(plan, folder, display)
-            states = [
-                "done" if e.finished else f"fails: {e.error}" if e.error else "to do"
-                for e in entries
-            ]
-        print_table(plan.title, zip(map(str, plan.points), states, strict=True))
-        typer.echo(f"{len(states)} scenarios, {states.count('to do')} to do")
+        _list_work(plan, out)
         return
-
-    words = ["hitless", "campaign", str(file), "--out", str(out), *["--quick"] * quick]
-    command = shlex.join(
-        words + [word for setting in settings or () for word in ("--set", setting)]
-    )
+    command = campaign_command(file, out, quick, overrides or (), plugins or ())
     with Display() as display:
         entries = run_campaign(
             plan, out, display, workers=workers, scheduler=scheduler, command=command
         )
-    failed = [entry for entry in entries if entry.error]
-    for cause, count in Counter(str(entry.error) for entry in failed).items():
-        first = next(entry.point for entry in failed if str(entry.error) == cause)
-        say(f"{first}{f' and {count - 1} more' if count > 1 else ''}: {cause}", "error: ", "red")
-    lines = [
-        ("Finished", f"{len(entries) - len(failed)} of {len(entries)} scenarios"),
+    failed = failures(entries)
+    for failure in failed:
+        complain(failure)
+    print_table(plan.title, _closing_lines(entries, out))
+    if failed:
+        raise typer.Exit(BAD_INPUT if only_bad_input(entries) else FAILED)
+
+
+def _state(entry: "Entry") -> str:
+    if entry.finished:
+        return "done"
+    return f"fails: {entry.error}" if entry.error else _TO_DO
+
+
+def _list_work(plan: "Plan", out: Path) -> None:
+    from hitless.campaigns.entries import survey
+    from hitless.results.campaign_folder import CampaignFolder
+
+    folder = CampaignFolder(out)
+    traces = [getattr(point.settings, "trace", None) for point in plan.points]
+    if "measured" in traces and not folder.exists:  # A list is no reason to download a trace.
+        states = [_TO_DO] * len(plan.points)
+    else:
+        with Display() as display:
+            states = [_state(entry) for entry in survey(plan, folder, display)]
+    print_table(plan.title, zip(map(str, plan.points), states, strict=True))
+    typer.echo(f"{len(states)} scenarios, {states.count(_TO_DO)} to do")
+
+
+def _closing_lines(entries: list["Entry"], out: Path) -> list[tuple[str, str]]:
+    from hitless.results.campaign_folder import CampaignFolder
+
+    lines = []
+    summary = CampaignFolder(out).read().results.summary
+    if "comparable" in summary and (unequal := summary["comparable"].eq(False).sum()):
+        loss = "the loss is not the baseline's, so the two are not comparable"
+        lines.append(("Loss", f"in {unequal} scenarios {loss}"))
+    finished = sum(entry.error is None for entry in entries)
+    return [
+        *lines,
+        ("Finished", f"{finished} of {len(entries)} scenarios"),
         ("Summary", str(out / "summary.csv")),
         ("Figures", f"hitless report {shlex.quote(str(out))}"),
     ]
-    summary = CampaignFolder(out).read().results.summary
-    if unequal := int(summary["comparable"].eq(False).sum()) if "comparable" in summary else 0:
-        lines.insert(
-            0,
-            (
-                "Loss",
-                f"in {unequal} scenarios the loss is not the baseline's, so the two are not comparable",
-            ),
-        )
-    print_table(plan.title, lines)
-    if failed:
-        only_input = len(failed) == len(entries) and all(
-            isinstance(entry.error, InputError) for entry in failed
-        )
-        raise typer.Exit(2 if only_input else 1)
-
-
-def report(
-    folder: Annotated[
-        Path,
-        typer.Argument(
-            metavar="DIR", help="The result folder of a run, a comparison or a campaign."
-        ),
-    ],
-    blocking_target: Annotated[
-        float | None,
-        typer.Option(min=0, max=1, help="The blocked share that dimensioning may leave."),
-    ] = None,
-) -> None:
-    """Write DIR/report.html, and the figures and their data under DIR/figures."""
-    from hitless.reporting.report import write_report
-
-    for finding in write_report(folder, blocking_target):
-        typer.echo(finding)
-    typer.echo(f"Wrote {folder / 'report.html'} and {folder / 'figures'}")

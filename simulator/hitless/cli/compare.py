@@ -7,11 +7,23 @@ from typing import Annotated, Any
 
 import typer
 
-from hitless.cli.console import Display, print_ladder, say
-from hitless.cli.options import AsJson, Overwrite, ScenarioFile, scenario_from, scenario_options
-from hitless.inputs.scenario import Scenario
+from hitless.cli.options import (
+    AsJson,
+    Overwrite,
+    Plugins,
+    ScenarioFile,
+    Workers,
+    load_plugins,
+    scenario_from,
+    scenario_options,
+)
+from hitless.cli.tables import print_ladder
+from hitless.inputs.scenario import DEFAULT_DESIGNS, Scenario
+from hitless.progress import Display, warn
 
-_DESIGNS = 3
+_Designs = Annotated[
+    int, typer.Option(min=1, max=1000, help="The designs to run, from --design-seed on.")
+]
 
 
 @scenario_options(
@@ -19,17 +31,18 @@ _DESIGNS = 3
 )
 def compare(
     file: ScenarioFile = None,
-    designs: Annotated[
-        int, typer.Option(min=1, max=1000, help="The designs to run, from --design-seed on.")
-    ] = _DESIGNS,
-    workers: Annotated[
-        int | None, typer.Option(min=1, help="Local workers. Default: one a core.")
-    ] = None,
+    designs: _Designs = DEFAULT_DESIGNS,
+    workers: Workers = None,
+    plugins: Plugins = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
     **flags: Any,
 ) -> None:
-    """Set an engine beside always on, resource scaling and the best fixed routing. It resumes in --out."""
+    """Set an engine beside always on, resource scaling and the best fixed routing.
+
+    It resumes in --out.
+    """
+    load_plugins(plugins)
     scenario = scenario_from(flags, file)
     from hitless.campaigns import comparison
     from hitless.reporting.style import run_title
@@ -38,7 +51,7 @@ def compare(
 
     command = shlex.join(["hitless", *sys.argv[1:]])
     with Display() as display:
-        folder, ladder = comparison.compare(
+        ladder = comparison.compare(
             scenario,
             display,
             designs=designs,
@@ -46,15 +59,11 @@ def compare(
             overwrite=overwrite,
             command=command,
         )
-        from hitless.reporting.report import write_report
-
-        write_report(folder)
-    if scenario.bound and ladder.power_bound is None:
-        say("there is no bound, as no method can carry all of this traffic", "warning: ", "yellow")
     if as_json:
         if warning := loss_warning(ladder):
-            say(warning, "warning: ", "yellow")
+            warn(warning)
         typer.echo(json_text(ladder.document()), nl=False)
-    else:
-        files = ("Results", f"{folder} (report.html, {Path('figures', 'ladder.pdf')}, summary.csv)")
-        print_ladder(run_title(ladder.first), ladder, [*ladder_notes(ladder), files])
+        return
+    figure = Path("figures", "ladder.pdf")
+    files = ("Results", f"{ladder.folder} (report.html, {figure}, summary.csv)")
+    print_ladder(run_title(ladder.first), ladder, [*ladder_notes(ladder), files])

@@ -5,9 +5,10 @@ from typing import Any
 
 import typer
 
-from hitless.cli.console import print_table, say
 from hitless.cli.options import AsJson, scenario_from, scenario_options
+from hitless.cli.tables import print_table
 from hitless.inputs.scenario import in_groups
+from hitless.progress import warn
 
 INPUT_KEYS = [
     "network",
@@ -20,6 +21,7 @@ INPUT_KEYS = [
     "traffic_seed",
     *in_groups("Reading"),
 ]
+"""The settings that decide what is read."""
 
 
 @scenario_options(INPUT_KEYS)
@@ -31,33 +33,30 @@ def inspect(as_json: AsJson = False, **flags: Any) -> None:
 
     facts = inspect_inputs(scenario)
     for warning in facts["warnings"]:
-        say(warning, "warning: ", "yellow")
+        warn(warning)
     if as_json:
         typer.echo(json_text(facts), nl=False)
-    else:
-        print_table(
-            f"Network {facts['network']}" if facts["network"] else "No network given", _lines(facts)
-        )
+        return
+    title = f"Network {facts['network']}" if facts["network"] else "No network given"
+    print_table(title, _lines(facts))
 
 
 def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Nodes", str(facts["nodes"])
     if facts["links"]:
-        yield (
-            "Links",
-            f"{facts['links']}, from {facts['shortest_km']:.0f} to {facts['longest_km']:.0f} km",
-        )
+        lengths = f"from {facts['shortest_km']:.0f} to {facts['longest_km']:.0f} km"
+        yield "Links", f"{facts['links']}, {lengths}"
     if "matrices" in facts:
-        clean, unit = facts["longest_clean_window"], facts["unit"] or "(unit unknown)"
-        yield "Trace", facts["trace"]
-        yield (
-            "Matrices",
-            f"{facts['matrices']} usable, one every {facts['period_minutes']:g} minutes",
-        )
-        yield "Times", f"{facts['first']} to {facts['last']}"
-        yield "Mean total", f"{facts['total_traffic'] / facts['matrices']:,.6g} {unit}"
-        yield (
-            "Longest clean window",
-            f"{clean['start']} to {clean['end']} ({clean['days']:.3g} days)",
-        )
+        yield from _trace_lines(facts)
     yield "Warnings", str(len(facts["warnings"]) or "none")
+
+
+def _trace_lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    yield "Trace", facts["trace"]
+    yield "Matrices", f"{facts['matrices']} usable, one every {facts['period_minutes']:g} minutes"
+    yield "Times", f"{facts['first']} to {facts['last']}"
+    mean_total = facts["total_traffic"] / facts["matrices"]
+    unit = facts["unit"] or "(unit unknown)"
+    yield "Mean total", f"{mean_total:,.6g} {unit}"
+    clean = facts["longest_clean_window"]
+    yield "Longest clean window", f"{clean['start']} to {clean['end']} ({clean['days']:.3g} days)"

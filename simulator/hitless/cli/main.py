@@ -3,29 +3,36 @@
 import os
 import sys
 
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
 
 def main() -> None:
+    """The entry point. It imports the commands only once it can catch Ctrl-C."""
     try:
         _dispatch()
     except KeyboardInterrupt as stop:
         print(f"Interrupted. {stop}".strip(), file=sys.stderr, flush=True)
-        os._exit(
-            130
-        )  # A solver or the compiler may still run in its thread, and would hold up the exit.
+        # A solver or the compiler may still run in its thread, and would hold up a normal exit.
+        os._exit(INTERRUPTED)
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error) or "out of memory"
 
 
 def _dispatch() -> None:
     from hitless.cli.app import app
-    from hitless.cli.console import say
     from hitless.model.errors import HitlessError, InputError
+    from hitless.progress import complain
 
     try:
         app()
     except (HitlessError, OSError, MemoryError) as error:
-        text = str(error) or "out of memory"
-        if isinstance(error, OSError) and error.strerror:
-            text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-        say(text, "error: ", "red")
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        complain(_message(error))
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)
     except BaseExceptionGroup as group:
         raise group.exceptions[0] from None

@@ -1,4 +1,4 @@
-"""Command-line options made from the scenario's fields, so that flags and file keys cannot drift apart."""
+"""The options that commands share. A scenario's fields make theirs, so flags and keys agree."""
 
 import inspect
 from collections.abc import Callable, Iterable
@@ -8,11 +8,12 @@ from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 import typer
 from pydantic import ValidationError
 
-from hitless.inputs.scenario import Scenario, read_scenario
+from hitless.inputs.scenario import Scenario, group_of, read_scenario
 from hitless.inputs.validation import describe
 from hitless.model.errors import InputError
+from hitless.plugins.engines import load_plugin
 
-F = TypeVar("F", bound=Callable[..., None])
+Command = TypeVar("Command", bound=Callable[..., None])
 
 AsJson = Annotated[
     bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel="Output")
@@ -21,67 +22,112 @@ Overwrite = Annotated[
     bool,
     typer.Option("--overwrite", help="Replace the results in --out.", rich_help_panel="Output"),
 ]
+OverwriteFile = Annotated[bool, typer.Option("--overwrite", help="Replace the file in --out.")]
+Plugins = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--plugin",
+        metavar="FILE.py",
+        help="First run this Python file, which registers your own engines.",
+        rich_help_panel="Engine",
+    ),
+]
 ScenarioFile = Annotated[
     Path | None, typer.Argument(metavar="[SCENARIO.toml]", help="A flag beats its keys.")
 ]
+Workers = Annotated[int | None, typer.Option(min=1, help="Local workers. Default: one a core.")]
+
+_PLACEHOLDERS = {int: "N", float: "X"}
 
 
-def _metavar(annotation: Any) -> str:
-    if get_origin(annotation) is Literal:
-        return "|".join(get_args(annotation))
-    if get_args(annotation):
-        return _metavar(get_args(annotation)[0])
-    return {int: "N", float: "X"}.get(annotation, "TEXT")
+def _flag_of(key: str) -> str:
+    return "--" + key.replace("_", "-")
 
 
-def _parameter(name: str, description: str | None) -> inspect.Parameter:
-    field = Scenario.model_fields[name]
-    flag, switch = "--" + name.replace("_", "-"), field.annotation is bool
-    extra: Any = field.json_schema_extra
-    default = f"{field.default:g}" if isinstance(field.default, float) else field.default
-    text = f"{description or field.description}" + (
-        "" if switch or default is None else f" Default: {default}."
-    )
-    metavar = _metavar(field.annotation)
+def _main_type(annotation: Any) -> Any:
+    """A field's type, without its `| None` and its constraints."""
+    while get_args(annotation) and get_origin(annotation) is not Literal:
+        annotation = get_args(annotation)[0]
+    return annotation
+
+
+def _switch(key: str, text: str) -> Any:
+    flag = _flag_of(key)
     option = typer.Option(
-        f"{flag}/--no-{flag[2:]}" if switch else flag,
-        help=f"{text} One of {metavar.replace('|', ', ')}." if "|" in metavar else text,
-        metavar=None if switch else "NAME" if "|" in metavar else metavar,
+        f"{flag}/--no-{flag.removeprefix('--')}",
+        help=text,
         show_default=False,
-        rich_help_panel=extra["group"],
+        rich_help_panel=group_of(key),
     )
-    kind: Any = bool | None if switch else str | None
+    return Annotated[bool | None, option]
+
+
+def _valued(key: str, text: str) -> Any:
+    """It arrives as text, so that the scenario checks a flag just as it checks a file's key."""
+    field = Scenario.model_fields[key]
+    kind = _main_type(field.annotation)
+    placeholder = _PLACEHOLDERS.get(kind, "TEXT")
+    if isinstance(field.default, float):
+        text += f" Default: {field.default:g}."
+    elif field.default is not None:
+        text += f" Default: {field.default}."
+    if get_origin(kind) is Literal:
+        text += f" One of {', '.join(get_args(kind))}."
+        placeholder = "NAME"
+    option = typer.Option(
+        _flag_of(key),
+        help=text,
+        metavar=placeholder,
+        show_default=False,
+        rich_help_panel=group_of(key),
+    )
+    return Annotated[str | None, option]
+
+
+def _parameter(key: str, description: str | None) -> inspect.Parameter:
+    field = Scenario.model_fields[key]
+    text = description or str(field.description)
+    annotation = _switch(key, text) if field.annotation is bool else _valued(key, text)
     return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option]
+        key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )
 
 
-def scenario_options(names: Iterable[str], **descriptions: str) -> Callable[[F], F]:
+def scenario_options(keys: Iterable[str], **descriptions: str) -> Callable[[Command], Command]:
     """Give a command these scenario keys as options, which arrive in its `**flags`.
 
     `descriptions` are for the keys that mean something else to this command.
     """
 
-    def decorate(command: F) -> F:
-        own = list(inspect.signature(command).parameters.values())[:-1]
-        keywords = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in own]
-        parameters = [*(_parameter(name, descriptions.get(name)) for name in names), *keywords]
+    def decorate(command: Command) -> Command:
+        *own, _flags = inspect.signature(command).parameters.values()
+        parameters = [_parameter(key, descriptions.get(key)) for key in keys]
+        parameters += [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own]
+        # typer reads a command's options from these two.
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        command.__annotations__ = {p.name: p.annotation for p in parameters}
+        command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return command
 
     return decorate
 
 
+def load_plugins(files: list[Path] | None) -> None:
+    """Call this before a scenario is checked, as it may name their engines."""
+    for file in files or ():
+        load_plugin(file)
+
+
 def scenario_from(flags: dict[str, Any], file: Path | None = None) -> Scenario:
-    """A flag beats the file."""
+    """A flag beats the file. A wrong flag is reported as a flag."""
     given = {key: value for key, value in flags.items() if value is not None}
     try:
         scenario = Scenario.model_validate(given)
     except ValidationError as error:
-        if error.errors()[0]["loc"]:
-            key, _, cause = describe(Scenario, error).partition(":")
-            raise InputError(f"--{key.replace('_', '-')}:{cause}") from None
+        message = describe(Scenario, error)
+        is_of_one_key = bool(error.errors()[0]["loc"])
+        if is_of_one_key:
+            key, _, cause = message.partition(":")
+            raise InputError(f"{_flag_of(key)}:{cause}") from None
         if file is None:  # Otherwise the file may still make the flags fit together.
-            raise InputError(describe(Scenario, error)) from None
+            raise InputError(message) from None
     return read_scenario(file, **given) if file else scenario

@@ -27,6 +27,8 @@ from hitless.registry import BUILT_IN, DEFAULT, Can, refusal
 SCENARIO_FORMAT = "hitless-scenario/1"
 SEEDS = ("seed", "design_seed", "traffic_seed")
 """Runs that differ only in these are repetitions of one another."""
+DEFAULT_DESIGNS = 3
+"""The designs that a comparison runs on: the fewest that show a middle and a range."""
 
 
 def _path_as_text(value: object) -> object:

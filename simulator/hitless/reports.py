@@ -1,0 +1,1 @@
+from hitless.reporting.report import write_report as write_report
