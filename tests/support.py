@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from hitless import Circuit, Scenario, Step, solve
-from hitless.campaigns.campaign import survey
+from hitless.campaigns.entries import survey
 from hitless.inputs.step_files import solution_document, step_document
 from hitless.model.network import Hardware, Link, Network
 from hitless.model.power import FLAT, HIERARCHICAL, Penalties

@@ -1,3 +1,5 @@
+"""`python -m hitless`."""
+
 from hitless.cli.main import main
 
 if __name__ == "__main__":

@@ -13,9 +13,9 @@ import psutil
 import pytest
 
 from hitless import InputError, Scenario, Simulation, load_results
-from hitless.campaigns import jobs
+from hitless.campaigns import simulations
 from hitless.campaigns.campaign import run_campaign
-from hitless.campaigns.plan import read_plan
+from hitless.campaigns.plan import parse_overrides, read_plan
 from hitless.results.run_folder import RunFolder
 from hitless.results.storage import locked
 from tests.support import HITLESS, ROOT, Quiet, hitless, pair_scenario
@@ -119,8 +119,8 @@ def test_a_full_disk_stops_it_and_loses_nothing(tmp_path, undisturbed, monkeypat
 
 
 def test_a_run_cut_into_stretches_is_the_same_run(tmp_path, undisturbed, monkeypatch):
-    monkeypatch.setattr(jobs, "STRETCH_SECONDS", 0)
-    work = jobs.Simulations().prepare(Scenario(steps=30, load=0.2))
+    monkeypatch.setattr(simulations, "STRETCH_SECONDS", 0)
+    work = simulations.Simulations().prepare(Scenario(steps=30, load=0.2))
     job, result, calls = work.start(tmp_path, lambda _: None), None, 0
     with pytest.raises(StopIteration):
         while call := job.send(result):
@@ -223,7 +223,10 @@ def test_grids_join_tables_link_keys_and_overrides_replace_axes(tmp_path):
         (2, str(tmp_path / "geant.csv")), (3, str(tmp_path / "abilene.csv")), (4, str(tmp_path / "abilene.csv")),
     ]  # fmt: skip
     points = plan_of(
-        tmp_path, text, quick=True, settings=["trace=mine.csv", "network=[abilene]"]
+        tmp_path,
+        text,
+        quick=True,
+        overrides=parse_overrides(["trace=mine.csv", "network=[abilene]"]),
     ).points
     assert [(p.settings.load, p.settings.trace) for p in points] == [(5, "mine.csv")]
 

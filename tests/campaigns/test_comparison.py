@@ -89,7 +89,7 @@ def test_it_draws_its_figure_and_prints_its_table(compared):
 
 
 def test_the_same_command_does_only_what_is_missing(copy):
-    assert len(compare(Scenario(**OPTIONS, out="out"), Quiet(), designs=1)[1].designs) == 1
+    assert len(compare(Scenario(**OPTIONS, out="out"), Quiet(), designs=1).designs) == 1
     with pytest.raises(TypeError, match="NoneType"):  # A third design does need workers.
         compare(Scenario(**OPTIONS, out="out"), Quiet(), designs=3)
     with pytest.raises(InputError, match="4 of the comparison's 6 runs"):

@@ -136,7 +136,7 @@ def test_a_stored_run_equals_one_in_memory(tmp_path):
     scenario = Scenario(
         steps=8, power="hierarchical", cards="packed", engine="scaling", out=tmp_path
     )
-    stored = run_to_folder(scenario, Quiet())[1].steps
+    stored = run_to_folder(scenario, Quiet()).steps
     assert stored["power"].tolist() == pytest.approx(
         Simulation(scenario).run().steps["power"].tolist()
     )

@@ -12,7 +12,7 @@ from hitless.engines.inventory import Inventory
 from hitless.engines.milp import bounds
 from hitless.engines.milp import engine as milp
 from hitless.engines.milp.hops import HopModel
-from hitless.engines.registry import EngineOptions, make_engine
+from hitless.engines.making import make_engine
 from hitless.solvers import cpsat, mathopt
 from hitless.solvers.program import Effort, Outcome
 from tests.support import check_independently, circuit, make_step, random_step, shared
@@ -120,9 +120,7 @@ def test_every_solver_improves_a_poor_start(solver, formulation, monkeypatch):
     )
     monkeypatch.setattr(milp._Search, "_heuristic", lambda *_: direct)
     monkeypatch.setattr(milp, "certify", lambda *_: bounds.Certificate())
-    solution = solve(
-        step, make_engine("milp", EngineOptions(solver=solver, formulation=formulation))
-    )
+    solution = solve(step, make_engine("milp", solver=solver, formulation=formulation))
     assert (len(solution.configuration.circuits), solution.status) == (2, "feasible")
 
 
@@ -138,7 +136,7 @@ def test_a_bound_goes_beside_any_engine():
     step = random_step(4, 8, ports=(8, 12))
     plain, bounded = (
         solve(step, "anneal"),
-        solve(step, make_engine("anneal", EngineOptions(bound=True))),
+        solve(step, make_engine("anneal", bound=True)),
     )
     assert plain.bound is None
     assert bounded.cost == plain.cost

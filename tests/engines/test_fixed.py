@@ -16,7 +16,6 @@ from hitless.engines.horizon import link_sizes
 from hitless.engines.inventory import Inventory
 from hitless.engines.pieces import enlarged, new_pieces
 from hitless.runs import run_to_folder
-from hitless.simulation.setup import Case
 from tests.support import CIRCUIT, Quiet, make_step, pair_scenario, random_step, ring, wild
 
 
@@ -164,13 +163,13 @@ def test_a_resumed_run_does_not_search_again(tmp_path, monkeypatch):
     scenario = pair_scenario(tmp_path, [1, 2, 3, 1], load=3, engine="fixed", out=tmp_path / "out")
     with pytest.raises(KeyboardInterrupt):
         run_to_folder(scenario, Stopping())
-    monkeypatch.delattr(Case, "fixed_plan")
-    assert run_to_folder(scenario, Quiet())[1].steps["circuits"].tolist() == [1, 2, 3, 1]
+    monkeypatch.delattr("hitless.engines.fixed.planning.plan_fixed")
+    assert run_to_folder(scenario, Quiet()).steps["circuits"].tolist() == [1, 2, 3, 1]
     assert not (tmp_path / "out/plan.npz").exists()
 
 
 def test_what_it_cannot_do_is_refused():
     with pytest.raises(InputError, match="cannot solve a lone step"):
         solve(make_step("AB", {"AB": 1}), "fixed")
-    with pytest.raises(ValueError, match="no guard"):
+    with pytest.raises(ValueError, match="cannot keep the guard"):
         Scenario(engine="fixed", guard=True)

@@ -13,7 +13,7 @@ from hitless.engines.groom import rescue
 from hitless.engines.groom.engine import GroomEngine
 from hitless.engines.inventory import Inventory
 from hitless.engines.milp.engine import MilpEngine
-from hitless.engines.registry import EngineOptions, make_engine
+from hitless.engines.making import make_engine
 from hitless.model.configuration import count_circuits
 from hitless.model.power import HIERARCHICAL, Penalties
 from tests.support import ROOT, make_step, random_step
@@ -44,7 +44,7 @@ def tight_step(seed, size, volume, channels, fewer):
 def test_groom_blocks_only_where_milp_does(seed, size, volume, channels, fewer):
     step = tight_step(seed, size, volume, channels, fewer)
     # This milp starts without groom's rescue, so that it is a second opinion.
-    milp = MilpEngine(make_engine("anneal", EngineOptions()), GroomEngine(rescues=False))
+    milp = MilpEngine(make_engine("anneal"), GroomEngine(rescues=False))
     assert not solve(step, "groom").evaluation.blocks or solve(step, milp).evaluation.blocks
 
 

@@ -14,7 +14,7 @@ from hitless.engines.inventory import Inventory, Plan
 from hitless.engines.ledger import counts_of, fitted_counts, new_ledger
 from hitless.engines.pieces import enlarged, new_pieces
 from hitless.engines.realisation import realise
-from hitless.engines.registry import check_size
+from hitless.engines.making import check_size
 from tests.support import CIRCUIT, circuit, make_step, random_step
 
 

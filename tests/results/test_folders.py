@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from hitless import InputError, load_results
-from hitless.campaigns.campaign import survey
+from hitless.campaigns.entries import survey
 from hitless.campaigns.plan import read_plan
 from hitless.reporting.report import write_report
 from hitless.results.campaign_folder import CampaignFolder
@@ -100,13 +100,13 @@ def test_a_cut_off_file_is_called_damaged_and_the_run_is_done_again(
     scenario, tmp_path, name, lines, extra
 ):
     out = tmp_path / "out"
-    whole = run_to_folder(scenario, Quiet())[1]
+    whole = run_to_folder(scenario, Quiet())
     cut_off(out / name, lines, extra)
     for read in (load_results, write_report):
         with pytest.raises(InputError, match=f"{name}: is damaged"):
             read(out)
     watcher = Quiet()
-    again = run_to_folder(scenario, watcher)[1]
+    again = run_to_folder(scenario, watcher)
     assert f"{name}: is damaged" in watcher.warnings[0]
     assert again.steps["power"].tolist() == whole.steps["power"].tolist()
     assert load_results(out).summary["steps"].tolist() == [4]

@@ -22,7 +22,7 @@ from hitless import (
     solve,
 )
 from hitless.engines.packing import PackedEngine
-from hitless.engines.registry import EngineOptions, make_engine
+from hitless.engines.making import make_engine
 from hitless.model.power import HIERARCHICAL
 from hitless.model.rerouting import churn, following
 from hitless.results.records import checkpoint_of
@@ -161,13 +161,13 @@ def test_a_card_is_emptied_when_that_pays(change, power, moves):
         power=REAL_CARDS,
         change=change,
     )
-    found = solve(step, PackedEngine(make_engine("groom", EngineOptions()))).evaluation
+    found = solve(step, PackedEngine(make_engine("groom"))).evaluation
     assert (found.power, found.set_up, found.torn_down) == (power, moves, moves)
 
 
 def test_a_new_circuit_joins_the_card_that_is_on():
     step = make_step("AB", {"AB": 2}, ports=6, previous=[circuit("AB", 4, 4)], power=REAL_CARDS)
-    engine = make_engine("groom", EngineOptions())
+    engine = make_engine("groom")
     assert [solve(step, chosen).evaluation.power for chosen in (engine, PackedEngine(engine))] == [
         46,
         40,

@@ -146,7 +146,7 @@ def test_saved_steps_pass_the_independent_checker(tmp_path, network, engine, tig
     scenario = Scenario(
         network=network, trace=trace, engine=engine, save_steps=True, out=tmp_path, **short, **tight
     )
-    _, results = run_to_folder(scenario, Quiet())
+    results = run_to_folder(scenario, Quiet())
     checked = checker().evaluate_run(tmp_path / "steps")
     assert [step["power"] for step in checked] == pytest.approx(results.steps["power"].tolist())
 

@@ -110,7 +110,7 @@ class CampaignRun:
                 continue
             key = entry.work.key
             if key not in by_key:
-                by_key[key] = twins = []
+                twins = by_key.setdefault(key, [])
                 job = entry.work.start(self._folder.run_path(key), partial(self._report, twins))
                 self._twins_of[job] = twins
             by_key[key].append(entry)

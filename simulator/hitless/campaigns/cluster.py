@@ -36,7 +36,9 @@ def _script_hidden() -> Iterator[None]:
     Python does so to find what the script defines. A user's engine reaches them in another way.
     """
     script = vars(sys.modules["__main__"])
-    hidden = {name: script[name] for name in ("__file__", "__spec__") if name in script}
+    hidden: dict[str, object] = {
+        name: script[name] for name in ("__file__", "__spec__") if name in script
+    }
     script.update(dict.fromkeys(hidden))
     try:
         yield
@@ -106,5 +108,5 @@ def connect(workers: int, scheduler: str | None) -> Iterator["Client"]:
 
 
 def dask_setup(worker: object) -> None:
-    """Dask calls this in each local worker. Ctrl-C reaches them too, but is not theirs to handle."""
+    """Dask calls this in each local worker. Ctrl-C reaches them, but is not theirs to handle."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,4 +1,4 @@
-"""The ladder: one scenario and its best fixed routing, on several designs. It runs as a campaign."""
+"""The ladder: one scenario and its best fixed routing, on several designs. It is a campaign."""
 
 from hitless.campaigns.campaign import CampaignRun
 from hitless.campaigns.entries import entry_for, survey

@@ -1,4 +1,4 @@
-"""A simulation as a campaign's job: its design, its opponents, then resumable stretches of steps."""
+"""A simulation as a campaign's job: its design, its opponents, then stretches of steps."""
 
 import time
 from collections.abc import Callable

@@ -24,8 +24,12 @@ _NODES = "ABCD"
 _ROUNDING = 1e-6
 
 
+def _numbered(nodes: str) -> tuple[int, ...]:
+    return tuple(map(_NODES.index, nodes))
+
+
 def _circuit(route: str, source_pair: int = 0, target_pair: int = 0) -> Circuit:
-    return Circuit(tuple(map(_NODES.index, route)), source_pair, target_pair)
+    return Circuit(_numbered(route), source_pair, target_pair)
 
 
 def _step(
@@ -39,12 +43,12 @@ def _step(
 ) -> Step:
     """Fibres such as "AB BC" run both ways. A volume's key, such as "AC", names its two ends."""
     size = len(set(fibres) - {" "})
-    ends = [(_NODES.index(near), _NODES.index(far)) for near, far in fibres.split()]
+    ends = [_numbered(pair) for pair in fibres.split()]
     hops = sorted([*ends, *(pair[::-1] for pair in ends)])
-    network = Network(tuple(_NODES[:size]), tuple(Link(*hop, km) for hop in hops))
+    network = Network(tuple(_NODES[:size]), tuple(Link(near, far, km) for near, far in hops))
     demands = np.zeros((size, size))
-    for (source, target), volume in volumes.items():
-        demands[_NODES.index(source), _NODES.index(target)] = volume
+    for pair, volume in volumes.items():
+        demands[_numbered(pair)] = volume
     hardware = Hardware(ports[:size], (channels,) * len(hops))
     return Step(network, hardware, FLAT, Penalties(), demands, frozenset(previous))
 

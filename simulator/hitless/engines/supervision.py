@@ -66,5 +66,7 @@ class SupervisedEngine:
         try:
             proposal = self.own.solve(step, budget)
         except (Exception, SystemExit) as error:
-            raise EngineError(f"engine {self.name} raised {cause_of(error, self.sources)}") from error
+            raise EngineError(
+                f"engine {self.name} raised {cause_of(error, self.sources)}"
+            ) from error
         return well_formed(proposal)

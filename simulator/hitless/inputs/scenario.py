@@ -126,7 +126,9 @@ class Scenario(Settings):
         None, "Reading", "Where --trace measured downloads from, if not SNDlib."
     )
 
-    engine: str = _option(DEFAULT, "Engine", f"What picks each configuration: {_ENGINES}, or your own.")
+    engine: str = _option(
+        DEFAULT, "Engine", f"What picks each configuration: {_ENGINES}, or your own."
+    )
     change_penalty: Amount = _option(
         1.0, "Engine", "The price of setting up or tearing down a circuit."
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from typing import Any
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -61,6 +62,7 @@ class Ladder:
     designs: list[Row]
     power_bound: float | None = None
     """No method that carries all the traffic has a lower mean power."""
+    folder: Any = None
 
     @property
     def first(self) -> Row:
@@ -193,4 +195,5 @@ def comparison_of(folder: CampaignFolder) -> Ladder:
     return Ladder(
         ladder.designs,
         _power_bound(folder, campaign.description["report"]["comparison"]["bound_keys"]),
+        folder.path,
     )

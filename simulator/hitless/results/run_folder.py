@@ -40,6 +40,7 @@ class Results:
 
     steps: pd.DataFrame
     summary: dict[str, Any]
+    folder: Path | None = None
 
     @classmethod
     def of(cls, steps: pd.DataFrame, description: dict[str, Any]) -> "Results":

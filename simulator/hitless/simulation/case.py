@@ -83,7 +83,7 @@ class Case:
 
     @property
     def weights(self) -> Ints:
-        """How often each matrix counts toward the means. In a run that is all warm-up, that does."""
+        """How often each matrix counts toward the means. The warm-up does if it is all the run."""
         first = self.scenario.warmup if self.scenario.warmup < self.steps else 0
         laps, rest = divmod(self.steps - first, self.window_steps)
         once_more = (first + np.arange(rest)) % self.window_steps

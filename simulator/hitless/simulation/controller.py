@@ -12,10 +12,10 @@ from hitless.model.network import Hardware
 from hitless.model.power import Penalties
 from hitless.model.step import Engine, Step
 from hitless.model.units import Floats
-from hitless.simulation.dimensioning import Design
-from hitless.simulation.fibres import Fibres, fitting_beside, sparing
 from hitless.simulation.case import Case
 from hitless.simulation.clock import interval_of
+from hitless.simulation.dimensioning import Design
+from hitless.simulation.fibres import Fibres, fitting_beside, sparing
 
 
 @dataclass(frozen=True, eq=False)

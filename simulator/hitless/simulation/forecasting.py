@@ -18,7 +18,7 @@ class Forecaster(Protocol):
     """Anything that predicts a matrix. It keeps nothing from one call to the next."""
 
     def forecast(self, history: Floats, ahead: int) -> Floats:
-        """Predict the matrix `ahead` steps after the last of `history`, which has the oldest first."""
+        """Predict the matrix `ahead` steps after the last and newest of `history`."""
         ...
 
 
@@ -45,7 +45,7 @@ class Seasonal:
 
     def _same_time_before(self, now: int, ahead: int) -> list[int]:
         """The steps at this time of day that have a recent level, and a known future."""
-        earlier = now - self.steps_a_day * np.arange(1, HISTORY_DAYS)
+        earlier = [now - self.steps_a_day * days for days in range(1, HISTORY_DAYS)]
         return [step for step in earlier if _RECENT_STEPS - 1 <= step <= now - ahead - 1]
 
     def forecast(self, history: Floats, ahead: int) -> Floats:

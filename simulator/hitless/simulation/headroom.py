@@ -75,7 +75,7 @@ def _least_multiple(expected_loss: Callable[[float], float], at_most: float) -> 
 
 
 def _mean_over_links(shares: "sparse.coo_array", asked: Floats) -> Floats:
-    """For each demand, the mean of what its links ask of it. `asked` follows the shares' entries."""
+    """For each demand, the mean of what its links ask of it. `asked` is by entry of `shares`."""
     demands = shares.shape[1]
     total = np.bincount(shares.col, shares.data * asked, demands)
     weight = np.bincount(shares.col, shares.data, demands)

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from hitless.engines.scaling import AlwaysOnEngine
 from hitless.model.step import Engine
 from hitless.results.records import Checkpoint, Row
+from hitless.simulation.case import Case
 from hitless.simulation.dimensioning import Design, design_key, dimension, hardware_given
 from hitless.simulation.replay import Replay
-from hitless.simulation.case import Case
 
 _NOT_OF_THE_BASELINE = ("offered", "cuts", "cost", "bound", "status", "solve_seconds")
 _OF_ALWAYS_ON = ("power", "blocked")

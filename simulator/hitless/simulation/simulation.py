@@ -81,7 +81,7 @@ class Simulation:
         return iter(self.step, None)
 
     def step(self) -> Record | None:
-        """Simulate the next interval, and return its `row`, `step` and `solution`; None at the end."""
+        """Simulate the next interval. Returns its `row`, `step` and `solution`; None at the end."""
         record = next(self._records, None)
         if record:
             self._rows.append(record.row)

@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 from hitless.inputs.validation import AtLeastOne, Count, Positive, Settings
 from hitless.model.network import Network
 from hitless.results.records import Row
-from hitless.simulation.plant import Meter
+from hitless.simulation.clock import Meter
 from hitless.solvers.program import Effort
 from hitless.studies.connections import Process, connections
 from hitless.studies.networks import load_network
@@ -66,8 +66,8 @@ def simulate(
     ports, channels = Meter(env, options.periods), Meter(env, options.periods)
 
     def measure() -> None:
-        ports.draw(2 * len(live.arcs))
-        channels.draw(
+        ports.set(2 * len(live.arcs))
+        channels.set(
             sum(arc.hops for arc in live.arcs.values())
             / (len(network.links) // 2 * options.wavelengths)
         )
