@@ -11,9 +11,11 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
 from hitless import Circuit, Scenario, Step, solve
 from hitless.campaigns.entries import survey
+from hitless.cli.app import app
 from hitless.inputs.step_files import solution_document, step_document
 from hitless.model.network import Hardware, Link, Network
 from hitless.model.power import FLAT, HIERARCHICAL, Penalties
@@ -109,6 +111,13 @@ def hitless(*arguments, cwd=None, code=0, env=None):
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr
     return done
+
+
+def command(*arguments):
+    """What a command prints when it runs in this process, which spares starting one."""
+    done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert done.exit_code == 0, done.output
+    return done.stdout
 
 
 class Quiet:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from hitless.model.configuration import Circuit as Circuit
     from hitless.model.configuration import Configuration as Configuration
     from hitless.model.errors import EngineError as EngineError
+    from hitless.model.errors import HitlessError as HitlessError
     from hitless.model.errors import InputError as InputError
     from hitless.model.errors import InvalidConfiguration as InvalidConfiguration
     from hitless.model.evaluation import evaluate as evaluate
@@ -41,6 +42,7 @@ _HOMES = {
     "EngineError": "model.errors",
     "Flows": "model.flows",
     "Forecaster": "simulation.forecasting",
+    "HitlessError": "model.errors",
     "InputError": "model.errors",
     "InvalidConfiguration": "model.errors",
     "Proposal": "model.step",
