@@ -100,8 +100,9 @@ def _kill_workers(cluster: "LocalCluster") -> None:
 def connect(workers: int, scheduler: str | None) -> Iterator["Client"]:
     """A client of the cluster at `scheduler`, or else of this many new local workers."""
     import dask
+    import distributed  # It adds its default settings, which must be there before we change any.
 
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    logging.getLogger(distributed.__name__).setLevel(logging.CRITICAL)
     cluster = _remote(scheduler) if scheduler else _local(workers)
     with dask.config.set(_QUIET), warnings.catch_warnings(action="ignore"), cluster as client:
         yield client
