@@ -1,5 +1,6 @@
-"""Delay overfulfilment: the published path statistics, the worked example, and the migration check."""
+"""Delay overfulfilment: the published path statistics, the worked example, and the checker."""
 
+from collections import Counter
 from itertools import pairwise, product
 
 import numpy as np
@@ -9,7 +10,7 @@ from hitless import InvalidConfiguration
 from hitless.model.network import Link, Network
 from hitless.studies.delay import study
 from hitless.studies.delay.checking import check_migration
-from hitless.studies.delay.model import Controller
+from hitless.studies.delay.controller import Controller
 from hitless.studies.delay.routes import Demand, Routes
 from hitless.studies.networks import load_network
 
@@ -52,11 +53,9 @@ def test_the_path_statistics(name, mean, counts):
 
 def test_a_path_has_every_cutting_within_reach():
     network = load_network("ring-9")
-    assert [len(Routes(network, reach).cuttings((0, 1, 2, 3, 4))) for reach in (400, 200, 50)] == [
-        8,
-        5,
-        1,
-    ]
+    path = (0, 1, 2, 3, 4)
+    counts = [len(Routes(network, reach).cuttings(path)) for reach in (400, 200, 50)]
+    assert counts == [8, 5, 1]
 
 
 def test_the_worked_example():
@@ -72,60 +71,51 @@ def test_the_worked_example():
 
 
 def test_an_ended_demand_holds_its_wavelength_for_one_more_step():
-    tight, new = controller(wavelengths=1, high_util=1), Demand(1, (0, 2), 3.5)
+    tight = controller(wavelengths=1, high_util=1)
+    new = Demand(1, (0, 2), 3.5)
     assert objective(tight, [new], {DEMAND: ((0, 2),)}) == ({}, 10_000)
     assert objective(tight, [new])[0] == {new: ((0, 2),)}
 
 
 def test_strict_ports_count_the_migration():
-    old, new = {DEMAND: ((0, 2),)}, {DEMAND: ((0, 1, 2),)}
+    old = {DEMAND: ((0, 2),)}
+    new = {DEMAND: ((0, 1, 2),)}
     assert [controller(strict_ports=strict).cards(new, old) for strict in (False, True)] == [2, 4]
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_stages_equal_a_brute_force(seed):
-    rng, chosen = (
-        np.random.default_rng(seed),
-        controller(wavelengths=2, high_util=0.5, strict_ports=seed > 3),
-    )
+    rng = np.random.default_rng(seed)
+    chosen = controller(wavelengths=2, high_util=0.5, strict_ports=seed > 3)
     rate = (1.0, 0.5)[seed % 2]
     drawn = [
         Demand(k, tuple(rng.choice(3, 2, replace=False).tolist()), (None, 5.0)[k % 2], rate)
         for k in range(6)
     ]
-    old, demands = chosen.decide(drawn[:3], {})[0], drawn[1:]
+    old, _ = chosen.decide(drawn[:3], {})
+    demands = drawn[1:]
 
     def rank(routing):
         return round(chosen.objective(demands, routing), 6), chosen.cards(routing, old)
 
     def fits(routing):
-        loads = {}
-        for demand, option in [
-            *old.items(),
-            *(entry for entry in routing.items() if old.get(entry[0]) != entry[1]),
-        ]:
-            loads |= {path: loads.get(path, 0) + demand.rate for path in option}
-        hops = [
-            hop
-            for path, load in loads.items()
-            for hop in pairwise(path)
-            for _ in range(int(np.ceil(load)))
-        ]
-        return all(hops.count(hop) <= 2 for hop in hops)
+        moved = [entry for entry in routing.items() if old.get(entry[0]) != entry[1]]
+        loads = Counter()
+        for demand, option in [*old.items(), *moved]:
+            loads.update(dict.fromkeys(option, demand.rate))
+        lit = Counter()
+        for path, load in loads.items():
+            lit.update(dict.fromkeys(pairwise(path), np.ceil(load)))
+        return all(count <= 2 for count in lit.values())
 
-    options = [
-        [
-            *(
-                o
-                for p in chosen.routes.paths(d.pair, d.limit_ms)
-                for o in chosen.routes.cuttings(p)
-            ),
-            *[None] * (d not in old),
-        ]
-        for d in demands
-    ]
+    def options(demand):
+        paths = chosen.routes.paths(demand.pair, demand.limit_ms)
+        routed = [option for path in paths for option in chosen.routes.cuttings(path)]
+        return routed if demand in old else [*routed, None]
+
     routings = (
-        {d: o for d, o in zip(demands, choice, strict=True) if o} for choice in product(*options)
+        {demand: option for demand, option in zip(demands, choice, strict=True) if option}
+        for choice in product(*map(options, demands))
     )
     assert rank(chosen.decide(demands, old)[0]) == min(map(rank, filter(fits, routings)))
 

@@ -1,4 +1,4 @@
-"""Lightpath release: the worked example, the heuristics against the exact model, migration, and Erlang B."""
+"""Lightpath release: the worked example, heuristics against the exact model, migration, Erlang B."""
 
 import math
 
@@ -26,18 +26,18 @@ EXAMPLE = Snapshot(
 
 
 def snapshots(**settings):
-    options, found = study.Options(**settings), []
+    options = study.Options(**settings)
+    found = []
     study.simulate(options, study.load(options), lambda live: found.append(live.snapshot()))
     return found
 
 
 @pytest.mark.parametrize("method", [*VARIANTS, "exact"])
 def test_the_long_arc_of_the_example_goes(method):
-    release = (
-        exact(EXAMPLE, Effort())[0]
-        if method == "exact"
-        else grasp(EXAMPLE, method, np.random.default_rng(0))
-    )
+    if method == "exact":
+        release, _ = exact(EXAMPLE, Effort())
+    else:
+        release = grasp(EXAMPLE, method, np.random.default_rng(0))
     assert release == Release(frozenset([2]), {0: (0,), 1: (1,), 2: (0, 1)})
 
 

@@ -1,4 +1,4 @@
-"""The routing schemes: the worked examples, the cost orderings, the checker, and the bypass engine."""
+"""The routing schemes: worked examples, cost orderings, the checker, and the bypass engine."""
 
 from dataclasses import replace
 
@@ -93,10 +93,8 @@ def test_a_second_solve_moves_only_what_must():
 
 
 def test_circuits_need_room_on_the_fibres():
-    assert checked(problem("AB BC", LINE, free_fibre=2500), "by").fibre_use[0, 2, 0] == {
-        (0, 1): 1,
-        (1, 2): 1,
-    }
+    answer = checked(problem("AB BC", LINE, free_fibre=2500), "by")
+    assert answer.fibre_use[0, 2, 0] == {(0, 1): 1, (1, 2): 1}
     assert solve(problem("AB BC", LINE, free_fibre=2000), SCHEMES["by"], Effort()) is None
 
 
@@ -151,9 +149,7 @@ def test_the_engine_adds_a_bypass_where_two_boosts_would_be_needed(volume, path)
 
 def test_the_engine_keeps_each_demand_whole_on_its_base_route():
     for record in Simulation(Scenario(engine="bypass", steps=4)):
-        base, paths = (
-            base_routes(record.step.network),
-            [path for path, _ in record.solution.configuration.flows],
-        )
+        base = base_routes(record.step.network)
+        paths = [path for path, _ in record.solution.configuration.flows]
         assert len(paths) == len(base)
         assert all(tuple(v for v in base[path[0], path[-1]] if v in path) == path for path in paths)

@@ -7,7 +7,7 @@ import pytest
 
 from hitless import InvalidConfiguration, Scenario, Simulation
 from hitless.solvers.program import Effort
-from hitless.studies.stable import designs, study, traffic
+from hitless.studies.stable import changes, designs, exact, study, traffic
 from hitless.studies.stable.checking import check
 from tests.support import pair_scenario, shared
 
@@ -21,8 +21,8 @@ def slots(*volumes):
 
 def counts(matrices, epoch, hitless=False):
     found = (
-        (designs.exact_reconfigurable(matrices, Effort(), hitless), 1),
-        (designs.exact_stable(matrices, epoch, Effort(), hitless), epoch),
+        (exact.exact_reconfigurable(matrices, Effort(), hitless), 1),
+        (exact.exact_stable(matrices, epoch, Effort(), hitless), epoch),
         (designs.heuristic_stable(matrices, epoch, hitless), epoch),
     )
     for design, length in found:
@@ -60,7 +60,7 @@ def test_the_checker_notices_a_missing_lightpath():
 def test_changes_count_lightpaths_and_moved_fractions():
     design = designs.heuristic_stable(slots((2, 0, 0), (1, 0, 0)), 1)
     # Each way: one lightpath comes or goes, and the demand's fraction moves on both.
-    assert (designs.reconfigurations(design), designs.adjacency_changes(design)) == (3, 0)
+    assert (changes.reconfigurations(design), changes.adjacency_changes(design)) == (3, 0)
 
 
 def test_the_synthetic_day_has_the_stated_shape():
@@ -79,13 +79,10 @@ def test_the_measured_week_has_one_atlanta():
 
 
 def test_the_engine_resizes_only_between_epochs(tmp_path):
-    steps = (
-        Simulation(
-            pair_scenario(tmp_path, [1, 3, 1, 2], load=3, engine="stable", epoch_steps=2, repeat=2)
-        )
-        .run()
-        .steps
+    scenario = pair_scenario(
+        tmp_path, [1, 3, 1, 2], load=3, engine="stable", epoch_steps=2, repeat=2
     )
+    steps = Simulation(scenario).run().steps
     assert steps["circuits"].tolist() == [3, 3, 2, 2] * 2
 
 

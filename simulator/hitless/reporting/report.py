@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,6 @@ from hitless.reporting import claims, dimensioning, ladder, operation, thesis
 from hitless.reporting.charts import Exhibit, Part, loss_clause, source_of
 from hitless.reporting.day import draw_day
 from hitless.reporting.playback import playback
-from hitless.reporting.studies import delay, release, schemes, stable
 from hitless.reporting.style import run_title
 from hitless.reporting.wording import (
     Line,
@@ -38,6 +37,7 @@ from hitless.results.ownership import (
 )
 from hitless.results.run_folder import RunFolder
 from hitless.results.storage import frame_text, json_text, write_atomically
+from hitless.studies.registry import report_parts
 
 
 def _main_parts(campaign: Campaign) -> Iterator[Part]:
@@ -56,13 +56,6 @@ def _main_parts(campaign: Campaign) -> Iterator[Part]:
         yield from thesis.parts(campaign)
 
 
-_PARTS: dict[str, Callable[[Campaign], Iterable[Part]]] = {
-    MAIN_STUDY: _main_parts,
-    "stable-routing": stable.parts,
-    "routing-schemes": schemes.parts,
-    "delay": delay.parts,
-    "lightpath-release": release.parts,
-}
 _NO_DATE: dict[str, dict[str, Any]] = {
     "pdf": {"CreationDate": None},
     "svg": {"Date": None},
@@ -82,7 +75,9 @@ def write_report(path: Path, blocking_target: float | None = None) -> list[str]:
         raise InputError(f"{path}: no scenario has finished yet")
     if blocking_target is not None:
         campaign.description["report"]["blocking_target"] = blocking_target
-    parts = list(_PARTS[campaign.description["study"]](campaign))
+    study = campaign.description["study"]
+    parts_of = _main_parts if study == MAIN_STUDY else report_parts(study)
+    parts = list(parts_of(campaign))
     findings, points = (
         [part for part in parts if isinstance(part, str)],
         campaign.description["points"],

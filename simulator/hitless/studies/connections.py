@@ -8,7 +8,9 @@ import numpy as np
 import simpy
 
 Process = Generator[simpy.Event, Any, None]
+"""A SimPy process."""
 Leave = Callable[[], object]
+"""What to call when a connection ends."""
 
 
 def connections(
@@ -18,17 +20,20 @@ def connections(
     holding: float,
     arrive: Callable[[int], Leave | None],
 ) -> Process:
-    """`arrive` gets each connection's number, and returns what to call when it leaves; None if it is blocked.
+    """An endless stream of `rate` arrivals a unit of time, which stay for `holding` on average.
 
-    The random numbers drawn do not depend on that answer, so rival policies can see the same traffic.
+    `arrive` gets each connection's number. It returns what to call when the connection leaves, or
+    None if it is blocked. The random numbers drawn do not depend on that answer, so rival policies
+    can see the same traffic.
     """
 
-    def stay(time: float, leave: Leave) -> Process:
-        yield env.timeout(time)
+    def stay(duration: float, leave: Leave) -> Process:
+        yield env.timeout(duration)
         leave()
 
     for number in count():
         yield env.timeout(rng.exponential(1 / rate))
-        time, leave = rng.exponential(holding), arrive(number)
+        duration = rng.exponential(holding)
+        leave = arrive(number)
         if leave:
-            env.process(stay(time, leave))
+            env.process(stay(duration, leave))

@@ -4,39 +4,54 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from hitless.studies.checking import require
-from hitless.studies.release.snapshot import Chain, Release, Snapshot
+from hitless.studies.release.snapshot import Chain, Move, Release, Snapshot
 
 
-def check_migration(
-    snapshot: Snapshot, release: Release, moves: Sequence[tuple[int, Chain]]
-) -> None:
-    arcs, flows = snapshot.arcs, snapshot.flows
+def check_migration(snapshot: Snapshot, release: Release, moves: Sequence[Move]) -> None:
+    """Reject a release or its moves if a flow is lost, moved in vain, or overloads an arc."""
+    _check_wavelengths(snapshot)
+    _check_release(snapshot, release)
+
+    flows = snapshot.flows
+    booked = {number: flow.route for number, flow in flows.items()}
+    for number, route in moves:
+        planned = route == release.routes[number] and all(arc in snapshot.arcs for arc in route)
+        require(planned, f"flow {number} takes an unplanned route")
+        _check_route(snapshot, number, route)
+        booked[number] += route  # For a moment, the flow has both its routes.
+        for arc in route:
+            load = sum(flows[other].bandwidth for other, arcs in booked.items() if arc in arcs)
+            require(load <= snapshot.capacity, f"arc {arc} is overloaded while flow {number} moves")
+        booked[number] = route
+
+
+def _check_wavelengths(snapshot: Snapshot) -> None:
     channels = [
-        (frozenset(hop), arc.wavelength) for arc in arcs.values() for hop in pairwise(arc.nodes)
+        (frozenset(fibre), arc.wavelength)
+        for arc in snapshot.arcs.values()
+        for fibre in pairwise(arc.nodes)
     ]
     require(len(set(channels)) == len(channels), "two lightpaths share a wavelength on a fibre")
-    require(set(release.routes) == set(flows), "a flow is lost")
-    for number, flow in flows.items():
-        affected, route = not release.arcs.isdisjoint(flow.route), release.routes[number]
+
+
+def _check_release(snapshot: Snapshot, release: Release) -> None:
+    """A flow moves if and only if its route has a released arc."""
+    require(set(release.routes) == set(snapshot.flows), "a flow is lost")
+    for number, flow in snapshot.flows.items():
+        route = release.routes[number]
+        must_move = not release.arcs.isdisjoint(flow.route)
+        moves = route != flow.route
         require(
-            affected == (route != flow.route) and release.arcs.isdisjoint(route),
+            moves == must_move and release.arcs.isdisjoint(route),
             f"flow {number} moves for no reason, or must and does not",
         )
 
-    routes = {number: flow.route for number, flow in flows.items()}
-    for number, route in moves:
-        require(
-            route == release.routes[number] and set(route) <= set(arcs),
-            f"flow {number} takes an unplanned route",
-        )
-        node = flows[number].source
-        for arc in route:
-            ends = arcs[arc].nodes[0], arcs[arc].nodes[-1]
-            require(node in ends, f"the route of flow {number} has a gap")
-            node = sum(ends) - node
-        require(node == flows[number].target, f"flow {number} does not arrive")
-        routes[number] += route
-        for arc in route:
-            load = sum(flows[other].bandwidth for other, used in routes.items() if arc in used)
-            require(load <= snapshot.capacity, f"arc {arc} is overloaded while flow {number} moves")
-        routes[number] = route
+
+def _check_route(snapshot: Snapshot, number: int, route: Chain) -> None:
+    flow = snapshot.flows[number]
+    node = flow.source
+    for arc in route:
+        first, *_, last = snapshot.arcs[arc].nodes
+        require(node in (first, last), f"the route of flow {number} has a gap")
+        node = last if node == first else first
+    require(node == flow.target, f"flow {number} does not arrive")

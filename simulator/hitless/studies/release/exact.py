@@ -1,10 +1,15 @@
-"""The exact model, (8.1) to (8.7): optimal over each flow's candidate routes, one goal after the other."""
+"""The exact model, (8.1) to (8.7), which is optimal over each flow's candidate routes."""
 
 import numpy as np
 
+from hitless.model.units import Floats, Ints
 from hitless.solvers import cpsat
 from hitless.solvers.program import Effort, Program
-from hitless.studies.release.snapshot import Release, Snapshot
+from hitless.studies.release.routing import shortest_routes
+from hitless.studies.release.snapshot import Move, Release, Snapshot
+
+_BOUND_NOISE = 1e-6
+"""How far a solver's bound may pass a whole number and still be rounded down to it."""
 
 
 def exact(
@@ -17,63 +22,97 @@ def exact(
 ) -> tuple[Release, int]:
     """The result, and the most arcs that these routes could release.
 
-    The routes of `start` join the candidates. With `any_order`, the moves are safe in whatever order.
+    The first so many `goals` of `Snapshot.cost` are minimised, one after the other. The routes of
+    `start` join the candidates. With `any_order`, the moves are safe in whatever order.
     """
-    start, flows, program = start or snapshot.unchanged, snapshot.flows, Program()
-    column = {arc: k for k, arc in enumerate(snapshot.arcs)}
-    choices = [
-        (number, route)
-        for number, flow in flows.items()
-        for route in dict.fromkeys(
-            [
-                flow.route,
-                start.routes[number],
-                *snapshot.shortest(flow, dict.fromkeys(column, snapshot.capacity)),
-            ]
-        )
-    ]
-    keep, use = (
-        program.variables(count, upper=1, integer=True) for count in (len(column), len(choices))
-    )
-    rows = dict(zip(flows, program.rows(len(flows), lower=1, upper=1), strict=True))
-    loads, placed = (
-        program.at_most(0, (keep, -snapshot.capacity)),
-        program.rows(len(column), upper=snapshot.capacity if any_order else np.inf),
-    )
-    for variable, (number, route) in zip(use, choices, strict=True):
-        flow, arcs = flows[number], [column[arc] for arc in route]
-        program.add(rows[number], variable)
-        program.add(loads[arcs], variable, flow.bandwidth)
-        program.at_most(0, (keep[arcs], -1), (variable, 1))
-        if route == flow.route:  # It stays if all its arcs do.
-            program.add(program.at_most(len(arcs) - 1, (variable[None], -1)), keep[arcs])
-            program.row_upper[placed[arcs]] -= flow.bandwidth
-        else:
-            program.add(
-                placed[[column[arc] for arc in route if arc not in flow.route]],
-                variable,
-                flow.bandwidth,
-            )
+    start = start or snapshot.unchanged
+    model = _Model(snapshot, _candidates(snapshot, start), any_order)
+    values = model.values_of(start)
+    most_released = len(snapshot.arcs)
+    for variables, weights in model.goals()[:goals]:
+        values, bound = _minimise(model.program, variables, weights, values, effort)
+        if variables is model.keep:
+            most_released -= int(np.ceil(bound - _BOUND_NOISE))
+    return model.release(values), most_released
 
-    values = np.array(
-        [arc not in start.arcs for arc in column]
-        + [start.routes[n] == route for n, route in choices],
-        dtype=float,
-    )
-    objectives = (
-        (keep, [1] * len(keep)),
-        (use, [snapshot.length(route) for _, route in choices]),
-        (use, [flows[number].bandwidth * len(route) for number, route in choices]),
-    )
-    most = len(column)
-    for variables, weights in objectives[:goals]:
-        program.cost[:] = 0
-        program.cost[variables] = weights
-        outcome = cpsat.solve(program, effort, hint=values)
-        if outcome.values is not None and program.cost @ outcome.values <= program.cost @ values:
-            values = outcome.values
-        if variables is keep:
-            most -= int(np.ceil((outcome.bound or 0) - 1e-6))
-        program.add(program.rows(1, upper=program.cost @ values), variables, weights)
-    released = frozenset(arc for arc, kept in zip(column, values[keep], strict=True) if not kept)
-    return Release(released, dict(choices[k] for k in np.flatnonzero(values[use]))), most
+
+def _candidates(snapshot: Snapshot, start: Release) -> list[Move]:
+    """Each flow with its present route, that of `start`, and its shortest over empty arcs."""
+    all_room = dict.fromkeys(snapshot.arcs, snapshot.capacity)
+    candidates = []
+    for number, flow in snapshot.flows.items():
+        routes = [flow.route, start.routes[number], *shortest_routes(snapshot, flow, all_room)]
+        candidates += [(number, route) for route in dict.fromkeys(routes)]
+    return candidates
+
+
+def _minimise(
+    program: Program, variables: Ints, weights: list[int], values: Floats, effort: Effort
+) -> tuple[Floats, float]:
+    """A solution no worse for this goal than `values`, and a bound. The goal is then held there."""
+    program.cost[:] = 0
+    program.cost[variables] = weights
+    outcome = cpsat.solve(program, effort, hint=values)
+    if outcome.values is not None and program.cost @ outcome.values <= program.cost @ values:
+        values = outcome.values
+    no_worse = program.rows(1, upper=program.cost @ values)
+    program.add(no_worse, variables, weights)
+    return values, outcome.bound or 0
+
+
+class _Model:
+    """The program without an objective, and the way between its variables and a `Release`."""
+
+    def __init__(self, snapshot: Snapshot, candidates: list[Move], any_order: bool) -> None:
+        self.snapshot = snapshot
+        self.candidates = candidates
+        self.program = Program()
+        self.keep = self.program.variables(len(snapshot.arcs), upper=1, integer=True)
+        """The 0/1 variable of each arc."""
+        self.use = self.program.variables(len(candidates), upper=1, integer=True)
+        """The 0/1 variable of each candidate."""
+        self._add_rows(any_order)
+
+    def _add_rows(self, any_order: bool) -> None:
+        program = self.program
+        flows = self.snapshot.flows
+        capacity = self.snapshot.capacity
+        place = {arc: k for k, arc in enumerate(self.snapshot.arcs)}
+        one_route = dict(zip(flows, program.rows(len(flows), lower=1, upper=1), strict=True))
+        final_load = program.at_most(0, (self.keep, -capacity))
+        # The worst order has all flows that come to an arc there before any has left.
+        worst_load = program.rows(len(place), upper=capacity if any_order else np.inf)
+
+        for use, (number, route) in zip(self.use, self.candidates, strict=True):
+            flow = flows[number]
+            arcs = [place[arc] for arc in route]
+            program.add(one_route[number], use)
+            program.add(final_load[arcs], use, flow.bandwidth)
+            program.at_most(0, (self.keep[arcs], -1), (use, 1))
+            if route == flow.route:
+                stays_if_all_are_kept = program.at_most(len(arcs) - 1, (use[None], -1))
+                program.add(stays_if_all_are_kept, self.keep[arcs])
+                program.row_upper[worst_load[arcs]] -= flow.bandwidth
+            else:
+                new_arcs = [place[arc] for arc in route if arc not in flow.route]
+                program.add(worst_load[new_arcs], use, flow.bandwidth)
+
+    def goals(self) -> list[tuple[Ints, list[int]]]:
+        """Variables and their weights, for the kept arcs, the route length and the bandwidth."""
+        flows = self.snapshot.flows
+        lengths = [self.snapshot.length(route) for _, route in self.candidates]
+        booked = [flows[number].bandwidth * len(route) for number, route in self.candidates]
+        return [(self.keep, [1] * len(self.keep)), (self.use, lengths), (self.use, booked)]
+
+    def values_of(self, release: Release) -> Floats:
+        """The solution that stands for a release."""
+        kept = [arc not in release.arcs for arc in self.snapshot.arcs]
+        used = [release.routes[number] == route for number, route in self.candidates]
+        return np.array(kept + used, dtype=float)
+
+    def release(self, values: Floats) -> Release:
+        """Read a solution."""
+        arcs = zip(self.snapshot.arcs, values[self.keep], strict=True)
+        released = frozenset(arc for arc, kept in arcs if not kept)
+        routes = dict(self.candidates[k] for k in np.flatnonzero(values[self.use]))
+        return Release(released, routes)

@@ -2,28 +2,36 @@
 
 from collections import Counter
 
-from hitless.studies.release.snapshot import Chain, Release, Snapshot
+from hitless.studies.release.snapshot import Move, Release, Snapshot
 
 
-def migration(snapshot: Snapshot, release: Release) -> list[tuple[int, Chain]]:
-    """Flows that block each other stay where they are, and so do their arcs."""
-    flows, loads, moves = snapshot.flows, Counter[int](), []
+def migration(snapshot: Snapshot, release: Release) -> list[Move]:
+    """The moves that lead to a release, each as soon as its new route has room.
+
+    Flows that block each other stay where they are, and so do their arcs.
+    """
+    flows = snapshot.flows
+    loads: Counter[int] = Counter()
     for flow in flows.values():
         loads.update(dict.fromkeys(flow.route, flow.bandwidth))
     pending = {
-        n: route for n, route in release.routes.items() if n in flows and route != flows[n].route
+        number: route
+        for number, route in release.routes.items()
+        if number in flows and route != flows[number].route
     }
 
     def fits(number: int) -> bool:
         flow = flows[number]
-        return all(
-            loads[arc] + flow.bandwidth <= snapshot.capacity
-            for arc in pending[number]
-            if arc not in flow.route
-        )
+        new_arcs = (arc for arc in pending[number] if arc not in flow.route)
+        return all(loads[arc] + flow.bandwidth <= snapshot.capacity for arc in new_arcs)
 
-    while (number := next(filter(fits, pending), None)) is not None:
-        moves.append((number, pending.pop(number)))
-        loads.update(dict.fromkeys(moves[-1][1], flows[number].bandwidth))
-        loads.subtract(dict.fromkeys(flows[number].route, flows[number].bandwidth))
-    return moves
+    moves: list[Move] = []
+    while True:
+        number = next(filter(fits, pending), None)
+        if number is None:
+            return moves
+        flow = flows[number]
+        route = pending.pop(number)
+        moves.append((number, route))
+        loads.update(dict.fromkeys(route, flow.bandwidth))
+        loads.subtract(dict.fromkeys(flow.route, flow.bandwidth))

@@ -1,126 +1,129 @@
-"""The live network: it routes each request as it comes, and tears an arc down when its last flow leaves."""
+"""The live network, which routes each request as it comes and tears down arcs that fall empty."""
 
 import heapq
-from itertools import count, pairwise
+import math
+from itertools import count
 
 from hitless.model.network import Network
-from hitless.studies.release.snapshot import Arc, Chain, Flow, Snapshot
+from hitless.studies.release.fibres import Fibres
+from hitless.studies.release.snapshot import Arc, Chain, Flow, Move, Snapshot
 
-_NEW = 0.5
-"""What a new lightpath costs beyond its fibre hops."""
-_TIE = 1.0001
-"""Of equally dear routes, the one that lights the fewest new channels wins."""
+_SET_UP_COST = 0.5
+"""What a new lightpath costs beyond its fibre hops. A lit arc costs just its hops."""
+_NEW_HOP_COST = 1.0001
+"""A little over 1, so that of equally dear routes the one that lights the fewest channels wins."""
+
 _Leg = int | tuple[int, int]
 """An arc, or the ends of a lightpath that is still to be set up."""
 
 
 class LiveNetwork:
+    """Arcs and flows as requests come and go.
+
+    A request takes the cheapest mix of lit and new lightpaths. With `direct_first`, it does so only
+    if no one lightpath, lit or new, can take it all the way.
+    """
+
     def __init__(
         self, network: Network, wavelengths: int, capacity: int, direct_first: bool
     ) -> None:
-        self.size, self.capacity, self.direct_first = network.size, capacity, direct_first
-        self.all_free = (1 << wavelengths) - 1
-        self.free: list[dict[int, int]] = [{} for _ in network.names]
-        """The free wavelengths of each fibre, as bits."""
-        for a, b in network.km:
-            self.free[a][b] = self.all_free
         self.arcs: dict[int, Arc] = {}
+        """The lit arcs, by number."""
         self.flows: dict[int, Flow] = {}
+        """The flows in service, by number."""
+        self._size = network.size
+        self._capacity = capacity
+        self._direct_first = direct_first
+        self._fibres = Fibres(network, wavelengths)
         self._load: dict[int, int] = {}
+        """The bandwidth that is booked on each arc."""
         self._far_end: list[dict[int, int]] = [{} for _ in network.names]
-        self._numbers = count()
+        """At each node, where each of its arcs leads."""
+        self._arc_numbers = count()
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(self.size, self.capacity, dict(self.arcs), dict(self.flows))
+        """The present state, which later requests leave as it is."""
+        return Snapshot(self._size, self._capacity, dict(self.arcs), dict(self.flows))
 
     def connect(self, number: int, source: int, target: int, bandwidth: int) -> bool:
-        legs = (
-            self._direct(source, target, bandwidth) if self.direct_first else None
-        ) or self._cheapest(source, target, bandwidth)
-        route = [leg if isinstance(leg, int) else self._set_up(*leg) for leg in legs]
-        if (
-            not route or None in route
-        ):  # Two new lightpaths may have wanted the same last wavelength.
-            self._add_load(tuple(arc for arc in route if arc is not None), 0)
+        """Route a request as the flow of this number. False if it is blocked."""
+        legs = self._direct(source, target, bandwidth) if self._direct_first else []
+        legs = legs or self._cheapest(source, target, bandwidth)
+        if not legs:
             return False
-        self.flows[number] = Flow(
-            source, target, bandwidth, tuple(arc for arc in route if arc is not None)
-        )
-        self._add_load(self.flows[number].route, bandwidth)
+
+        arcs = [leg if isinstance(leg, int) else self._set_up(*leg) for leg in legs]
+        route = tuple(arc for arc in arcs if arc is not None)
+        if len(route) < len(legs):
+            # Two new lightpaths wanted the same last wavelength. This tears down the new ones.
+            self._add_load(route, 0)
+            return False
+        self.flows[number] = Flow(source, target, bandwidth, route)
+        self._add_load(route, bandwidth)
         return True
 
     def disconnect(self, number: int) -> None:
+        """End a flow, and tear down the arcs that it had to itself."""
         flow = self.flows.pop(number)
         self._add_load(flow.route, -flow.bandwidth)
 
-    def migrate(self, moves: list[tuple[int, Chain]]) -> None:
-        """An arc that is empty for a moment may be wanted by a later move, so all new routes are booked first."""
+    def migrate(self, moves: list[Move]) -> None:
+        """Put flows on new routes, and tear down the arcs that they leave empty."""
+        # An arc that one move empties may be wanted by a later one, so all are booked first.
         for number, route in moves:
             self._add_load(route, self.flows[number].bandwidth)
         for number, route in moves:
-            self._add_load(self.flows[number].route, -self.flows[number].bandwidth)
-            self.flows[number] = self.flows[number]._replace(route=route)
+            flow = self.flows[number]
+            self._add_load(flow.route, -flow.bandwidth)
+            self.flows[number] = flow._replace(route=route)
 
     def _add_load(self, route: Chain, bandwidth: int) -> None:
+        """Book or free bandwidth, and tear down each of these arcs that is empty then."""
         for number in route:
             self._load[number] += bandwidth
             if not self._load[number]:
-                arc = self.arcs.pop(number)
-                self._flip(arc)
-                del (
-                    self._load[number],
-                    self._far_end[arc.nodes[0]][number],
-                    self._far_end[arc.nodes[-1]][number],
-                )
-
-    def _flip(self, arc: Arc) -> None:
-        for a, b in pairwise(arc.nodes):
-            self.free[a][b] = self.free[b][a] = self.free[a][b] ^ 1 << arc.wavelength
-
-    def _reach(self, source: int) -> list[dict[int, int]]:
-        """For each number of hops, the wavelengths on which a node is first reached: one search for all."""
-        layers, seen = [{source: self.all_free}], [0] * self.size
-        seen[source] = self.all_free
-        while layers[-1]:
-            layers.append({})
-            for node, waves in layers[-2].items():
-                for other, free in self.free[node].items():
-                    if new := waves & free & ~seen[other]:
-                        seen[other] |= new
-                        layers[-1][other] = layers[-1].get(other, 0) | new
-        return layers
+                self._tear_down(number)
 
     def _set_up(self, source: int, target: int) -> int | None:
-        """Fewest fibres, then the lowest wavelength."""
-        layers = self._reach(source)
-        hops = next((k for k, layer in enumerate(layers) if target in layer), None)
-        if hops is None:
+        """The number of a new arc, if a wavelength is free all the way."""
+        arc = self._fibres.light(source, target)
+        if arc is None:
             return None
-        wave, nodes = layers[hops][target] & -layers[hops][target], [target]
-        for layer in layers[hops - 1 :: -1]:
-            nodes.append(
-                next(v for v, free in self.free[nodes[-1]].items() if free & layer.get(v, 0) & wave)
-            )
-        number, arc = next(self._numbers), Arc(tuple(nodes[::-1]), wave.bit_length() - 1)
-        self._flip(arc)
-        self.arcs[number], self._load[number] = arc, 0
-        self._far_end[source][number], self._far_end[target][number] = target, source
+        number = next(self._arc_numbers)
+        self.arcs[number] = arc
+        self._load[number] = 0
+        self._far_end[source][number] = target
+        self._far_end[target][number] = source
         return number
 
-    def _roomy(self, node: int, bandwidth: int) -> list[tuple[int, int]]:
+    def _tear_down(self, number: int) -> None:
+        arc = self.arcs.pop(number)
+        self._fibres.darken(arc)
+        del self._load[number]
+        del self._far_end[arc.nodes[0]][number]
+        del self._far_end[arc.nodes[-1]][number]
+
+    def _arcs_with_room(self, node: int, bandwidth: int) -> list[tuple[int, int]]:
+        """Those at a node, each with its far end."""
         return [
             (arc, far)
             for arc, far in self._far_end[node].items()
-            if self._load[arc] + bandwidth <= self.capacity
+            if self._load[arc] + bandwidth <= self._capacity
         ]
 
-    def _direct(self, source: int, target: int, bandwidth: int) -> list[_Leg] | None:
-        if arcs := [arc for arc, far in self._roomy(source, bandwidth) if far == target]:
+    def _direct(self, source: int, target: int, bandwidth: int) -> list[_Leg]:
+        """One leg all the way: the shortest arc with room, or else a new one. Empty if neither."""
+        arcs = [arc for arc, far in self._arcs_with_room(source, bandwidth) if far == target]
+        if arcs:
             return [min(arcs, key=lambda arc: self.arcs[arc].hops)]
-        return [(source, target)] if any(target in layer for layer in self._reach(source)) else None
+        if any(target in layer for layer in self._fibres.reach(source)):
+            return [(source, target)]
+        return []
 
     def _cheapest(self, source: int, target: int, bandwidth: int) -> list[_Leg]:
-        order, best = count(), {source: 0.0}
+        """Dijkstra's search over lit and possible lightpaths. Empty if there is no route."""
+        best = {source: 0.0}
+        tie_break = count()
         queue: list[tuple[float, int, int, list[_Leg]]] = [(0.0, 0, source, [])]
         while queue:
             cost, _, node, legs = heapq.heappop(queue)
@@ -128,16 +131,21 @@ class LiveNetwork:
                 return legs
             if cost > best[node]:
                 continue
-            ways: list[tuple[float, int, _Leg]] = [
-                (self.arcs[arc].hops, far, arc) for arc, far in self._roomy(node, bandwidth)
-            ]
-            ways += [
-                (hops * _TIE + _NEW, far, (node, far))
-                for hops, layer in enumerate(self._reach(node))
-                for far in layer
-            ]
-            for price, far, leg in ways:
-                if cost + price < best.get(far, float("inf")):
-                    best[far] = cost + price
-                    heapq.heappush(queue, (cost + price, next(order), far, [*legs, leg]))
+            for price, far, leg in self._legs_from(node, bandwidth):
+                total = cost + price
+                if total < best.get(far, math.inf):
+                    best[far] = total
+                    heapq.heappush(queue, (total, next(tie_break), far, [*legs, leg]))
         return []
+
+    def _legs_from(self, node: int, bandwidth: int) -> list[tuple[float, int, _Leg]]:
+        """Each lit or possible lightpath from a node, after its cost and its far end."""
+        legs: list[tuple[float, int, _Leg]] = [
+            (self.arcs[arc].hops, far, arc) for arc, far in self._arcs_with_room(node, bandwidth)
+        ]
+        legs += [
+            (hops * _NEW_HOP_COST + _SET_UP_COST, far, (node, far))
+            for hops, layer in enumerate(self._fibres.reach(node))
+            for far in layer
+        ]
+        return legs

@@ -1,52 +1,71 @@
-"""Arcs and the flows on them at one moment, and searches for routes over those arcs."""
+"""Arcs and the flows on them at one moment, and what a release of some arcs costs."""
 
-import heapq
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 Chain = tuple[int, ...]
-"""A flow's arcs, from its source on."""
+"""A flow's arcs by number, from its source on."""
+Move = tuple[int, Chain]
+"""A flow's number and its new route."""
 
-
-_FAR = 10**9
+PORTS_PER_ARC = 2
+"""A lightpath takes a port at each end."""
 
 
 class Arc(NamedTuple):
     """A lightpath between two routers."""
 
     nodes: tuple[int, ...]
+    """Its way over the fibres, both ends included."""
     wavelength: int
+    """The number of the one that it has on all those fibres."""
 
     @property
     def hops(self) -> int:
+        """The fibres that it crosses."""
         return len(self.nodes) - 1
 
 
 class Flow(NamedTuple):
+    """A client's connection, which is never split."""
+
     source: int
+    """The router at which its route starts."""
     target: int
+    """The router at which its route ends."""
     bandwidth: int
+    """The units that it takes on each of its arcs."""
     route: Chain
+    """The arcs that carry it now."""
 
 
 class Release(NamedTuple):
-    """The arcs to release, and every flow's route afterwards."""
+    """The result of a re-optimisation."""
 
     arcs: frozenset[int]
+    """The arcs to release, by number."""
     routes: Mapping[int, Chain]
+    """Every flow's route afterwards."""
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
+    """What a re-optimisation starts from."""
+
     size: int
+    """The number of routers."""
     capacity: int
+    """The units of bandwidth that an arc holds."""
     arcs: Mapping[int, Arc]
+    """The lit arcs, by number."""
     flows: Mapping[int, Flow]
+    """The flows in service, by number."""
 
     @cached_property
     def hops(self) -> dict[int, int]:
+        """The fibres that each arc crosses."""
         return {number: arc.hops for number, arc in self.arcs.items()}
 
     @cached_property
@@ -60,66 +79,19 @@ class Snapshot:
 
     @property
     def unchanged(self) -> Release:
+        """The release of nothing, which is always possible."""
         return Release(frozenset(), {number: flow.route for number, flow in self.flows.items()})
 
     def length(self, route: Iterable[int]) -> int:
+        """The fibres that these arcs cross in all."""
         return sum(map(self.hops.__getitem__, route))
 
     def cost(self, release: Release) -> tuple[int, int, int]:
-        """In strict order: ports, route length, and less spare bandwidth."""
+        """The goals, in strict order: few ports, short routes, and much spare bandwidth."""
         kept = len(self.arcs) - len(release.arcs)
+        length = sum(map(self.length, release.routes.values()))
         booked = sum(
             self.flows[number].bandwidth * len(route) for number, route in release.routes.items()
         )
-        return (
-            2 * kept,
-            sum(map(self.length, release.routes.values())),
-            booked - kept * self.capacity,
-        )
-
-    def _distances(
-        self, source: int, room: Mapping[int, int], need: int, target: int = -1
-    ) -> list[tuple[int, Chain]]:
-        """The length and the arcs of the shortest route to each node, or as far as `target`."""
-        best: list[tuple[int, Chain]] = [(_FAR, ())] * self.size
-        best[source], queue, leaving = (0, ()), [(0, source)], self.leaving
-        while queue:
-            length, node = heapq.heappop(queue)
-            if node == target:
-                break
-            known, route = best[node]
-            for arc, far, hops in leaving[node] if known == length else ():
-                if length + hops < best[far][0] and room[arc] >= need:
-                    best[far] = length + hops, (*route, arc)
-                    heapq.heappush(queue, (length + hops, far))
-        return best
-
-    def shortest(self, flow: Flow, room: Mapping[int, int], most: int = 10) -> list[Chain]:
-        """Loop-free routes over arcs with room, shortest first, by A*. Parallel arcs make different routes."""
-        if most == 1:
-            route = self._distances(flow.source, room, flow.bandwidth, flow.target)[flow.target][1]
-            return [route] if route else []
-        rest, routes = self._distances(flow.target, room, flow.bandwidth), list[Chain]()
-        queue: list[tuple[int, int, Chain, int, int]] = [(0, 0, (), flow.source, 1 << flow.source)]
-        for _ in range(
-            2000 if rest[flow.source][1] else 0
-        ):  # Few routes may hide among many dead ends.
-            if not queue or len(routes) == most:
-                break
-            _, length, route, node, seen = heapq.heappop(queue)
-            if node == flow.target:
-                routes.append(route)
-                continue
-            for arc, far, hops in self.leaving[node]:
-                if not seen >> far & 1 and room[arc] >= flow.bandwidth:
-                    heapq.heappush(
-                        queue,
-                        (
-                            length + hops + rest[far][0],
-                            length + hops,
-                            (*route, arc),
-                            far,
-                            seen | 1 << far,
-                        ),
-                    )
-        return routes
+        spare = kept * self.capacity - booked
+        return PORTS_PER_ARC * kept, length, -spare

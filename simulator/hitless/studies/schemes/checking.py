@@ -9,81 +9,91 @@ from hitless.model.network import Hop
 from hitless.studies.checking import require
 from hitless.studies.schemes.problem import RATES, Answer, Problem, Scheme
 
+# The paper's two shares are stated afresh, so that a slip in the model's does not pass unseen.
+_USABLE = 0.7
+"""The share of a link that may be filled."""
+_REFUND = 0.7
+"""The share of its price that releasing a circuit earns."""
+_NOISE = 1e-6
+"""What rounding may add to a cost, or to a load in Mbit/s."""
+
 
 def check(problem: Problem, scheme: Scheme, answer: Answer) -> None:
-    capacity, cost = Counter(problem.capacity), 0.0
-    circuits: Counter[Hop] = Counter()
-    for key in {*answer.circuits, *problem.had}:
-        x, y, kind = key
-        now = answer.circuits.get(key, 0)
-        capacity[x, y] += now * RATES[kind]
-        circuits[x, y] += now
-        more = now - problem.had.get(key, 0)
-        cost += more * problem.price(x, y, kind) * (1 if more > 0 else 0.7)
-    require(
-        cost <= answer.cost + 1e-6 and answer.bound <= cost + 1e-6,
-        "the cost is not that of the circuits",
-    )
-    for (x, y), count in (+circuits).items():
-        require(
-            count <= problem.max_circuits and circuits[y, x],
-            f"{x}->{y} has too many circuits, or none back",
-        )
+    """Reject an answer unless it is priced rightly, keeps to its scheme and overloads nothing."""
+    _check_cost(problem, answer)
+    _check_circuits(problem, answer)
 
-    links, loads = nx.DiGraph(list(+capacity)), Counter[Hop]()
+    capacity = Counter(problem.capacity)
+    for (source, target, kind), count in answer.circuits.items():
+        capacity[source, target] += count * RATES[kind]
+    links = nx.DiGraph([hop for hop, rate in capacity.items() if rate > 0])
+
+    loads: Counter[Hop] = Counter()
     for pair in problem.pairs:
         path = answer.routes[pair]
-        require(
-            (path[0], path[-1]) == pair and nx.is_simple_path(links, list(path)),
-            f"{pair} has no path over links",
-        )
-        loads.update(dict.fromkeys(pairwise(path), problem.demand.get(pair, 0)))
+        joins = (path[0], path[-1]) == pair and nx.is_simple_path(links, list(path))
+        require(joins, f"{pair} has no path over links")
         _check_rules(problem, scheme, answer, links, pair)
+        for hop in pairwise(path):
+            loads[hop] += problem.demand.get(pair, 0)
     for hop, load in loads.items():
-        require(load <= 0.7 * capacity[hop] + 1e-6, f"link {hop} is overloaded")
+        require(load <= _USABLE * capacity[hop] + _NOISE, f"link {hop} is overloaded")
+
     if problem.free_fibre is not None:
-        _check_fibres(problem, answer)
+        _check_fibres(problem, answer, problem.free_fibre)
+
+
+def _check_cost(problem: Problem, answer: Answer) -> None:
+    cost = 0.0
+    for key in {*answer.circuits, *problem.had}:
+        added = answer.circuits.get(key, 0) - problem.had.get(key, 0)
+        share = 1 if added > 0 else _REFUND
+        cost += added * problem.price(*key) * share
+    within = cost <= answer.cost + _NOISE and answer.bound <= cost + _NOISE
+    require(within, "the cost is not that of the circuits")
+
+
+def _check_circuits(problem: Problem, answer: Answer) -> None:
+    between: Counter[Hop] = Counter()
+    for key in {*answer.circuits, *problem.had}:
+        source, target, _ = key
+        between[source, target] += answer.circuits.get(key, 0)
+    for (source, target), count in between.items():
+        if count > 0:
+            allowed = count <= problem.max_circuits and between[target, source]
+            require(allowed, f"{source}->{target} has too many circuits, or none back")
 
 
 def _check_rules(
     problem: Problem, scheme: Scheme, answer: Answer, links: "nx.DiGraph[int]", pair: Hop
 ) -> None:
-    path, (source, target) = answer.routes[pair], pair
+    source, target = pair
+    path = answer.routes[pair]
     if scheme.by_destination and len(path) > 2:
-        require(
-            answer.routes[path[1], target] == path[1:], f"{pair} is not forwarded by destination"
-        )
+        onward = answer.routes[path[1], target]
+        require(onward == path[1:], f"{pair} is not forwarded by destination")
     if scheme.shortest:
-        require(
-            len(path) - 1 == nx.shortest_path_length(links, source, target),
-            f"{pair} is not on a shortest path",
-        )
+        fewest = nx.shortest_path_length(links, source, target)
+        require(len(path) - 1 == fewest, f"{pair} is not on a shortest path")
     if scheme.sticky:
-        old = problem.current.get(pair, path)
         require(answer.routes[target, source] == path[::-1], f"{pair} is not symmetric")
-        require(
-            path == old or len(path) != len(old) or not nx.is_path(links, old),
-            f"{pair} moved at equal cost",
-        )
+        old = problem.current.get(pair, path)
+        needless_move = path != old and len(path) == len(old) and nx.is_path(links, old)
+        require(not needless_move, f"{pair} moved at equal cost")
     if scheme.bypass:
-        require(
-            tuple(v for v in problem.base[pair] if v in path) == path,
-            f"{pair} leaves its base route",
-        )
+        not_skipped = tuple(node for node in problem.base[pair] if node in path)
+        require(not_skipped == path, f"{pair} leaves its base route")
 
 
-def _check_fibres(problem: Problem, answer: Answer) -> None:
+def _check_fibres(problem: Problem, answer: Answer, free_fibre: int) -> None:
     used: Counter[Hop] = Counter()
-    for (x, y, kind), count in answer.circuits.items():
-        leaving: Counter[int] = Counter({x: -count, y: count})
-        for (a, b), crossing in answer.fibre_use[x, y, kind].items():
-            leaving.update({a: crossing, b: -crossing})
-            used[a, b] += crossing * RATES[kind]
-        require(not any(leaving.values()), f"the circuits {x}->{y} have no optical route")
-    require(
-        all(
-            hop in problem.capacity and rate <= (problem.free_fibre or 0)
-            for hop, rate in used.items()
-        ),
-        "a fibre is overfull",
-    )
+    for (source, target, kind), count in answer.circuits.items():
+        imbalance = Counter({source: -count, target: count})
+        for (tail, head), crossing in answer.fibre_use[source, target, kind].items():
+            imbalance[tail] += crossing
+            imbalance[head] -= crossing
+            used[tail, head] += crossing * RATES[kind]
+        routed = not any(imbalance.values())
+        require(routed, f"the circuits {source}->{target} have no optical route")
+    for fibre, rate in used.items():
+        require(fibre in problem.capacity and rate <= free_fibre, "a fibre is overfull")

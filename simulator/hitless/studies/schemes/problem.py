@@ -12,28 +12,44 @@ from hitless.model.flows import Path
 from hitless.model.network import Hop
 
 Routes = Mapping[Hop, Path]
-Circuits = Mapping[tuple[int, int, int], int]
-"""How many there are from x to y of each type."""
+"""The path of each demand, by its source and target."""
+CircuitKey = tuple[int, int, int]
+"""A circuit's source, its target, and its kind, which is an index into `RATES`."""
+Circuits = Mapping[CircuitKey, int]
+"""How many such circuits there are."""
+FibreUse = Mapping[CircuitKey, Mapping[Hop, int]]
+"""How many such circuits cross each fibre."""
 
-RATES, INTERFACE_COSTS, HOP_COSTS = (2500, 10_000, 40_000), (10, 30, 90), (1, 3, 9)
-USABLE_TENTHS, REFUND = 7, 0.7
+RATES = (2500, 10_000, 40_000)
+"""What each kind of circuit carries, in Mbit/s."""
+INTERFACE_COSTS = (10, 30, 90)
+"""What each kind costs, whatever its length."""
+HOP_COSTS = (1, 3, 9)
+"""What each kind costs for each fibre that it crosses."""
+USABLE_TENTHS = 7
+"""How much of a link may be filled. Tenths keep the model's coefficients whole."""
+REFUND = 0.7
+"""The share of its price that releasing a circuit earns."""
 
 
 class Scheme(NamedTuple):
-    """The parts that a scheme is built from."""
+    """The parts that a scheme is built from. With none, any demand may take any path."""
 
     bypass: bool = False
+    """Routes stay as they are, but for circuits that skip a part of them."""
     by_destination: bool = False
+    """A router treats all traffic to one destination alike."""
     shortest: bool = False
+    """Routes have the fewest links."""
     sticky: bool = False
     """Routes are symmetric, and move only when their cost changes."""
     blind: bool = False
     """There is no traffic matrix, only counters."""
     frozen: bool = False
-    """No route changes, so only boosts help. This is no scheme of the paper's, but a start for SPF."""
+    """No route changes, so only boosts help. This is none of the paper's, but a start for SPF."""
 
 
-_KNOWING = {
+SCHEMES = {
     "er": Scheme(),
     "er-d": Scheme(by_destination=True),
     "sp": Scheme(shortest=True),
@@ -41,44 +57,62 @@ _KNOWING = {
     "spf": Scheme(by_destination=True, shortest=True, sticky=True),
     "by": Scheme(bypass=True),
     "by-d": Scheme(bypass=True, by_destination=True),
+    "spf-notm": Scheme(by_destination=True, shortest=True, sticky=True, blind=True),
+    "by-notm": Scheme(bypass=True, blind=True),
+    "by-d-notm": Scheme(bypass=True, by_destination=True, blind=True),
 }
-SCHEMES = _KNOWING | {
-    f"{name}-notm": _KNOWING[name]._replace(blind=True) for name in ("spf", "by", "by-d")
-}
+"""By the paper's names. ER is explicit routing, and NoTM means no traffic matrix."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """An IP network whose traffic has changed, and the circuits that it may have."""
+
     size: int
+    """The number of routers."""
     capacity: Mapping[Hop, int]
-    """Of the fixed links, which are also the fibres."""
+    """Of the fixed links, which are also the fibres, in Mbit/s."""
     demand: Mapping[Hop, int]
+    """In Mbit/s. A pair that is left out has none."""
     base: Routes
+    """The routes over the fixed links, which bypass schemes keep."""
     current: Routes
     """Where traffic goes now; empty only when a network is first designed."""
     had: Circuits = field(default_factory=dict)
+    """The dynamic circuits that are in place. Keeping them is free."""
     max_circuits: int = 1
+    """The most dynamic circuits from one router to another."""
     queue_counters: bool = True
+    """Whether routers count more than the total load of each link."""
     free_fibre: int | None = None
-    """What each fibre has left for new circuits, if they need an optical route."""
+    """The Mbit/s that each fibre has left for new circuits, if they need an optical route."""
 
     @cached_property
     def pairs(self) -> list[Hop]:
-        return [(i, j) for i, j in permutations(range(self.size), 2)]
+        """All ordered pairs of routers. Demands and possible links are numbered in this order."""
+        return list(permutations(range(self.size), 2))
 
     @cached_property
     def hops(self) -> dict[int, dict[int, int]]:
+        """The fewest fibres from one router to another."""
         return dict(nx.all_pairs_shortest_path_length(nx.Graph(list(self.capacity))))
 
-    def price(self, x: int, y: int, kind: int) -> int:
-        return INTERFACE_COSTS[kind] + HOP_COSTS[kind] * self.hops[x][y]
+    def price(self, source: int, target: int, kind: int) -> int:
+        """What adding one such circuit costs: (49)."""
+        return INTERFACE_COSTS[kind] + HOP_COSTS[kind] * self.hops[source][target]
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
+    """Circuits and routes under which no link is overloaded."""
+
     circuits: Circuits
+    """All dynamic circuits, those that were kept included."""
     routes: Routes
+    """Over the fixed links and those circuits."""
     cost: float
+    """The price of the added circuits, less the refund for the released ones."""
     bound: float
-    fibre_use: Mapping[tuple[int, int, int], Mapping[Hop, int]] = field(default_factory=dict)
-    """With optical routing, how many of these circuits cross each fibre."""
+    """No answer under the same scheme costs less."""
+    fibre_use: FibreUse = field(default_factory=dict)
+    """The circuits' optical routes; empty unless the problem asks for them."""

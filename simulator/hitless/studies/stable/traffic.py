@@ -1,4 +1,6 @@
-"""The paper's two traffic models."""
+"""The paper's two traffic models: a synthetic day, and the average week of a trace."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,44 +10,85 @@ from hitless.inputs.traces.quality import assess
 from hitless.model.errors import InputError
 from hitless.model.units import Floats
 
+_DAY_HOURS = 24
+_WEEK_HOURS = 7 * _DAY_HOURS
+_HOUR_SECONDS = 3600
+_A_MONDAY = np.datetime64("2024-01-01")
+"""The hours of the week count from its start."""
+
+_HEAVY_SHARE = 0.2
+"""The share of the node pairs whose traffic is twice that of the others."""
+_NOISE = (0.8, 1.2)
+"""The range of the random factor on each demand in each slot."""
+_DAWN_HOUR = 6
+"""When the night ends."""
+_NIGHT_ACTIVITY = 0.1
+"""The traffic at night, as a share of the peak."""
+_STEEPNESS = 10
+"""The exponent of the activity curve. The larger it is, the longer traffic stays near its peak."""
+_WORKING_DAYS = 5
+"""The days of a week before its weekend."""
+_WEEKEND_ACTIVITY = 0.5
+"""The traffic at a weekend, as a share of a working day's."""
+
 
 def synthetic(size: int, slot_hours: int, days: int, seed: int) -> Floats:
-    """Equation (4). The activity curve is ours, as are the halved weekends."""
-    rng, pairs = np.random.default_rng([seed, size]), np.flatnonzero(1 - np.eye(size))
+    """A matrix for each slot, by equation (4)."""
+    rng = np.random.default_rng([seed, size])
     base = 1 - np.eye(size)
-    base.flat[rng.choice(pairs, round(0.2 * len(pairs)), replace=False)] = 2
-    day, hour = np.divmod((np.arange(24 * days // slot_hours) + 0.5) * slot_hours, 24)
-    activity = np.where(hour <= 6, 0.1, 1 - 0.9 * np.cos(np.pi * (hour - 6) / 18) ** 10) * np.where(
-        day >= 5, 0.5, 1
-    )
-    return np.asarray(
-        base * activity[:, None, None] * rng.uniform(0.8, 1.2, (len(day), size, size))
-    )
+    pairs = np.flatnonzero(base)
+    heavy = rng.choice(pairs, round(_HEAVY_SHARE * len(pairs)), replace=False)
+    base.flat[heavy] = 2
+
+    slots = _DAY_HOURS * days // slot_hours
+    middle_hours = (np.arange(slots) + 0.5) * slot_hours
+    noise = rng.uniform(*_NOISE, (slots, size, size))
+    return np.asarray(base * _activity(middle_hours)[:, None, None] * noise)
+
+
+def _activity(hours: Floats) -> Floats:
+    """The share of the peak at these hours of the week. The curve and the weekends are ours."""
+    day, hour = np.divmod(hours, _DAY_HOURS)
+    phase = np.pi * (hour - _DAWN_HOUR) / (_DAY_HOURS - _DAWN_HOUR)
+    by_day = 1 - (1 - _NIGHT_ACTIVITY) * np.cos(phase) ** _STEEPNESS
+    of_hour = np.where(hour <= _DAWN_HOUR, _NIGHT_ACTIVITY, by_day)
+    of_day = np.where(day >= _WORKING_DAYS, _WEEKEND_ACTIVITY, 1)
+    return np.asarray(of_hour * of_day)
 
 
 def average_week(network: str, trace: str) -> tuple[Floats, bool]:
-    """The mean of each hour of the week that the whole trace has, and whether that trace is synthetic."""
+    """The mean matrix of each hour of the week that a trace has, and whether it is synthetic."""
     scenario = Scenario(network=network, trace=trace)
     topology = load_topology(scenario)
-    read, names = load_trace(scenario, topology), topology.network.names
-    usable = assess(read, names, scenario.outlier_factor, 3600).usable
-    hours = (read.times[usable] - np.datetime64("2024-01-01")) // np.timedelta64(1, "h") % 168
-    if len(np.unique(hours)) % 24:
+    names = topology.network.names
+    whole = load_trace(scenario, topology)
+    usable = assess(whole, names, scenario.outlier_factor, _HOUR_SECONDS).usable
+
+    hours = (whole.times[usable] - _A_MONDAY) // np.timedelta64(1, "h") % _WEEK_HOURS
+    covered = np.unique(hours)
+    if len(covered) % _DAY_HOURS:
         raise InputError(
-            f"{trace}: covers {len(np.unique(hours))} hours of the week, but whole days are needed"
+            f"{trace}: covers {len(covered)} hours of the week, but whole days are needed"
         )
-    week = np.array(
-        [read.matrices[usable[hours == hour]].mean(axis=0) for hour in np.unique(hours)]
-    )
-    if {"ATLAM5", "ATLAng"} <= set(names):  # The paper's Abilene has one node in Atlanta.
-        merge = np.eye(len(names))
-        merge[names.index("ATLAng"), names.index("ATLAM5")] = 1
-        merge = np.delete(merge, names.index("ATLAM5"), axis=0)
-        week = merge @ week @ merge.T
-    return week * (1 - np.eye(week.shape[1])), read.synthetic
+    week = np.array([whole.matrices[usable[hours == hour]].mean(axis=0) for hour in covered])
+    week = _with_one_atlanta(week, names)
+    between_nodes = 1 - np.eye(week.shape[1])
+    return week * between_nodes, whole.synthetic
+
+
+def _with_one_atlanta(matrices: Floats, names: Sequence[str]) -> Floats:
+    """The paper's Abilene has one node in Atlanta, where the trace has two."""
+    if "ATLAM5" not in names or "ATLAng" not in names:
+        return matrices
+    dropped = names.index("ATLAM5")
+    merge = np.eye(len(names))
+    merge[names.index("ATLAng"), dropped] = 1
+    merge = np.delete(merge, dropped, axis=0)
+    return merge @ matrices @ merge.T
 
 
 def scaled(matrices: Floats, load: float) -> Floats:
-    """So that the mean demand of the busiest slot is `load` lightpaths."""
+    """The matrices times one factor, so that the busiest slot's mean demand is `load`."""
     size = matrices.shape[1]
-    return np.asarray(matrices * load * size * (size - 1) / matrices.sum(axis=(1, 2)).max())
+    busiest_total = matrices.sum(axis=(1, 2)).max()
+    return np.asarray(matrices * load * size * (size - 1) / busiest_total)

@@ -1,1 +1,0 @@
-"""Figures, findings and published claims of the related papers' studies."""
