@@ -22,6 +22,6 @@ def test_the_registry_is_light_and_the_reports_need_no_solver():
     subprocess.run([sys.executable, "-c", LOAD_THE_REPORTS], check=True)
 
 
-@pytest.mark.parametrize("folder", STUDIES.values())
-def test_published_results_name_their_paper(folder):
-    assert read_published(folder)["paper"]
+@pytest.mark.parametrize("name", STUDIES)
+def test_published_results_name_their_paper(name):
+    assert read_published(name)["paper"]

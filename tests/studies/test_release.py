@@ -1,4 +1,4 @@
-"""Lightpath release: the worked example, heuristics against the exact model, migration, Erlang B."""
+"""Lightpath release: the worked example, heuristics and exact model, migration, Erlang B."""
 
 import math
 

@@ -11,6 +11,7 @@ from hitless.solvers.program import Effort
 from hitless.studies.networks import load_network
 from hitless.studies.schemes import study
 from hitless.studies.schemes.checking import check
+from hitless.studies.schemes.initial import initial_state
 from hitless.studies.schemes.model import solve
 from hitless.studies.schemes.problem import RATES, SCHEMES, Problem
 from tests.support import make_step
@@ -132,7 +133,7 @@ def test_the_cost_orderings(seed):
 def test_the_exact_initial_state_is_no_larger_than_ours():
     network = load_network("ring-4")
     demand = {(i, j): 500 + 100 * i for i in range(4) for j in range(4) if i != j}
-    fast, exact = (study.initial_state(network, demand, effort) for effort in (None, Effort()))
+    fast, exact = (initial_state(network, demand, effort) for effort in (None, Effort()))
     assert set(exact.capacity) == set(network.km)
     assert sum(exact.capacity.values()) <= sum(fast.capacity.values())
     assert checked(exact, "spf").cost == 0

@@ -4,11 +4,13 @@ import tomllib
 from importlib.resources import files
 from typing import Any
 
+from hitless.studies.registry import STUDIES
 
-def read_published(folder: str) -> dict[str, Any]:
-    """The results of the study in this folder.
+
+def read_published(study: str) -> dict[str, Any]:
+    """The results of the study of this name.
 
     `paper` names the publication. A result's `source` says where in it, as far as that is known.
     """
-    file = files(f"hitless.studies.{folder}") / "published.toml"
+    file = files(STUDIES[study]) / "published.toml"
     return tomllib.loads(file.read_text(encoding="utf-8"))

@@ -21,12 +21,12 @@ if TYPE_CHECKING:
     from hitless.results.records import Row
 
 STUDIES = {
-    "stable-routing": "stable",
-    "routing-schemes": "schemes",
-    "delay": "delay",
-    "lightpath-release": "release",
+    "stable-routing": "hitless.studies.stable",
+    "routing-schemes": "hitless.studies.schemes",
+    "delay": "hitless.studies.delay",
+    "lightpath-release": "hitless.studies.release",
 }
-"""Each study's folder, by the name that a campaign file gives it."""
+"""Each study's package, by the name that a campaign file gives it."""
 
 
 class Study(Protocol):
@@ -57,4 +57,4 @@ def report_parts(name: str) -> Callable[[Campaign], Iterable[Part]]:
 
 
 def _module(name: str, module: str) -> ModuleType:
-    return import_module(f"hitless.studies.{STUDIES[name]}.{module}")
+    return import_module(f"{STUDIES[name]}.{module}")

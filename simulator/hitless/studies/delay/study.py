@@ -20,8 +20,8 @@ from hitless.studies.delay.checking import check_migration
 from hitless.studies.delay.controller import Controller
 from hitless.studies.delay.routes import Demand, Routes, Routing
 from hitless.studies.delay.traffic import DemandMix
-from hitless.studies.effort import time_or_work
 from hitless.studies.networks import load_network
+from hitless.studies.solving import time_or_work
 
 _MOST_NODES = 30
 """Beyond this, paths are too long: each further fibre doubles a path's cuttings."""

@@ -8,7 +8,7 @@ from hitless.reporting.charts import groups
 from hitless.reporting.verdicts import Claim, range_of, span, verdict
 from hitless.studies.published import read_published
 
-_PUBLISHED = read_published("release")
+_PUBLISHED = read_published("lightpath-release")
 
 _RELEASED_TOLERANCE = 0.08
 """How far the exact model's share of released ports may be from the published one."""

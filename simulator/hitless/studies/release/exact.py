@@ -7,9 +7,7 @@ from hitless.solvers import cpsat
 from hitless.solvers.program import Effort, Program
 from hitless.studies.release.routing import shortest_routes
 from hitless.studies.release.snapshot import Move, Release, Snapshot
-
-_BOUND_NOISE = 1e-6
-"""How far a solver's bound may pass a whole number and still be rounded down to it."""
+from hitless.studies.solving import whole_bound
 
 
 def exact(
@@ -32,7 +30,7 @@ def exact(
     for variables, weights in model.goals()[:goals]:
         values, bound = _minimise(model.program, variables, weights, values, effort)
         if variables is model.keep:
-            most_released -= int(np.ceil(bound - _BOUND_NOISE))
+            most_released -= int(bound)
     return model.release(values), most_released
 
 
@@ -57,7 +55,7 @@ def _minimise(
         values = outcome.values
     no_worse = program.rows(1, upper=program.cost @ values)
     program.add(no_worse, variables, weights)
-    return values, outcome.bound or 0
+    return values, whole_bound(outcome)
 
 
 class _Model:

@@ -10,7 +10,7 @@ from hitless.reporting.charts import groups
 from hitless.reporting.verdicts import Claim, span, verdict
 from hitless.studies.published import read_published
 
-_PUBLISHED = read_published("schemes")
+_PUBLISHED = read_published("routing-schemes")
 
 OPTIMAL_GAP = 1e-4
 """A solve whose gap is no larger counts as a proven optimum."""

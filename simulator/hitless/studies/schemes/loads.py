@@ -9,7 +9,7 @@ import numpy as np
 from hitless.model.network import Hop
 from hitless.model.units import Bools, Ints
 from hitless.solvers.program import Program
-from hitless.studies.schemes.problem import RATES, USABLE_TENTHS, Problem
+from hitless.studies.schemes.problem import RATES, Problem, usable
 from hitless.studies.schemes.routing import NEVER
 
 
@@ -28,9 +28,9 @@ def add_load_limits(
     program: Program, problem: Problem, count: Ints, carries: Ints, blind: bool
 ) -> None:
     """(6) and (14): a link's load stays within the usable part of its capacity and circuits."""
-    usable = [problem.capacity.get(pair, 0) * USABLE_TENTHS // 10 for pair in problem.pairs]
-    limits = program.rows(len(usable), upper=usable)
-    program.add(limits[:, None], count, -np.array(RATES) * USABLE_TENTHS // 10)
+    on_fixed_links = [usable(problem.capacity.get(pair, 0)) for pair in problem.pairs]
+    limits = program.rows(len(on_fixed_links), upper=on_fixed_links)
+    program.add(limits[:, None], count, [-usable(rate) for rate in RATES])
 
     volumes = np.array([problem.demand.get(pair, 0) for pair in problem.pairs])
     if blind:

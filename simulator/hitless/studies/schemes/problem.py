@@ -11,6 +11,8 @@ import networkx as nx
 from hitless.model.flows import Path
 from hitless.model.network import Hop
 
+Demands = Mapping[Hop, int]
+"""The Mbit/s from each source to each target. A pair that is left out has none."""
 Routes = Mapping[Hop, Path]
 """The path of each demand, by its source and target."""
 CircuitKey = tuple[int, int, int]
@@ -26,10 +28,15 @@ INTERFACE_COSTS = (10, 30, 90)
 """What each kind costs, whatever its length."""
 HOP_COSTS = (1, 3, 9)
 """What each kind costs for each fibre that it crosses."""
-USABLE_TENTHS = 7
+_USABLE_TENTHS = 7
 """How much of a link may be filled. Tenths keep the model's coefficients whole."""
 REFUND = 0.7
 """The share of its price that releasing a circuit earns."""
+
+
+def usable(capacity: int) -> int:
+    """The Mbit/s that a link or a circuit of this capacity may carry."""
+    return capacity * _USABLE_TENTHS // 10
 
 
 class Scheme(NamedTuple):
@@ -61,7 +68,8 @@ SCHEMES = {
     "by-notm": Scheme(bypass=True, blind=True),
     "by-d-notm": Scheme(bypass=True, by_destination=True, blind=True),
 }
-"""By the paper's names. ER is explicit routing, and NoTM means no traffic matrix."""
+"""By the paper's names: ER is explicit routing, SP shortest paths, SPF shortest path first and BY
+bypasses. D and DF mean forwarding by destination, and NoTM that there is no traffic matrix."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +80,8 @@ class Problem:
     """The number of routers."""
     capacity: Mapping[Hop, int]
     """Of the fixed links, which are also the fibres, in Mbit/s."""
-    demand: Mapping[Hop, int]
-    """In Mbit/s. A pair that is left out has none."""
+    demand: Demands
+    """The traffic that the network must carry now."""
     base: Routes
     """The routes over the fixed links, which bypass schemes keep."""
     current: Routes

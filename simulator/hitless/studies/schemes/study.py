@@ -1,38 +1,26 @@
 """The paper's experiments on one random instance: a surge, uniform growth, or a surge that ebbs."""
 
 import time
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise, permutations
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
-from hitless.engines.bypass import base_routes
 from hitless.inputs.validation import Amount, AtLeastOne, Count, Positive, Settings
-from hitless.model.errors import HitlessError, InputError
-from hitless.model.network import Hop, Network
+from hitless.model.errors import InputError
+from hitless.model.network import Network
 from hitless.results.records import Row
 from hitless.solvers.program import Effort
-from hitless.studies.effort import time_or_work
 from hitless.studies.networks import load_network
+from hitless.studies.schemes import traffic
 from hitless.studies.schemes.checking import check
+from hitless.studies.schemes.initial import initial_state
 from hitless.studies.schemes.metrics import MBIT_PER_GBIT, metrics
 from hitless.studies.schemes.model import solve
-from hitless.studies.schemes.problem import RATES, SCHEMES, USABLE_TENTHS, Problem
+from hitless.studies.schemes.problem import SCHEMES, Demands, Problem
+from hitless.studies.solving import time_or_work
 
-_DEMAND_RANGE = (400, 1200)
-"""Of a demand before any rise, in Mbit/s."""
-_REFERENCE_SEED = 0
-"""Draws the one matrix that stands in for the paper's reference matrix of the NSFNet."""
-_REFERENCE_NOISE = (0.9, 1.1)
-"""The range of the factor by which an instance's demand differs from that matrix."""
-_SURGE_FACTOR = 2.5
-"""On the demands that surge."""
-_EBBING_FACTOR = 2.2
-"""On the demands that surge in the release experiment, until they are reset."""
 _MOST_BYPASS_ROUTERS = 40
 """The largest network for a bypass scheme."""
 _MOST_FREE_ROUTERS = 20
@@ -96,7 +84,7 @@ def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
     rng = np.random.default_rng(options.seed)
     scheme = SCHEMES[options.scheme]
     effort = time_or_work(options.time_limit, options.work, options.seed)
-    calm = _calm_demand(options, network.size, rng)
+    calm = traffic.calm_demands(options.network, network.size, options.demand_scale, rng)
     problem = _first_problem(options, network, calm, effort)
 
     rows: list[Row] = []
@@ -115,41 +103,7 @@ def run(options: Options, network: Network) -> tuple[Row, list[Row]]:
     return means | {"solved": True, "synthetic": True}, rows
 
 
-def initial_state(
-    network: Network, demand: dict[Hop, int], effort: Effort | None = None
-) -> Problem:
-    """Links of one circuit each way that just hold the traffic.
-
-    With an effort, the SPF model designs them. Without, they are sized for fewest-hop routes.
-    """
-    empty = Problem(network.size, dict.fromkeys(network.km, 0), demand, base={}, current={})
-    if effort:
-        answer = solve(empty, SCHEMES["spf"], effort)
-        if answer is None:
-            raise HitlessError("no initial design was found; allow more work, or less traffic")
-        capacity = {(source, target): RATES[kind] for source, target, kind in answer.circuits}
-        return replace(empty, capacity=capacity, base=answer.routes, current=answer.routes)
-
-    routes = base_routes(network)
-    loads: Counter[Hop] = Counter()
-    for pair, path in routes.items():
-        for hop in pairwise(path):
-            loads[hop] += demand[pair]
-    capacity = {hop: _least_rate(loads[hop]) for hop in network.km}
-    return replace(empty, capacity=capacity, base=routes, current=routes)
-
-
-def _least_rate(load: int) -> int:
-    """The smallest circuit whose usable part holds the load, or else the largest there is."""
-    for rate in RATES:
-        if rate * USABLE_TENTHS >= 10 * load:
-            return rate
-    return RATES[-1]
-
-
-def _first_problem(
-    options: Options, network: Network, calm: dict[Hop, int], effort: Effort
-) -> Problem:
+def _first_problem(options: Options, network: Network, calm: Demands, effort: Effort) -> Problem:
     """The network as it was built for the calm traffic, with what the options allow it."""
     built = initial_state(network, calm, effort if options.initial == "exact" else None)
     free_fibre = None
@@ -163,33 +117,11 @@ def _first_problem(
     )
 
 
-def _calm_demand(options: Options, size: int, rng: np.random.Generator) -> dict[Hop, int]:
-    """The traffic before any rise."""
-    shape = (size, size)
-    # Drawn on every network: leaving it out would change the instance that a seed gives.
-    noise = rng.uniform(*_REFERENCE_NOISE, shape)
-    if options.network == "nsfnet":
-        matrix = np.random.default_rng(_REFERENCE_SEED).uniform(*_DEMAND_RANGE, shape) * noise
-    else:
-        matrix = rng.uniform(*_DEMAND_RANGE, shape)
-    matrix = options.demand_scale * matrix
-    return {(i, j): round(matrix[i, j]) for i, j in permutations(range(size), 2)}
-
-
-def _raised_demands(
-    options: Options, calm: dict[Hop, int], rng: np.random.Generator
-) -> Iterator[dict[Hop, int]]:
+def _raised_demands(options: Options, calm: Demands, rng: np.random.Generator) -> list[Demands]:
     """The traffic of each step of the experiment."""
-
-    def raised(chosen: list[Hop], factor: float) -> dict[Hop, int]:
-        return calm | {pair: round(factor * calm[pair]) for pair in chosen}
-
-    pairs = list(calm)
-    surging = [pairs[k] for k in rng.permutation(len(pairs))[: options.pairs]]
     if options.experiment == "growth":
-        yield raised(pairs, 1 + options.growth)
-    elif options.experiment == "surge":
-        yield raised(surging, _SURGE_FACTOR)
-    else:
-        for step in range(options.release_steps):
-            yield raised(surging[step * options.reset_pairs :], _EBBING_FACTOR)
+        return [traffic.growth(calm, options.growth)]
+    surging = traffic.random_pairs(calm, options.pairs, rng)
+    if options.experiment == "surge":
+        return [traffic.surge(calm, surging)]
+    return traffic.ebbing_surge(calm, surging, options.release_steps, options.reset_pairs)

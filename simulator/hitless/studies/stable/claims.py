@@ -7,7 +7,7 @@ import pandas as pd
 from hitless.reporting.verdicts import Claim, range_of, span, verdict
 from hitless.studies.published import read_published
 
-_PUBLISHED = read_published("stable")
+_PUBLISHED = read_published("stable-routing")
 
 _SMALL_SAVING_TOLERANCE = 0.01
 """How far FR's saving on a small network may lie outside the published range."""

@@ -9,6 +9,7 @@ from hitless.model.flows import Flows
 from hitless.model.units import Floats, Ints, circuits_for
 from hitless.solvers import mathopt
 from hitless.solvers.program import Effort, Program
+from hitless.studies.solving import whole_bound
 from hitless.studies.stable.designs import (
     Design,
     cheapest,
@@ -17,9 +18,6 @@ from hitless.studies.stable.designs import (
     reconfigurable_design,
     stable_design,
 )
-
-_BOUND_NOISE = 1e-6
-"""How far a solver's bound may pass a whole number and still be rounded down to it."""
 
 
 def exact_stable(
@@ -103,8 +101,7 @@ class _Bundles:
         fewer = program.rows(1, upper=known.transceivers - 1)
         program.add(fewer, np.flatnonzero(program.cost))
         outcome = mathopt.solve(program, "highs", effort)
-        bound = np.ceil((outcome.bound or 0) - _BOUND_NOISE)
-        return outcome.values, float(min(known.transceivers, bound))
+        return outcome.values, float(min(known.transceivers, whole_bound(outcome)))
 
 
 class _Shares:

@@ -7,8 +7,8 @@ from pydantic import Field
 from hitless.inputs.validation import AtLeastOne, Count, Positive, Settings
 from hitless.model.units import Floats
 from hitless.results.records import Row
-from hitless.studies.effort import time_or_work
 from hitless.studies.networks import load_network
+from hitless.studies.solving import time_or_work
 from hitless.studies.stable import traffic
 from hitless.studies.stable.changes import adjacency_changes, reconfigurations
 from hitless.studies.stable.checking import check
