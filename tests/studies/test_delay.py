@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from hitless import InvalidConfiguration
+from hitless.model.errors import InputError
 from hitless.model.network import Link, Network
 from hitless.studies.delay import study
 from hitless.studies.delay.checking import check_migration
@@ -142,3 +143,22 @@ def test_a_run_offers_its_load_and_reduces_slack():
     summary, rows = study.run(options, study.load(options))
     assert summary["demands"] * 4 / 3 / (8 * 8) == pytest.approx(0.3, rel=0.2)
     assert (summary["slack_reduction"] > 0, len(rows)) == (True, 46)
+
+
+def test_extra_cuts_limits_the_circuits_beyond_the_fewest():
+    routes = Routes(load_network("ring-9"), reach_km=400, extra_cuts=1)
+    assert [len(option) for option in routes.cuttings((0, 1, 2, 3, 4))] == [1, 2, 2, 2]
+
+
+@pytest.mark.parametrize(("move_for_cards", "cards"), [(True, 2), (False, 4)])
+def test_a_running_demand_moves_to_save_cards_only_if_allowed(move_for_cards, cards):
+    chosen = controller(move_for_cards=move_for_cards)
+    old = {DEMAND: ((0, 1), (1, 2))}
+    new, _ = chosen.decide([DEMAND], old)
+    assert chosen.cards(new, old) == cards
+
+
+def test_a_limit_that_no_pair_keeps_is_refused():
+    options = study.Options(network="ring-4", delay_factor=0.1)
+    with pytest.raises(InputError, match="no pair of nodes keeps"):
+        study.run(options, study.load(options))

@@ -9,9 +9,10 @@ from hitless import solve as solve_step
 from hitless.engines.bypass import base_routes
 from hitless.solvers.program import Effort
 from hitless.studies.networks import load_network
-from hitless.studies.schemes import study
+from hitless.studies.schemes import study, traffic
 from hitless.studies.schemes.checking import check
 from hitless.studies.schemes.initial import initial_state
+from hitless.studies.schemes.metrics import metrics
 from hitless.studies.schemes.model import solve
 from hitless.studies.schemes.problem import RATES, SCHEMES, Problem
 from tests.support import make_step
@@ -121,13 +122,13 @@ def test_the_cost_orderings(seed):
         assert summary["gap"] == pytest.approx(0)
         return summary["cost"]
 
-    c = {scheme: cost(scheme) for scheme in SCHEMES}
-    assert c["er"] <= c["er-d"] <= c["spdf"] <= c["spf"] <= c["spf-notm"]
-    assert c["er"] <= c["sp"] <= c["spdf"]
-    assert c["er"] <= c["by"] <= c["by-d"] <= c["by-d-notm"]
-    assert c["er-d"] <= c["by-d"]
-    assert cost("by", max_circuits=4) <= c["by"] <= c["by-notm"]
-    assert c["spf"] > 0
+    costs = {scheme: cost(scheme) for scheme in SCHEMES}
+    assert costs["er"] <= costs["er-d"] <= costs["spdf"] <= costs["spf"] <= costs["spf-notm"]
+    assert costs["er"] <= costs["sp"] <= costs["spdf"]
+    assert costs["er"] <= costs["by"] <= costs["by-d"] <= costs["by-d-notm"]
+    assert costs["er-d"] <= costs["by-d"]
+    assert cost("by", max_circuits=4) <= costs["by"] <= costs["by-notm"]
+    assert costs["spf"] > 0
 
 
 def test_the_exact_initial_state_is_no_larger_than_ours():
@@ -154,3 +155,59 @@ def test_the_engine_keeps_each_demand_whole_on_its_base_route():
         paths = [path for path, _ in record.solution.configuration.flows]
         assert len(paths) == len(base)
         assert all(tuple(v for v in base[path[0], path[-1]] if v in path) == path for path in paths)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"cost": 23}, "cost is not"),
+        ({"bound": 25}, "cost is not"),
+        ({"circuits": {(0, 2, 0): 1}, "bound": 0}, "none back"),
+        ({"circuits": {}, "bound": 0}, "no path"),
+        ({"fibre_use": {(0, 2, 0): {(0, 1): 1}}}, "no optical route"),
+        ({"fibre_use": {(0, 2, 0): {(0, 2): 1}, (2, 0, 0): {(2, 0): 1}}}, "overfull"),
+    ],
+)
+def test_the_checker_rejects_each_breach_by_circuits(change, message):
+    case = problem("AB BC", LINE, free_fibre=2500)
+    answer = checked(case, "by")
+    with pytest.raises(InvalidConfiguration, match=message):
+        check(case, SCHEMES["by"], replace(answer, **change))
+
+
+@pytest.mark.parametrize(
+    ("scheme", "expected"),
+    [
+        ("by", {"capacity_gbps": 5, "boosts": 0, "new_links": 2, "affected_routes": 1}),
+        ("spf", {"capacity_gbps": 10, "boosts": 4, "new_links": 0, "affected_routes": 0}),
+    ],
+)
+def test_the_figures_of_the_line(scheme, expected):
+    case = problem("AB BC", LINE)
+    figures = metrics(case, SCHEMES[scheme], checked(case, scheme, fewest_changes=True))
+    assert {name: figures[name] for name in expected} == expected
+
+
+@pytest.mark.parametrize(("scheme", "configurations"), [("er", 4), ("er-d", 1)])
+def test_a_detour_changes_four_links_of_a_route_but_one_next_hop(scheme, configurations):
+    case = problem(*SQUARE)
+    answer = checked(case, scheme, fewest_changes=True)
+    assert metrics(case, SCHEMES[scheme], answer)["configurations"] == configurations
+
+
+def test_a_surge_ebbs_a_few_demands_at_a_time():
+    calm = {(0, 1): 10, (1, 0): 10, (0, 2): 10}
+    steps = traffic.ebbing_surge(calm, [(1, 0), (0, 1)], steps=3, reset_pairs=1)
+    assert [list(step.values()) for step in steps] == [[22, 22, 10], [22, 10, 10], [10, 10, 10]]
+
+
+def test_a_scheme_without_the_matrix_also_releases_circuits():
+    first = checked(problem("AB BC", LINE), "by-notm", fewest_changes=True)
+    calmer = problem("AB BC", LINE | {"AC": 0.5})
+    later = checked(replace(calmer, had=first.circuits, current=first.routes), "by-notm")
+    assert later.circuits == {}
+
+
+def test_an_instance_that_cannot_be_relieved_is_reported_as_unsolved():
+    options = study.Options(network="ring-3", experiment="growth", growth=9, free_fibre_gbps=0)
+    assert study.run(options, study.load(options)) == ({"solved": False, "synthetic": True}, [])

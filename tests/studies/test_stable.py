@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from hitless import InvalidConfiguration, Scenario, Simulation
+from hitless.model.flows import Flows
 from hitless.solvers.program import Effort
 from hitless.studies.stable import changes, designs, exact, study, traffic
 from hitless.studies.stable.checking import check
@@ -90,3 +91,24 @@ def test_the_engine_never_reroutes_or_blocks():
     summary = Simulation(Scenario(engine="stable", steps=40, epoch_steps=1)).run().summary
     assert (summary["rerouted_share"], summary["blocking_steps"]) == (0, 0)
     assert summary["saving"] > 0
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"routings": [Flows.of([((0, 1), 1.0)])]}, "no path"), ({"bound": 8}, "bound is above")],
+)
+def test_the_checker_rejects_a_lost_demand_and_a_false_bound(change, message):
+    matrices = slots((2, 1, 0), (1, 2, 0))
+    design = designs.heuristic_stable(matrices, 1)
+    with pytest.raises(InvalidConfiguration, match=message):
+        check(replace(design, **change), matrices, 1)
+
+
+def test_a_run_gives_each_epoch_a_design_between_its_bound_and_dsra():
+    options = study.Options(size=3, load=2)
+    summary, rows = study.run(options, study.load(options))
+    assert [row["epoch_hours"] for row in rows] == [4, 8, 12]
+    for row in rows:
+        assert row["stable_bound"] <= row["stable_transceivers"] <= row["dsra_transceivers"]
+        assert summary["fr_transceivers"] <= row["stable_transceivers"]
+        assert summary[f"fr_saving_{row['epoch_hours']}h"] == row["fr_saving"]
