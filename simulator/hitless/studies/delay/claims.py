@@ -51,7 +51,8 @@ def _claim(
 
 
 def _at_factor(runs: pd.DataFrame, published: dict[str, Any]) -> pd.DataFrame:
-    return runs[runs["delay_factor"] == published["delay_factor"]]
+    factor: float = published["delay_factor"]
+    return runs[runs["delay_factor"] == factor]
 
 
 def _largest_reduction(name: str, runs: pd.DataFrame, published: dict[str, Any]) -> Iterator[Claim]:
