@@ -1,15 +1,17 @@
-"""Delay overfulfilment: the published path statistics, the worked example, and the migration check."""
+"""Delay overfulfilment: the published path statistics, the worked example, and the checker."""
 
+from collections import Counter
 from itertools import pairwise, product
 
 import numpy as np
 import pytest
 
 from hitless import InvalidConfiguration
+from hitless.model.errors import InputError
 from hitless.model.network import Link, Network
 from hitless.studies.delay import study
 from hitless.studies.delay.checking import check_migration
-from hitless.studies.delay.model import Controller
+from hitless.studies.delay.controller import Controller
 from hitless.studies.delay.routes import Demand, Routes
 from hitless.studies.networks import load_network
 
@@ -52,11 +54,9 @@ def test_the_path_statistics(name, mean, counts):
 
 def test_a_path_has_every_cutting_within_reach():
     network = load_network("ring-9")
-    assert [len(Routes(network, reach).cuttings((0, 1, 2, 3, 4))) for reach in (400, 200, 50)] == [
-        8,
-        5,
-        1,
-    ]
+    path = (0, 1, 2, 3, 4)
+    counts = [len(Routes(network, reach).cuttings(path)) for reach in (400, 200, 50)]
+    assert counts == [8, 5, 1]
 
 
 def test_the_worked_example():
@@ -72,60 +72,51 @@ def test_the_worked_example():
 
 
 def test_an_ended_demand_holds_its_wavelength_for_one_more_step():
-    tight, new = controller(wavelengths=1, high_util=1), Demand(1, (0, 2), 3.5)
+    tight = controller(wavelengths=1, high_util=1)
+    new = Demand(1, (0, 2), 3.5)
     assert objective(tight, [new], {DEMAND: ((0, 2),)}) == ({}, 10_000)
     assert objective(tight, [new])[0] == {new: ((0, 2),)}
 
 
 def test_strict_ports_count_the_migration():
-    old, new = {DEMAND: ((0, 2),)}, {DEMAND: ((0, 1, 2),)}
+    old = {DEMAND: ((0, 2),)}
+    new = {DEMAND: ((0, 1, 2),)}
     assert [controller(strict_ports=strict).cards(new, old) for strict in (False, True)] == [2, 4]
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_stages_equal_a_brute_force(seed):
-    rng, chosen = (
-        np.random.default_rng(seed),
-        controller(wavelengths=2, high_util=0.5, strict_ports=seed > 3),
-    )
+    rng = np.random.default_rng(seed)
+    chosen = controller(wavelengths=2, high_util=0.5, strict_ports=seed > 3)
     rate = (1.0, 0.5)[seed % 2]
     drawn = [
         Demand(k, tuple(rng.choice(3, 2, replace=False).tolist()), (None, 5.0)[k % 2], rate)
         for k in range(6)
     ]
-    old, demands = chosen.decide(drawn[:3], {})[0], drawn[1:]
+    old, _ = chosen.decide(drawn[:3], {})
+    demands = drawn[1:]
 
     def rank(routing):
         return round(chosen.objective(demands, routing), 6), chosen.cards(routing, old)
 
     def fits(routing):
-        loads = {}
-        for demand, option in [
-            *old.items(),
-            *(entry for entry in routing.items() if old.get(entry[0]) != entry[1]),
-        ]:
-            loads |= {path: loads.get(path, 0) + demand.rate for path in option}
-        hops = [
-            hop
-            for path, load in loads.items()
-            for hop in pairwise(path)
-            for _ in range(int(np.ceil(load)))
-        ]
-        return all(hops.count(hop) <= 2 for hop in hops)
+        moved = [entry for entry in routing.items() if old.get(entry[0]) != entry[1]]
+        loads = Counter()
+        for demand, option in [*old.items(), *moved]:
+            loads.update(dict.fromkeys(option, demand.rate))
+        lit = Counter()
+        for path, load in loads.items():
+            lit.update(dict.fromkeys(pairwise(path), np.ceil(load)))
+        return all(count <= 2 for count in lit.values())
 
-    options = [
-        [
-            *(
-                o
-                for p in chosen.routes.paths(d.pair, d.limit_ms)
-                for o in chosen.routes.cuttings(p)
-            ),
-            *[None] * (d not in old),
-        ]
-        for d in demands
-    ]
+    def options(demand):
+        paths = chosen.routes.paths(demand.pair, demand.limit_ms)
+        routed = [option for path in paths for option in chosen.routes.cuttings(path)]
+        return routed if demand in old else [*routed, None]
+
     routings = (
-        {d: o for d, o in zip(demands, choice, strict=True) if o} for choice in product(*options)
+        {demand: option for demand, option in zip(demands, choice, strict=True) if option}
+        for choice in product(*map(options, demands))
     )
     assert rank(chosen.decide(demands, old)[0]) == min(map(rank, filter(fits, routings)))
 
@@ -152,3 +143,22 @@ def test_a_run_offers_its_load_and_reduces_slack():
     summary, rows = study.run(options, study.load(options))
     assert summary["demands"] * 4 / 3 / (8 * 8) == pytest.approx(0.3, rel=0.2)
     assert (summary["slack_reduction"] > 0, len(rows)) == (True, 46)
+
+
+def test_extra_cuts_limits_the_circuits_beyond_the_fewest():
+    routes = Routes(load_network("ring-9"), reach_km=400, extra_cuts=1)
+    assert [len(option) for option in routes.cuttings((0, 1, 2, 3, 4))] == [1, 2, 2, 2]
+
+
+@pytest.mark.parametrize(("move_for_cards", "cards"), [(True, 2), (False, 4)])
+def test_a_running_demand_moves_to_save_cards_only_if_allowed(move_for_cards, cards):
+    chosen = controller(move_for_cards=move_for_cards)
+    old = {DEMAND: ((0, 1), (1, 2))}
+    new, _ = chosen.decide([DEMAND], old)
+    assert chosen.cards(new, old) == cards
+
+
+def test_a_limit_that_no_pair_keeps_is_refused():
+    options = study.Options(network="ring-4", delay_factor=0.1)
+    with pytest.raises(InputError, match="no pair of nodes keeps"):
+        study.run(options, study.load(options))

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from hitless import InvalidConfiguration, Scenario, Simulation
+from hitless.model.flows import Flows
 from hitless.solvers.program import Effort
-from hitless.studies.stable import designs, study, traffic
+from hitless.studies.stable import changes, designs, exact, study, traffic
 from hitless.studies.stable.checking import check
 from tests.support import pair_scenario, shared
 
@@ -21,8 +22,8 @@ def slots(*volumes):
 
 def counts(matrices, epoch, hitless=False):
     found = (
-        (designs.exact_reconfigurable(matrices, Effort(), hitless), 1),
-        (designs.exact_stable(matrices, epoch, Effort(), hitless), epoch),
+        (exact.exact_reconfigurable(matrices, Effort(), hitless), 1),
+        (exact.exact_stable(matrices, epoch, Effort(), hitless), epoch),
         (designs.heuristic_stable(matrices, epoch, hitless), epoch),
     )
     for design, length in found:
@@ -60,7 +61,7 @@ def test_the_checker_notices_a_missing_lightpath():
 def test_changes_count_lightpaths_and_moved_fractions():
     design = designs.heuristic_stable(slots((2, 0, 0), (1, 0, 0)), 1)
     # Each way: one lightpath comes or goes, and the demand's fraction moves on both.
-    assert (designs.reconfigurations(design), designs.adjacency_changes(design)) == (3, 0)
+    assert (changes.reconfigurations(design), changes.adjacency_changes(design)) == (3, 0)
 
 
 def test_the_synthetic_day_has_the_stated_shape():
@@ -79,13 +80,10 @@ def test_the_measured_week_has_one_atlanta():
 
 
 def test_the_engine_resizes_only_between_epochs(tmp_path):
-    steps = (
-        Simulation(
-            pair_scenario(tmp_path, [1, 3, 1, 2], load=3, engine="stable", epoch_steps=2, repeat=2)
-        )
-        .run()
-        .steps
+    scenario = pair_scenario(
+        tmp_path, [1, 3, 1, 2], load=3, engine="stable", epoch_steps=2, repeat=2
     )
+    steps = Simulation(scenario).run().steps
     assert steps["circuits"].tolist() == [3, 3, 2, 2] * 2
 
 
@@ -93,3 +91,24 @@ def test_the_engine_never_reroutes_or_blocks():
     summary = Simulation(Scenario(engine="stable", steps=40, epoch_steps=1)).run().summary
     assert (summary["rerouted_share"], summary["blocking_steps"]) == (0, 0)
     assert summary["saving"] > 0
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"routings": [Flows.of([((0, 1), 1.0)])]}, "no path"), ({"bound": 8}, "bound is above")],
+)
+def test_the_checker_rejects_a_lost_demand_and_a_false_bound(change, message):
+    matrices = slots((2, 1, 0), (1, 2, 0))
+    design = designs.heuristic_stable(matrices, 1)
+    with pytest.raises(InvalidConfiguration, match=message):
+        check(replace(design, **change), matrices, 1)
+
+
+def test_a_run_gives_each_epoch_a_design_between_its_bound_and_dsra():
+    options = study.Options(size=3, load=2)
+    summary, rows = study.run(options, study.load(options))
+    assert [row["epoch_hours"] for row in rows] == [4, 8, 12]
+    for row in rows:
+        assert row["stable_bound"] <= row["stable_transceivers"] <= row["dsra_transceivers"]
+        assert summary["fr_transceivers"] <= row["stable_transceivers"]
+        assert summary[f"fr_saving_{row['epoch_hours']}h"] == row["fr_saving"]
