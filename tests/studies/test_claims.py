@@ -84,3 +84,11 @@ def test_schemes_are_compared_on_the_instances_that_all_have_solved(spf_gbps, or
         "Order of capacity, surge on nsfnet": order,
         "Capacity of SPF over SPDF, nsfnet": factor,
     }
+
+
+def test_no_verdict_is_given_on_schemes_that_did_not_run():
+    steps = pd.DataFrame({"step": [0, 1], "capacity_gbps": [10.0, 5.0], "configurations": 1})
+    steps = steps.assign(network="mesh-7", scheme="spf", experiment="release")
+    assert verdicts(schemes.claims(steps.assign(max_circuits=4), steps)) == {
+        "Capacity never rises as the surge ebbs": YES
+    }

@@ -55,11 +55,13 @@ def parts(campaign: Campaign) -> Iterator[Part]:
 def _findings(runs: pd.DataFrame) -> Iterator[str]:
     for (policy, method), rows in groups(runs, ["policy", "method"]):
         saving = 1 - rows["port_power"] / rows["port_power_without"]
-        yield (
-            f"With policy {policy} (synthetic traffic), "
-            f"{method} releases {range_of(rows['released_share'])} of the ports of a snapshot; "
-            f"run periodically, it saves {range_of(saving)} of the port power."
-        )
+        released = rows["released_share"].dropna()
+        found = f"With policy {policy} (synthetic traffic), {method}"
+        if len(released):
+            found += f" releases {range_of(released)} of the ports of a snapshot; "
+        else:
+            found += " had no snapshot with a lightpath; "
+        yield f"{found}run periodically, it saves {range_of(saving)} of the port power."
 
 
 def _never_reoptimised(campaign: Campaign) -> pd.DataFrame:

@@ -43,7 +43,7 @@ def claims(runs: pd.DataFrame, steps: pd.DataFrame) -> Iterator[Claim]:
     if len(ebbing):
         by_step = ebbing.groupby(["network", "scheme", "step"])
         yield _capacity_rises(by_step["capacity_gbps"].mean())
-        yield _bypass_configurations(by_step["configurations"].mean())
+        yield from _bypass_configurations(by_step["configurations"].mean())
 
 
 def shared_means(
@@ -147,11 +147,13 @@ def _capacity_rises(capacity: "pd.Series[float]") -> Claim:
     )
 
 
-def _bypass_configurations(configurations: "pd.Series[float]") -> Claim:
+def _bypass_configurations(configurations: "pd.Series[float]") -> Iterator[Claim]:
     published = _PUBLISHED["bypass_configurations"]
     bypassing = configurations.index.get_level_values("scheme").str.startswith("by")
+    if not bypassing.any():
+        return
     most = configurations[bypassing].max()
-    return Claim(
+    yield Claim(
         "Configurations a step, bypass schemes",
         published["text"],
         f"at most {most:.1f}",
