@@ -1,13 +1,11 @@
-"""Bytes and text from files, folders and archives, compressed or not, without unpacking anything."""
+"""Files and folders on disk: their content, compressed or not, and their checksums."""
 
 import bz2
-import codecs
 import gzip
 import hashlib
 import io
 import lzma
 import os
-import re
 import tarfile
 import zipfile
 import zlib
@@ -18,219 +16,149 @@ from typing import IO, Any, NamedTuple
 
 import platformdirs
 
+from hitless.inputs.decoding import decode
 from hitless.model.errors import InputError
 
-MAX_FILE_BYTES = 2**30
+MEBIBYTE = 2**20
+"""In bytes."""
+MAX_FILE_BYTES = 1024 * MEBIBYTE
 """The most that one file may hold once it is decompressed."""
-MAX_ARCHIVE_BYTES = 8 * 2**30
+ZIP_SIGNATURE = b"PK\x03\x04"
+"""How a zip archive begins, and so also a workbook and an .npz file."""
 
+_BLOCK_BYTES = 4 * MEBIBYTE
+"""How much is decompressed between two checks of the size."""
+_HEAD_BYTES = 8000
+"""How much of a file tells its format."""
 _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_AS_WINDOWS = "hitless-cp1252"
-"""Reads each byte that is not UTF-8 as Windows-1252, which also suits files pasted together from both."""
-
-
-def _as_windows(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error(_AS_WINDOWS, _as_windows)
+"""What opens a stream that begins with each signature."""
+_SIGNATURE_BYTES = max(map(len, _DECOMPRESSORS))
+"""Enough to tell the compressions apart."""
+_DAMAGE = (
+    EOFError,
+    zlib.error,
+    lzma.LZMAError,
+    gzip.BadGzipFile,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    NotImplementedError,
+)
+"""What the standard library raises for a broken archive."""
+_HIDDEN = (".", "__MACOSX")
+"""How the names of hidden files and folders begin."""
+_NOT_DATA = ("readme", "licen", "thumbs.db", "desktop.ini", "~$")
+"""How the names of notes, thumbnails and Excel's lock files begin, in lower case."""
 
 
 class Document(NamedTuple):
-    """One file's content, and the name that messages call it by."""
+    """One file's content, wherever it came from."""
 
     name: str
+    """What messages call it: a path, or `archive:member`."""
     data: bytes
+    """The content, decompressed."""
     encoding: str | None = None
     """The user's word on a file that is not Unicode."""
 
     @property
     def head(self) -> str:
         """The first few thousand characters, to recognise the format by."""
-        return self._replace(data=self.data[:8000])._decoded("ignore").lstrip()
+        return decode(self.data[:_HEAD_BYTES], self.name, self.encoding, "ignore").lstrip()
 
     @property
     def text(self) -> str:
-        return self._decoded("strict")
-
-    def _decoded(self, errors: str) -> str:
-        """By the byte-order mark, else as UTF-8, else as declared, else as Windows-1252; with plain line ends."""
-        data = self.data
-        unicode = next(
-            (name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig"
-        )
-        if unicode == "utf-8-sig" and data[:8].count(0) >= 3 and any(data[:2]):
-            unicode = "utf-16-le" if data[0] else "utf-16-be"
-        try:
-            text = data.decode(unicode, errors)
-        except UnicodeDecodeError:
-            declared = re.match(
-                rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", data, re.IGNORECASE
-            )
-            encoding = self.encoding or (declared[1].decode() if declared else "")
-            try:
-                text = (
-                    data.decode(encoding, "replace")
-                    if encoding
-                    else data.decode(unicode, _AS_WINDOWS)
-                )
-            except LookupError:
-                raise InputError(f"{self.name}: unknown encoding {encoding!r}") from None
-        text = text.lstrip("\ufeff").rstrip("\x1a")
-        return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+        """The whole content with plain line ends, decoded anew at each use."""
+        return decode(self.data, self.name, self.encoding)
 
 
 def cache_folder(kind: str) -> Path:
-    return Path(os.environ.get("HITLESS_CACHE") or platformdirs.user_cache_dir("hitless"), kind)
+    """Where files of this kind are kept between runs. The folder may not exist yet."""
+    root = os.environ.get("HITLESS_CACHE") or platformdirs.user_cache_dir("hitless")
+    return Path(root, kind)
 
 
 @contextmanager
-def reading(name: object) -> Iterator[None]:
+def opened(path: Path) -> Iterator[io.BufferedReader]:
+    """Open a file, and turn whatever goes wrong while it is read into an `InputError`."""
     try:
-        yield
+        with path.open("rb") as file:
+            yield file
     except FileNotFoundError:
-        raise InputError(f"{name}: no such file or folder") from None
-    except (
-        EOFError,
-        zlib.error,
-        lzma.LZMAError,
-        gzip.BadGzipFile,
-        tarfile.TarError,
-        zipfile.BadZipFile,
-        NotImplementedError,
-    ) as error:
-        raise InputError(f"{name}: the archive is cut off or damaged ({error})") from None
+        raise InputError(f"{path}: no such file or folder") from None
+    except _DAMAGE as error:
+        raise InputError(f"{path}: the archive is cut off or damaged ({error})") from None
     except OSError as error:
-        raise InputError(f"{name}: cannot be read ({error.strerror or error})") from None
+        raise InputError(f"{path}: cannot be read ({error.strerror or error})") from None
 
 
-def _decompressed(stream: IO[bytes]) -> IO[bytes]:
-    head = stream.read(6)
+def is_compressed(content: bytes) -> bool:
+    """Whether it begins as gzip, bzip2 or xz does."""
+    return content.startswith(tuple(_DECOMPRESSORS))
+
+
+def decompressed(stream: IO[bytes]) -> IO[bytes]:
+    """A stream of the plain content, which is `stream` itself unless that is compressed."""
+    head = stream.read(_SIGNATURE_BYTES)
     stream.seek(0)
-    opener = next(
-        (found for magic, found in _DECOMPRESSORS.items() if head.startswith(magic)), None
-    )
-    return stream if opener is None else opener(stream)
+    for signature, decompress in _DECOMPRESSORS.items():
+        if head.startswith(signature):
+            plain: IO[bytes] = decompress(stream)
+            return plain
+    return stream
 
 
-def _check_size(name: str, size: int, total: int = 0) -> None:
+def check_file_size(name: str, size: int) -> None:
+    """Refuse a file that expands to more than `MAX_FILE_BYTES`."""
     if size > MAX_FILE_BYTES:
-        raise InputError(
-            f"{name}: expands past the limit of {MAX_FILE_BYTES // 2**20} MiB for one file"
-        )
-    if total > MAX_ARCHIVE_BYTES:
-        raise InputError(
-            f"{name}: expands past the limit of {MAX_ARCHIVE_BYTES // 2**20} MiB for one archive"
-        )
+        limit = MAX_FILE_BYTES // MEBIBYTE
+        raise InputError(f"{name}: expands past the limit of {limit} MiB for one file")
 
 
-def _member(name: str, content: bytes) -> Document:
-    compressed = content.startswith(tuple(_DECOMPRESSORS))
-    return (
-        _document(name, _decompressed(io.BytesIO(content)))
-        if compressed
-        else Document(name, content)
-    )
-
-
-def _document(name: str, stream: IO[bytes]) -> Document:
+def read_stream(name: str, stream: IO[bytes]) -> Document:
+    """Read in blocks, so that a file past the limit is refused before it fills the memory."""
     data = io.BytesIO()
-    while block := stream.read(2**22):
-        if data.write(block) and data.tell() > MAX_FILE_BYTES:
-            _check_size(name, data.tell())
+    while block := stream.read(_BLOCK_BYTES):
+        data.write(block)
+        check_file_size(name, data.tell())
     return Document(name, data.getvalue())
 
 
-def read_document(path: Path) -> Document:
-    with reading(path), path.open("rb") as file:
-        return _document(str(path), _decompressed(file))
+def read_document(path: Path, encoding: str | None = None) -> Document:
+    """One file, decompressed. `encoding` is for text that is not Unicode."""
+    with opened(path) as file:
+        document = read_stream(str(path), decompressed(file))
+    return document._replace(encoding=encoding)
 
 
 def read_text(path: Path) -> str:
+    """A file's text, whichever compression, encoding and line ends it has."""
     return read_document(path).text
 
 
-def _wanted(name: str) -> bool:
-    """Leave out what operating systems and publishers put beside the data."""
+def is_data_file(name: str) -> bool:
+    """False for what operating systems and publishers put beside the data."""
     parts = PurePosixPath(name).parts
-    hidden = any(part.startswith((".", "__MACOSX")) and part != ".." for part in parts)
-    return not hidden and not parts[-1].casefold().startswith(
-        ("readme", "licen", "thumbs.db", "desktop.ini", "~$")
-    )
+    if any(part.startswith(_HIDDEN) and part != ".." for part in parts):
+        return False
+    return not parts[-1].casefold().startswith(_NOT_DATA)
 
 
-def _files(folder: Path) -> list[Path]:
-    return [
-        p
-        for p in sorted(folder.rglob("*"))
-        if p.is_file() and _wanted(p.relative_to(folder).as_posix())
-    ]
-
-
-def documents(path: Path, encoding: str | None = None) -> Iterator[Document]:
-    """The file at `path`, or each file of that folder or archive, one at a time."""
-    found = map(read_document, _files(path)) if path.is_dir() else _unpacked(path)
-    return (document._replace(encoding=encoding) for document in found)
-
-
-def _unpacked(path: Path) -> Iterator[Document]:
-    with reading(path), path.open("rb") as file:
-        stream = _decompressed(file)
-        head = stream.read(512)
-        stream.seek(0)
-        if head.startswith(b"PK\x03\x04"):
-            yield from _zipped(str(path), stream)
-        elif head[257:262] == b"ustar":
-            with tarfile.open(fileobj=stream, mode="r:") as tar:
-                while member := tar.next():
-                    _check_size(f"{path}:{member.name}", member.size, member.offset + member.size)
-                    if (
-                        member.isfile()
-                        and _wanted(member.name)
-                        and (content := tar.extractfile(member))
-                    ):
-                        yield _member(f"{path}:{member.name}", content.read())
-                    tar.members.clear()  # type: ignore[attr-defined]
-            if not stream.read(2**20):  # This also reaches the compression's own checksum.
-                raise EOFError("its end mark is missing")
-        else:
-            yield _document(str(path), stream)
-
-
-def _zipped(name: str, stream: IO[bytes]) -> Iterator[Document]:
-    with zipfile.ZipFile(stream) as zipped:
-        entries = [entry for entry in zipped.infolist() if not entry.is_dir()]
-        total = sum(entry.file_size for entry in entries)
-        for entry in entries:
-            _check_size(f"{name}:{entry.filename}", entry.file_size, total)
-            if entry.flag_bits & 1:
-                raise InputError(f"{name}:{entry.filename}: is protected by a password")
-        names = zipped.namelist()
-        if "[Content_Types].xml" in names or all(entry.endswith(".npy") for entry in names):
-            _check_size(name, total)  # A workbook or a NumPy archive is one document.
-            stream.seek(0)
-            yield _document(name, stream)
-            return
-        for entry in entries:
-            if _wanted(entry.filename):
-                yield _member(f"{name}:{entry.filename}", zipped.read(entry))
+def data_files(folder: Path) -> list[Path]:
+    """The files at any depth of a folder that may hold data, sorted by path."""
+    files = filter(Path.is_file, sorted(folder.rglob("*")))
+    return [file for file in files if is_data_file(file.relative_to(folder).as_posix())]
 
 
 def checksum(path: Path) -> str:
     """The SHA-256 of a file, or of a folder's names and contents."""
     if path.is_dir():
-        listing = "".join(f"{p.relative_to(path).as_posix()} {checksum(p)}\n" for p in _files(path))
-        return hashlib.sha256(listing.encode()).hexdigest()
-    with reading(path), path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        lines = [
+            f"{file.relative_to(path).as_posix()} {checksum(file)}\n" for file in data_files(path)
+        ]
+        return hashlib.sha256("".join(lines).encode()).hexdigest()
+    with opened(path) as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()

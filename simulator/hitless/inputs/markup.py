@@ -1,6 +1,5 @@
-"""XML, parsed without entities, and numbers that say where they stood when they are wrong."""
+"""XML, parsed without entities, which could read other files or fill the memory."""
 
-import math
 from xml.etree.ElementTree import Element
 
 from defusedxml import DefusedXmlException, ElementTree
@@ -10,6 +9,7 @@ from hitless.model.errors import InputError
 
 
 def looks_like_xml(document: Document) -> bool:
+    """Whether the text begins with a tag or a declaration."""
     return document.head.startswith("<")
 
 
@@ -26,16 +26,3 @@ def parse_xml(document: Document) -> Element:
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     return root
-
-
-def number(text: object, place: str, *, signed: bool = False) -> float:
-    """A finite number, which is not negative unless `signed`."""
-    try:
-        value = float(str(text))
-    except ValueError:
-        raise InputError(f"{place}: expected a number, not {str(text).strip()[:40]!r}") from None
-    if not math.isfinite(value):
-        raise InputError(f"{place}: {str(text).strip()} is not a finite number")
-    if value < 0 and not signed:
-        raise InputError(f"{place}: {str(text).strip()} is negative")
-    return value

@@ -1,14 +1,18 @@
-"""Match the node names of one file to those of a network."""
+"""Match the node names of one file to those of a network, and list names in messages."""
 
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from hitless.inputs.validation import suggestion
 from hitless.model.errors import InputError
 
+EXAMPLE_NODES = 4
+"""How many of a network's nodes a message shows."""
+
 
 def folded(name: str) -> str:
+    """In lower case, with single spaces and one Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
@@ -17,25 +21,45 @@ def bare(name: str) -> str:
     return "".join(filter(str.isalnum, folded(name)))
 
 
+def listing(items: Iterable[str], most: int = 5) -> str:
+    """The first few items, for a message: `a, b, c, d, e and 3 more`."""
+    names = list(items)
+    shown = ", ".join(names[:most])
+    if len(names) > most:
+        return f"{shown} and {len(names) - most} more"
+    return shown
+
+
+def _by_spelling(names: Sequence[str], spell: Callable[[str], str]) -> dict[str, int]:
+    """Each node by its simplified name, unless that is empty or another node's too."""
+    spellings = list(map(spell, names))
+    counts = Counter(spellings)
+    return {
+        spelling: node
+        for node, spelling in enumerate(spellings)
+        if spelling and counts[spelling] == 1
+    }
+
+
 class NodeIndex:
-    """Finds a name as written; else ignoring case and spaces; else also punctuation, if only one fits."""
+    """Finds a node's number by its name.
+
+    The name counts as written; else without regard to case and spaces; else also to punctuation.
+    A loose match needs to be the only one.
+    """
 
     def __init__(
         self, names: Sequence[str], growing: bool = False, listed: Sequence[str] = ()
     ) -> None:
-        """A `growing` index takes up each new name: that reads a trace without its network.
-
-        `listed` is the order of the network's file, if it is not that of `names`.
-        """
-        self.names, self.growing = tuple(names), growing
+        """`listed` is the order of the network's file, if it is not that of `names`."""
+        self.names = tuple(names)
+        """Each node's name, by its number."""
+        self.growing = growing
+        """Whether `find` takes up each new name. That reads a trace without its network."""
         self._listed = tuple(listed)
-        self._found = {name: k for k, name in enumerate(names)}
-        self._loose = []
-        for key in (folded, bare):
-            counts = Counter(map(key, names))
-            self._loose.append(
-                (key, {key(n): k for k, n in enumerate(names) if counts[key(n)] == 1 and key(n)})
-            )
+        self._as_written = {name: node for node, name in enumerate(names)}
+        self._by_folded = _by_spelling(names, folded)
+        self._by_bare = _by_spelling(names, bare)
 
     @property
     def listed(self) -> tuple[str, ...]:
@@ -43,21 +67,37 @@ class NodeIndex:
         return self._listed or self.names
 
     def get(self, name: str) -> int | None:
-        if name not in self._found:
-            matches = [known[key(name)] for key, known in self._loose if key(name) in known]
-            if not matches:
-                return None
-            self._found[name] = matches[0]
-        return self._found[name]
+        """The node's number, if it is known. This never adds a node."""
+        if name in self._as_written:
+            return self._as_written[name]
+        node = self._by_folded.get(folded(name))
+        if node is None:
+            node = self._by_bare.get(bare(name))
+        if node is not None:
+            self._as_written[name] = node  # A trace repeats each spelling many times.
+        return node
 
     def find(self, name: str, place: str) -> int:
+        """The node's number. An unknown name is refused with `place`, unless the index grows."""
         node = self.get(name)
-        if node is None and self.growing and name.strip():
-            node = self._found[name] = self._loose[0][1][folded(name)] = len(self.names)
-            self.names += (name.strip(),)
-        if node is None:
-            examples = ", ".join(self.names[:4]) + (", ..." if len(self.names) > 4 else "")
-            advice = suggestion(name, self.names) or f"; the network has {examples}"
-            advice += "" if name.isascii() else " (if the name is garbled, give --encoding)"
-            raise InputError(f"{place}: unknown node {name!r}{advice}")
+        if node is not None:
+            return node
+        if self.growing and name.strip():
+            return self._add(name)
+        raise InputError(f"{place}: unknown node {name!r}{self._advice(name)}")
+
+    def _add(self, name: str) -> int:
+        node = len(self.names)
+        self.names += (name.strip(),)
+        self._as_written[name] = node
+        self._by_folded[folded(name)] = node
         return node
+
+    def _advice(self, unknown: str) -> str:
+        examples = ", ".join(self.names[:EXAMPLE_NODES])
+        if len(self.names) > EXAMPLE_NODES:
+            examples += ", ..."
+        advice = suggestion(unknown, self.names) or f"; the network has {examples}"
+        if not unknown.isascii():
+            advice += " (if the name is garbled, give --encoding)"
+        return advice

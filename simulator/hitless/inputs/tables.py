@@ -1,106 +1,149 @@
-"""Tables as people save them: CSV with any separator and title rows, or the sheets of a workbook."""
+"""Tables as people save them: CSV with any separator and title rows, or a workbook's sheets."""
 
 import csv
-import io
 import re
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date, time
+from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 from hitless.inputs.files import Document
+from hitless.inputs.workbooks import is_workbook, read_sheets
 from hitless.model.errors import InputError
 
 Rows = Iterator[tuple[int, list[str]]]
+"""The rows that are not empty: each one's line number, from 1, and its cells."""
+HeaderTest = Callable[[list[str]], bool]
+"""Says whether a row is the header of the kind of table that is looked for."""
+
 _HEADER_WITHIN = 60
+"""The rows that are searched for a header."""
+_SEPARATORS = ",;\t|"
+"""Tried first. A space is the last resort, because names and times hold spaces too."""
+_PADDING = " \t\n\xa0\ufeff\u200b"
+"""White space around a cell, with the invisible kinds that pasting leaves."""
+_ESCAPED_FORMULAS = ("'=", "'+", "'-", "'@")
+"""How a name begins whose apostrophe only keeps a spreadsheet from running it as a formula."""
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+"""A line with its end, or the last one without. Unlike splitting, this copies no whole file."""
 
 
 @dataclass(frozen=True)
 class Table:
+    """A header, and rows of text that can be gone through any number of times."""
+
     name: str
+    """What messages call it: the file, and any sheet."""
     separator: str
-    """Empty for a workbook."""
-    titles: str
+    """The character between fields. Empty for a workbook."""
+    preamble: str
     """The text above the header."""
     header: list[str]
+    """Each column's title, up to the last that is not empty."""
     header_line: int
+    """The header's line or row number, from 1."""
     _all_rows: Callable[[], Rows]
+    """Starts again from the top of the file."""
 
     def place(self, line: int, column: int | None = None) -> str:
-        where = f"{self.name}, {'line' if self.separator else 'row'} {line}"
-        return where if column is None else f"{where}, column {self.header[column] or column + 1!r}"
+        """A row or cell as messages name it: `trace.csv, line 3, column 'A->B'`."""
+        noun = "line" if self.separator else "row"
+        if column is None:
+            return f"{self.name}, {noun} {line}"
+        return f"{self.name}, {noun} {line}, column {self.header[column] or column + 1!r}"
+
+    def header_place(self, column: int | None = None) -> str:
+        """The header, or one of its titles, as messages name it."""
+        return self.place(self.header_line, column)
 
     def rows(self) -> Rows:
-        """Each row below the header, with its line number. Comments and repeats of the header are skipped."""
+        """The rows below the header, as wide as it is, without comments and repeats of it."""
         width = len(self.header)
         for line, cells in self._all_rows():
-            if (
-                line <= self.header_line
-                or cells == self.header
-                or (cells[0][:1] == "#" and not any(cells[1:]))
-            ):
+            if line <= self.header_line or cells == self.header:
                 continue
-            if (len(cells) < width and self.separator) or any(cells[width:]):
-                raise InputError(
-                    f"{self.place(line)}: has {len(cells)} fields, and the header {width}"
-                )
-            yield line, cells if len(cells) == width else (cells + [""] * width)[:width]
+            is_comment = cells[0].startswith("#") and not any(cells[1:])
+            if is_comment:
+                continue
+            if len(cells) == width:
+                yield line, cells
+            else:
+                yield line, self._fitted(cells, line)
+
+    def _fitted(self, cells: list[str], line: int) -> list[str]:
+        """Drop empty cells past the header. Only a workbook may leave out a row's last cells."""
+        width = len(self.header)
+        cut_off = len(cells) < width and bool(self.separator)
+        if cut_off or any(cells[width:]):
+            raise InputError(f"{self.place(line)}: has {len(cells)} fields, and the header {width}")
+        return (cells + [""] * width)[:width]
 
 
-def find_tables(
-    document: Document, is_header: Callable[[list[str]], bool]
-) -> tuple[list[Table], list[str]]:
-    """The tables that have such a header, and the names of any sheets that have none."""
-    if document.data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{document.name}: an old or locked Excel file; save it as .xlsx or CSV")
-    if document.data.startswith(b"PK\x03\x04"):
-        found = {
-            name: _table(name, "", rows.__iter__, is_header)
-            for name, rows in _sheets(document)
-            if rows
-        }
-        return [table for table in found.values() if table], [
-            name for name in found if not found[name]
-        ]
+class FoundTables(NamedTuple):
+    """What a search for one kind of table gave."""
+
+    tables: list[Table]
+    """At most one for a text file, and at most one a sheet."""
+    other_sheets: list[str]
+    """The names of the sheets that have content, but no such header."""
+
+
+def find_tables(document: Document, is_header: HeaderTest) -> FoundTables:
+    """The tables of a text file or workbook that have a header of the wanted kind."""
+    if is_workbook(document):
+        return _in_workbook(document, is_header)
+    table = _in_text(document, is_header)
+    return FoundTables([table] if table else [], other_sheets=[])
+
+
+def _in_workbook(document: Document, is_header: HeaderTest) -> FoundTables:
+    found = FoundTables([], [])
+    for title, sheet in read_sheets(document).items():
+        numbered = enumerate(map(_tidy, sheet), 1)
+        rows = [(line, cells) for line, cells in numbered if any(cells)]
+        name = f"{document.name}, sheet {title!r}"
+        if table := _under_header(name, "", rows.__iter__, is_header):
+            found.tables.append(table)
+        elif rows:
+            found.other_sheets.append(name)
+    return found
+
+
+def _in_text(document: Document, is_header: HeaderTest) -> Table | None:
+    """Take the separator that gives the widest header, and of those the earliest."""
     text = document.text
 
     def split_at(separator: str) -> Table | None:
+        rows = partial(_csv_rows, document.name, text, separator)
         try:
-            return _table(
-                document.name, separator, lambda: _split(document.name, text, separator), is_header
-            )
+            return _under_header(document.name, separator, rows, is_header)
         except InputError:
             return None
 
-    tables = [table for separator in ",;\t|" if (table := split_at(separator))]
-    best = (
-        max(tables, key=lambda table: (len(table.header), -table.header_line))
-        if tables
-        else split_at(" ")
-    )
-    return [best] if best else [], []
+    candidates = [table for table in map(split_at, _SEPARATORS) if table]
+    if not candidates:
+        return split_at(" ")
+    return max(candidates, key=lambda table: (len(table.header), -table.header_line))
 
 
-def _table(
-    name: str, separator: str, rows: Callable[[], Rows], is_header: Callable[[list[str]], bool]
+def _under_header(
+    name: str, separator: str, rows: Callable[[], Rows], is_header: HeaderTest
 ) -> Table | None:
-    titles: list[str] = []
+    """The table that begins at the first row that passes for a header."""
+    preamble: list[str] = []
     for line, cells in islice(rows(), _HEADER_WITHIN):
         if len(cells) > 1 and is_header(cells):
             while not cells[-1]:
                 cells = cells[:-1]
-            return Table(name, separator, " ".join(titles), cells, line, rows)
-        titles += cells
+            return Table(name, separator, " ".join(preamble), cells, line, rows)
+        preamble += cells
     return None
 
 
-def _lines(text: str) -> Iterator[str]:
-    return (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
-
-
-def _split(name: str, text: str, separator: str) -> Rows:
-    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=separator != "\t")
+def _csv_rows(name: str, text: str, separator: str) -> Rows:
+    lines = (match[0] for match in _LINE.finditer(text))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
     try:
         for row in reader:
             cells = _tidy(row)
@@ -111,48 +154,6 @@ def _split(name: str, text: str, separator: str) -> Rows:
 
 
 def _tidy(row: Iterable[str]) -> list[str]:
-    """An apostrophe that only keeps a spreadsheet from running a name as a formula is dropped."""
-    cells = (cell.strip(" \t\n\xa0\ufeff\u200b") for cell in row)
-    return [cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell for cell in cells]
-
-
-def _sheets(document: Document) -> list[tuple[str, list[tuple[int, list[str]]]]]:
-    import openpyxl
-
-    def sheets(data_only: bool) -> dict[str, list[tuple[object, ...]]]:
-        book = openpyxl.load_workbook(
-            io.BytesIO(document.data), read_only=True, data_only=data_only
-        )
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()
-        return {
-            sheet.title: list(sheet.values)
-            for sheet in book.worksheets
-            if sheet.sheet_state == "visible"
-        }
-
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            values = sheets(data_only=True)
-            if any(None in row for rows in values.values() for row in rows):
-                # A formula that was never calculated must not pass for an empty cell.
-                for title, rows in sheets(data_only=False).items():
-                    pairs = (
-                        zip(*both, strict=False) for both in zip(values[title], rows, strict=False)
-                    )
-                    values[title] = [tuple(b if a is None else a for a, b in row) for row in pairs]
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise.
-        raise InputError(f"{document.name}: not a readable .xlsx workbook ({error})") from None
-    result = []
-    for title, rows in values.items():
-        numbered = [(k, _tidy(map(_text, row))) for k, row in enumerate(rows, 1)]
-        result.append(
-            (f"{document.name}, sheet {title!r}", [row for row in numbered if any(row[1])])
-        )
-    return result
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, float):  # In a form that no one could take for thousands.
-        return str(int(cell)) if cell.is_integer() else f"{cell:.17e}"
-    return "" if cell is None else cell.isoformat() if isinstance(cell, date | time) else str(cell)
+    """The cells without padding, and without the apostrophe that escapes a formula."""
+    cells = (cell.strip(_PADDING) for cell in row)
+    return [cell[1:] if cell[:2] in _ESCAPED_FORMULAS else cell for cell in cells]

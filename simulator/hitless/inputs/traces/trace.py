@@ -1,6 +1,7 @@
 """A series of demand matrices, as it was read."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,21 +9,56 @@ from numpy.typing import NDArray
 from hitless.model.units import Floats
 
 Times = NDArray[np.datetime64]
+"""Whole seconds, in UTC where the zone is known."""
+Pair = tuple[int, int]
+"""A demand's source and target, by their numbers."""
+
+SECOND = np.timedelta64(1, "s")
+"""Turns numbers of seconds into NumPy's durations, and back."""
+SECONDS_A_DAY = 86400
+MAX_VALUES = 5 * 10**8
+"""The most entries that the matrices of a trace or a window may have together: 4 GB."""
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """`matrices[k]` was measured from `times[k]` on. Rows and columns follow the network's nodes."""
+    """Matrices in the order of their files, with any gaps, duplicates and faults still in them."""
 
     origin: str
+    """What messages call it."""
     times: Times
+    """When each matrix begins."""
     matrices: Floats
+    """Volumes by time, source and target. Rows and columns follow the network's nodes."""
     unit_known: bool = True
     """Whether the values are Mbit/s."""
     period: int | None = None
     """Seconds between matrices, if the file says."""
     synthetic: bool = False
+    """Whether the traffic was generated, and not measured."""
     warnings: list[str] = field(default_factory=list)
+    """What its reader assumed or left out."""
+
+
+class Span(NamedTuple):
+    """A stretch of time."""
+
+    start: np.datetime64
+    """Its first second."""
+    end: np.datetime64
+    """The first second after it."""
+
+    def __str__(self) -> str:
+        return f"{stamp(self.start)} to {stamp(self.end)}"
+
+    @property
+    def days(self) -> float:
+        """Its length, with the fraction of a day."""
+        return float((self.end - self.start) / np.timedelta64(1, "D"))
+
+    def facts(self) -> dict[str, str]:
+        """Both ends as text, for JSON."""
+        return {"start": stamp(self.start), "end": stamp(self.end)}
 
 
 def stamp(time: np.datetime64) -> str:

@@ -1,0 +1,137 @@
+"""Long tables: a row for each demand and time, in any order.
+
+Such as:
+
+    time,             source, target, value
+    2024-03-14 10:00, A,      B,      12.5
+"""
+
+from array import array
+from typing import NamedTuple
+
+import numpy as np
+
+from hitless.inputs.names import NodeIndex
+from hitless.inputs.networks.attributes import SOURCE, TARGET
+from hitless.inputs.numbers import Numbers
+from hitless.inputs.rates import unit_in
+from hitless.inputs.tables import Table
+from hitless.inputs.traces.collector import Collector
+from hitless.inputs.traces.tabular.time_columns import find_time_columns, time_of
+from hitless.inputs.traces.tabular.titles import UNITS, VOLUMES, Header
+from hitless.inputs.traces.tabular.volumes import column_factor
+from hitless.inputs.traces.times import time_in_name
+from hitless.inputs.traces.trace import Pair
+from hitless.model.errors import InputError
+
+
+class _Columns(NamedTuple):
+    """Where a row has each of its parts, counted from 0."""
+
+    time: list[int]
+    """Empty if the table is one matrix, whose time is then in the file's name, if anywhere."""
+    source: int
+    """The name of the node that sends."""
+    target: int
+    """The name of the node that receives."""
+    volume: int
+    """The traffic between them."""
+    unit: int | None
+    """The volume's unit, if each row states its own."""
+
+
+def fits(header: Header, nodes: NodeIndex) -> bool:
+    """Whether there is a column of sources and one of targets."""
+    return header.has(SOURCE) and header.has(TARGET)
+
+
+def read(table: Table, header: Header, collector: Collector) -> None:
+    """Collect a matrix for each time that the rows name."""
+    columns = _find_columns(table, header, collector)
+    numbers = Numbers(table, [columns.volume], collector.scenario.decimal)
+    factor = 1.0
+    if columns.unit is None:
+        factor = column_factor(table, columns.volume, collector)
+    time_of_file = time_in_name(table.name)
+
+    entries = _Entries(collector)
+    for line, cells in table.rows():
+        place = table.place(line)
+        time = time_of(cells, columns.time) if columns.time else time_of_file
+        source = cells[columns.source]
+        target = cells[columns.target]
+        pair = (collector.nodes.find(source, place), collector.nodes.find(target, place))
+        volume = factor * numbers.one(cells[columns.volume] or "0", line, columns.volume)
+        if columns.unit is not None:
+            volume *= collector.factor(unit_in(cells[columns.unit]), place)
+
+        earlier = entries.add(time, pair, volume, place)
+        if earlier is None:
+            continue
+        if earlier != volume:
+            raise InputError(
+                f"{place}: gives {source}->{target} a second volume for one time; "
+                "add such rows up, or for a clock change give --time-zone"
+            )
+        collector.warn("has duplicate rows, which count once")
+    entries.hand_over()
+
+
+def _find_columns(table: Table, header: Header, collector: Collector) -> _Columns:
+    """The volumes are known by their title, or else by having a unit in it."""
+    time = find_time_columns(table, header, collector)
+    source = header.columns(SOURCE)[0]
+    target = header.columns(TARGET)[0]
+    taken = (source, target, *time)
+    others = [column for column, title in enumerate(header.titles) if title and column not in taken]
+
+    volumes = [column for column in header.columns(VOLUMES) if column in others]
+    if not volumes:
+        volumes = [column for column in others if unit_in(header.titles[column])]
+    if len(volumes) != 1:
+        raise InputError(
+            f"{table.header_place()}: needs exactly one column of volumes, such as 'value'"
+        )
+    unit = next((column for column in header.columns(UNITS) if column in others), None)
+
+    for column in set(others) - {volumes[0], unit}:
+        collector.warn(f"column {header.titles[column]!r} is ignored")
+    return _Columns(time, source, target, volumes[0], unit)
+
+
+class _Entries:
+    """A table's volumes, sorted into matrices. The collector is much faster given all at once."""
+
+    def __init__(self, collector: Collector) -> None:
+        self._collector = collector
+        self._occurrences = range(2 if collector.zone else 1)
+        """With a time zone, one time may have two matrices: when clocks go back."""
+        self._matrices: dict[tuple[str | None, int], int] = {}
+        """The collector's number for each occurrence of a time."""
+        self._seen: dict[int, dict[Pair, float]] = {}
+        """Each matrix's volumes so far."""
+        self._positions = array("q")
+        """The matrix, source and target of each volume, one after the other."""
+        self._volumes = array("d")
+
+    def add(self, time: str | None, pair: Pair, volume: float, place: str) -> float | None:
+        """Enter a volume. If the demand has one already for this time, return that instead."""
+        for occurrence in self._occurrences:
+            matrix = self._matrices.get((time, occurrence))
+            if matrix is None:
+                matrix = self._collector.new_matrix(time, place)
+                self._matrices[time, occurrence] = matrix
+                self._seen[matrix] = {}
+            seen = self._seen[matrix]
+            if pair not in seen:
+                seen[pair] = volume
+                self._positions.extend((matrix, *pair))
+                self._volumes.append(volume)
+                return None
+        return seen[pair]
+
+    def hand_over(self) -> None:
+        """Fill the collector's matrices."""
+        if self._volumes:
+            matrices, sources, targets = np.array(self._positions).reshape(-1, 3).T
+            self._collector.add(matrices, sources, targets, np.array(self._volumes))

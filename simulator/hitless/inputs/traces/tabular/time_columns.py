@@ -1,0 +1,77 @@
+"""Which columns of a table say when a row was measured.
+
+A row's time stays text here. The collector reads all of them at the end, when it can tell their
+spelling. Where they are small numbers, the functions here set its `tick`.
+"""
+
+from hitless.inputs.tables import Table
+from hitless.inputs.traces.collector import Collector
+from hitless.inputs.traces.tabular.titles import CLOCKS, COUNTERS, DATES, ELAPSED, Header
+from hitless.inputs.traces.times import TIME_OF_DAY
+
+_MIDNIGHT = "T00:00:00"
+"""What a workbook adds to a cell that holds only a date."""
+
+
+def find_time_columns(table: Table, header: Header, collector: Collector) -> list[int]:
+    """The date and the time of day; or the one column that has both, or counts; or none."""
+    if header.has(DATES + CLOCKS):
+        return _dates_and_clocks(table, header, collector)
+    for column, key in enumerate(header.keys):
+        unit = key.removeprefix("time")  # As in `Time (min)`.
+        if unit in ELAPSED:
+            collector.tick = ELAPSED[unit]
+            return [column]
+        if key in COUNTERS:
+            count_in_intervals(collector)
+            return [column]
+    return []
+
+
+def time_of(cells: list[str], time_columns: list[int]) -> str | None:
+    """A row's time as one text, or None if the table has no times."""
+    if not time_columns:
+        return None
+    if len(time_columns) == 1:
+        return cells[time_columns[0]]
+    return " ".join(cells[column].removesuffix(_MIDNIGHT) for column in time_columns)
+
+
+def count_in_intervals(collector: Collector) -> None:
+    """Let numbered matrices follow each other by the run's interval, unless a period is known."""
+    if collector.tick:
+        return
+    collector.tick = collector.scenario.interval_seconds
+    minutes = collector.tick / 60
+    collector.warn(
+        f"counts its matrices, so they follow each other by {minutes:g} minutes (--period)"
+    )
+
+
+def _dates_and_clocks(table: Table, header: Header, collector: Collector) -> list[int]:
+    """The first row shows whether a column such as `time` needs a date beside it, or counts."""
+    dates = header.columns(DATES)
+    clocks = header.columns(CLOCKS)
+    first_row = _first_row(table)
+    if not clocks:
+        return dates[:1]
+    clock = clocks[0]
+    if TIME_OF_DAY.fullmatch(first_row[clock]):
+        return [*dates[:1], clock]
+    may_count = first_row[clock] in ("0", "1") and not collector.tick
+    if may_count and _counts_up(table, clock):
+        count_in_intervals(collector)
+    return [clock]
+
+
+def _first_row(table: Table) -> list[str]:
+    """Its cells, which are empty if the table has no rows."""
+    for _, cells in table.rows():
+        return cells
+    return [""] * len(table.header)
+
+
+def _counts_up(table: Table, column: int) -> bool:
+    """Whether a column's n different values are all among 0 to n, in any order."""
+    values = {cells[column] for _, cells in table.rows()}
+    return values <= set(map(str, range(len(values) + 1)))

@@ -1,0 +1,50 @@
+"""What a column's title says. The words here are keys: see `key_of`."""
+
+import re
+from collections.abc import Container
+
+from hitless.inputs.names import bare
+from hitless.inputs.rates import without_unit
+
+CLOCKS = ("time", "timestamp", "datetime", "ts", "t", "start", "starttime", "epoch", "unixtime", "timeofday")
+"""Columns of times, with or without their date."""
+DATES = ("date", "day")
+"""Columns of dates, which may have the time of day in another column."""
+ELAPSED = {"minutes": 60, "minute": 60, "min": 60, "seconds": 1, "sec": 1, "s": 1, "hours": 3600, "hour": 3600, "h": 3600}
+"""Columns of the time since the start, with the seconds in one of their unit."""
+COUNTERS = ("step", "interval", "slot", "period", "index")
+"""Columns that number the matrices."""
+VOLUMES = ("value", "volume", "traffic", "demand", "rate", "bandwidth", "bw", "load", "throughput", "bitrate", "")
+"""Columns of traffic. The empty key is that of a title that is only a unit."""
+UNITS = ("unit", "units")
+"""Columns that give each row's unit of traffic."""
+TOTALS = ("total", "sum")
+"""Columns, or rows, that add up the others."""
+REMARKS = ("comment", "comments", "note", "notes", "remark", "remarks", "id", "unnamed0", "")
+"""Columns that say nothing of the traffic. `Unnamed: 0` is what pandas calls a saved index."""
+
+_TIME_QUALIFIER = re.compile(r"(?<=.)(utc|gmt|local|ms)$")
+"""A zone or resolution after another word: the `utc` of `timeutc`."""
+
+
+def key_of(title: str) -> str:
+    """A title without case, punctuation, unit and zone: `time` for `Time (UTC)`."""
+    return _TIME_QUALIFIER.sub("", bare(without_unit(title)))
+
+
+class Header:
+    """A row of titles, to look columns up in."""
+
+    def __init__(self, titles: list[str]) -> None:
+        self.titles = titles
+        """As written."""
+        self.keys = list(map(key_of, titles))
+        """As they are compared with the words of this module."""
+
+    def columns(self, words: Container[str]) -> list[int]:
+        """The columns that one of these words heads, from the left."""
+        return [column for column, key in enumerate(self.keys) if key in words]
+
+    def has(self, words: Container[str]) -> bool:
+        """Whether one of these words heads a column."""
+        return any(key in words for key in self.keys)

@@ -1,0 +1,126 @@
+"""Wide tables: a row for each matrix, and a column for each demand.
+
+Such as:
+
+    time,             A->B, B->A
+    2024-03-14 10:00, 12.5, 3
+"""
+
+import re
+
+import numpy as np
+
+from hitless.inputs.names import NodeIndex
+from hitless.inputs.numbers import Numbers
+from hitless.inputs.rates import without_unit
+from hitless.inputs.tables import Table
+from hitless.inputs.traces.collector import Collector
+from hitless.inputs.traces.tabular.time_columns import count_in_intervals, find_time_columns, time_of
+from hitless.inputs.traces.tabular.titles import CLOCKS, COUNTERS, DATES, REMARKS, TOTALS, Header
+from hitless.inputs.traces.tabular.volumes import column_factor
+from hitless.inputs.traces.trace import Pair
+from hitless.model.errors import InputError
+
+_ARROW = re.compile(r"\s*(?:-+>|=>|\u2192|>)\s*")
+"""What surely stands between a source and a target: `A->B`, `A => B`, `A>B`, or a real arrow."""
+_JOINT = re.compile(r"(?i)[ _]to[ _]|\s*[-\u2013_|:/.,;]+\s*|\s+")
+"""What may stand between them, but also within a name: `A to B`, `A-B`, `A_B`, `A B`."""
+_IGNORABLE = TOTALS + REMARKS + CLOCKS + COUNTERS + DATES
+"""Columns that may be left unread. Any other could be a mistyped demand."""
+
+
+def fits(header: Header, nodes: NodeIndex) -> bool:
+    """Whether some titles are demands beside a time, or all but one are."""
+    demands = sum(_looks_like_demand(title, nodes) for title in header.titles)
+    if not demands:
+        return False
+    if header.has((*CLOCKS, "date")):
+        return True
+    titled = sum(map(bool, header.titles))
+    return titled > 1 and demands >= titled - 1
+
+
+def read(table: Table, header: Header, collector: Collector) -> None:
+    """Collect a matrix from each row."""
+    time_columns, demand_columns = _sort_columns(table, header, collector)
+    sources, targets = np.array(list(demand_columns)).T
+    columns = list(demand_columns.values())
+    factors = np.array([column_factor(table, column, collector) for column in columns])
+    numbers = Numbers(table, columns, collector.scenario.decimal)
+    for line, cells in table.rows():
+        matrix = collector.new_matrix(time_of(cells, time_columns), table.place(line))
+        if "" in cells and _is_partly_empty(cells, columns):
+            collector.warn("empty cells in a filled row count as no traffic")
+        collector.add(matrix, sources, targets, factors * numbers.row(cells, line))
+
+
+def _sort_columns(
+    table: Table, header: Header, collector: Collector
+) -> tuple[list[int], dict[Pair, int]]:
+    """The columns of the time, and that of each demand. Any other is ignored or refused."""
+    time_columns = find_time_columns(table, header, collector)
+    demand_columns: dict[Pair, int] = {}
+    for column, title in enumerate(header.titles):
+        if column in time_columns:
+            continue
+        place = table.header_place(column)
+        pairs = _demands_named(without_unit(title), collector.nodes, place)
+        may_be_time = not time_columns and not demand_columns
+        if len(pairs) == 1:
+            pair = pairs.pop()
+            if pair in demand_columns:
+                earlier = demand_columns[pair] + 1
+                raise InputError(f"{place}: repeats the demand of column {earlier}")
+            demand_columns[pair] = column
+        elif may_be_time and _has_content(table, column):
+            # What comes before the demands is the time, whatever its title.
+            time_columns = [column]
+            if _numbers_the_rows(table, column):
+                count_in_intervals(collector)
+        elif pairs or header.keys[column] not in _IGNORABLE:
+            raise InputError(
+                f"{place}: is not one pair of the network's nodes; write it as source->target"
+            )
+        elif title or (demand_columns and _has_content(table, column)):
+            collector.warn(f"column {title or column + 1!r} is ignored")
+    return time_columns, demand_columns
+
+
+def _looks_like_demand(title: str, nodes: NodeIndex) -> bool:
+    return bool(_ARROW.search(title) or _known_pairs(without_unit(title), nodes))
+
+
+def _known_pairs(title: str, nodes: NodeIndex) -> set[Pair]:
+    """Every way to read a title as two known nodes. `A-B-C` may have two."""
+    joints = list(_ARROW.finditer(title)) or list(_JOINT.finditer(title))
+    pairs = set()
+    for joint in joints:
+        source = nodes.get(title[: joint.start()])
+        target = nodes.get(title[joint.end() :])
+        if source is not None and target is not None:
+            pairs.add((source, target))
+    return pairs
+
+
+def _demands_named(title: str, nodes: NodeIndex, place: str) -> set[Pair]:
+    """As `_known_pairs`, but the two sides of one arrow have to be nodes, or become nodes."""
+    if pairs := _known_pairs(title, nodes):
+        return pairs
+    ends = _ARROW.split(title)
+    if len(ends) != 2:
+        return set()
+    return {(nodes.find(ends[0], place), nodes.find(ends[1], place))}
+
+
+def _has_content(table: Table, column: int) -> bool:
+    return any(cells[column] for _, cells in table.rows())
+
+
+def _numbers_the_rows(table: Table, column: int) -> bool:
+    """Whether a column reads 0, 1, 2 and so on, as the index that pandas saves does."""
+    return all(cells[column] == str(row) for row, (_, cells) in enumerate(table.rows()))
+
+
+def _is_partly_empty(cells: list[str], columns: list[int]) -> bool:
+    empty = sum(not cells[column] for column in columns)
+    return 0 < empty < len(columns)
