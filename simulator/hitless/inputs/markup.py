@@ -1,5 +1,6 @@
 """XML, parsed without entities, which could read other files or fill the memory."""
 
+import re
 from xml.etree.ElementTree import Element
 
 from defusedxml import DefusedXmlException, ElementTree
@@ -11,6 +12,12 @@ from hitless.model.errors import InputError
 def looks_like_xml(document: Document) -> bool:
     """Whether the text begins with a tag or a declaration."""
     return document.head.startswith("<")
+
+
+def has_tag(document: Document, name: str) -> bool:
+    """Whether it is XML with an element near its start whose name begins with this pattern."""
+    head = document.head
+    return head.startswith("<") and bool(re.search(f"<{name}", head))
 
 
 def parse_xml(document: Document) -> Element:

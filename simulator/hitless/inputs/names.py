@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from hitless.inputs.validation import suggestion
 from hitless.model.errors import InputError
@@ -28,6 +28,11 @@ def listing(items: Iterable[str], most: int = 5) -> str:
     if len(names) > most:
         return f"{shown} and {len(names) - most} more"
     return shown
+
+
+def findings(items_by_text: Mapping[str, Sequence[str]]) -> list[str]:
+    """A message for each text that applies to any items: `self-loops are dropped: a, b`."""
+    return [f"{text}: {listing(items)}" for text, items in items_by_text.items() if items]
 
 
 def _by_spelling(names: Sequence[str], spell: Callable[[str], str]) -> dict[str, int]:

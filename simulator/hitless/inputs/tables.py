@@ -2,13 +2,14 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 from hitless.inputs.files import Document
+from hitless.inputs.names import bare
 from hitless.inputs.workbooks import is_workbook, read_sheets
 from hitless.model.errors import InputError
 
@@ -87,6 +88,11 @@ class FoundTables(NamedTuple):
     """At most one for a text file, and at most one a sheet."""
     other_sheets: list[str]
     """The names of the sheets that have content, but no such header."""
+
+
+def has_column(header: list[str], words: Container[str]) -> bool:
+    """Whether a title is one of these words, apart from its case and punctuation."""
+    return any(bare(title) in words for title in header)
 
 
 def find_tables(document: Document, is_header: HeaderTest) -> FoundTables:

@@ -33,7 +33,7 @@ def read_sheets(document: Document) -> dict[str, Iterable[Iterable[str]]]:
     try:
         with warnings.catch_warnings(action="ignore"):
             sheets = _values(document.data)
-    except ImportError:
+    except ImportError:  # A broken installation is not the workbook's fault.
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise.
         raise InputError(f"{document.name}: not a readable .xlsx workbook ({error})") from None

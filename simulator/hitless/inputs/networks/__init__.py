@@ -1,1 +1,1 @@
-"""Network readers, one a format. Each gives a `Draft`, which one set of rules turns into a topology."""
+"""Networks. Every reader gives a `Draft`, which one set of rules turns into a `Topology`."""

@@ -1,11 +1,15 @@
-"""The usual names of a node's and a link's attributes, in graphs and in tables."""
+"""The usual names of a node's and a link's attributes, in graphs and in tables.
 
-from collections.abc import Mapping
+The names are compared without case and punctuation. Of several that are given, the first counts.
+"""
+
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from hitless.inputs.markup import number
 from hitless.inputs.names import bare
-from hitless.inputs.networks.draft import Draft, DraftLink, DraftNode
+from hitless.inputs.networks.draft import Draft, DraftLink, DraftNode, Position, read_position
+from hitless.inputs.networks.geography import is_on_earth
+from hitless.inputs.numbers import number
 from hitless.model.errors import InputError
 
 SOURCE = (
@@ -13,89 +17,107 @@ SOURCE = (
     "sourcenode", "srcnode", "fromnode", "sourceid",
 )  # fmt: skip
 TARGET = (
-    "target", "dst", "dest", "to", "destination", "egress", "b", "z", "nodeb", "nodez", "node2", "bend", "zend",
-    "siteb", "v", "targetnode", "dstnode", "destinationnode", "tonode", "targetid",
+    "target", "dst", "dest", "to", "destination", "egress", "b", "z", "nodeb", "nodez", "node2",
+    "bend", "zend", "siteb", "v", "targetnode", "dstnode", "destinationnode", "tonode", "targetid",
 )  # fmt: skip
 LABEL = ("name", "label", "node", "nodename", "site", "city", "router", "pop")
 KEY = ("id", "nodeid")
-LONGITUDE, LATITUDE = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
+LONGITUDE = ("longitude", "lon", "long", "lng")
+LATITUDE = ("latitude", "lat")
 PORTS = ("portpairs", "ports", "installedports", "installedportpairs")
 FIBRES = (
-    "fibres",
-    "fibers",
-    "fibre",
-    "fiber",
-    "fibrepairs",
-    "fiberpairs",
-    "fibrecount",
-    "fibercount",
-)
-_MILE = 1.609344
+    "fibres", "fibers", "fibre", "fiber", "fibrepairs", "fiberpairs", "fibrecount", "fibercount",
+)  # fmt: skip
+
+_KM_A_MILE = 1.609344
+_KM_BY_SUFFIX = {"km": 1, "inkm": 1, "mi": _KM_A_MILE, "miles": _KM_A_MILE, "m": 1e-3, "": 1}
 LENGTHS = {
-    f"{word}{unit}": factor
-    for unit, factor in (
-        ("km", 1),
-        ("inkm", 1),
-        ("mi", _MILE),
-        ("miles", _MILE),
-        ("m", 1e-3),
-        ("", 1),
-    )
+    word + suffix: km
+    for suffix, km in _KM_BY_SUFFIX.items()
     for word in ("length", "distance", "dist", "len")
-} | {"km": 1, "miles": _MILE}
-"""The km in one of each."""
+} | {"km": 1, "miles": _KM_A_MILE}
+"""The names of a length, such as `distancemiles`, with the km in one of its unit."""
 
-
-def _first(values: Mapping[str, Any], names: tuple[str, ...] | Mapping[str, float]) -> str | None:
-    return next((name for name in names if values.get(name) not in (None, "", "None")), None)
-
-
-def _count(values: Mapping[str, Any], names: tuple[str, ...], place: str) -> int | None:
-    name = _first(values, names)
-    if name is None:
-        return None
-    count = number(values[name], f"{place}, {name}")
-    if not count.is_integer() or count > 10**7:
-        raise InputError(
-            f"{place}, {name}: expected a whole number up to ten million, not {count:g}"
-        )
-    return int(count)
+_ABSENT = (None, "", "None")
+"""What files have for an attribute without a value."""
+_LARGEST_COUNT = 10**7
+"""More ports or fibres than this are a mistake."""
+_LAYOUT_EXTENT = 1
+"""networkx's layout functions, which also fill `pos`, stay within this of the origin."""
 
 
 def add_node(draft: Draft, key: object, attributes: Mapping[Any, Any], place: str) -> None:
-    values = {bare(str(name)): value for name, value in attributes.items()}
-    label, east, north = (_first(values, names) for names in (LABEL, LONGITUDE, LATITUDE))
-    position = None
-    if east and north:
-        position = [values[east], values[north]]
-        draft.geographic = True
-    elif isinstance(values.get("pos"), list | tuple) and len(values["pos"]) == 2:
-        position = values["pos"]
-        # Layout functions, which also fill `pos`, stay within -1 and 1.
-        if (
-            draft.geographic is None
-            and max(abs(number(v, place, signed=True)) for v in position) <= 1
-        ):
-            draft.geographic = False
-    elif _first(values, ("x",)) and _first(values, ("y",)):
-        position, draft.geographic = [values["x"], values["y"]], False
-    x, y = (number(value, f"{place}, coordinates", signed=True) for value in position or (0, 0))
-    if east and north and (abs(x) > 180 or abs(y) > 90):
-        raise InputError(
-            f"{place}: longitude {x:g} and latitude {y:g} are not a place; are they swapped?"
-        )
-    name = str(values[label]) if label else "" if "label" in values else None
-    draft.nodes.append(
-        DraftNode(str(key), name, (x, y) if position else None, _count(values, PORTS, place))
-    )
+    """Add a node with whatever its attributes say of its label, position and ports."""
+    values = _by_bare_name(attributes)
+    position = _position(draft, values, place)
+    port_pairs = _count(values, PORTS, place)
+    draft.nodes.append(DraftNode(str(key), _label(values), position, port_pairs))
 
 
 def add_link(
     draft: Draft, source: object, target: object, attributes: Mapping[Any, Any], place: str
 ) -> None:
-    values = {bare(str(name)): value for name, value in attributes.items()}
-    length = _first(values, LENGTHS)
-    km = number(values[length], f"{place}, {length}") * LENGTHS[length] if length else None
-    draft.links.append(
-        DraftLink(str(source), str(target), place, km, _count(values, FIBRES, place))
-    )
+    """Add a link with whatever its attributes say of its length and fibres."""
+    values = _by_bare_name(attributes)
+    km = None
+    if length := _first_given(values, LENGTHS):
+        km = number(values[length], f"{place}, {length}") * LENGTHS[length]
+    fibres = _count(values, FIBRES, place)
+    draft.links.append(DraftLink(str(source), str(target), place, km, fibres))
+
+
+def _by_bare_name(attributes: Mapping[Any, Any]) -> dict[str, Any]:
+    return {bare(str(name)): value for name, value in attributes.items()}
+
+
+def _first_given(values: Mapping[str, Any], names: Iterable[str]) -> str | None:
+    """The first of these names that has a value."""
+    return next((name for name in names if values.get(name) not in _ABSENT), None)
+
+
+def _label(values: Mapping[str, Any]) -> str | None:
+    if name := _first_given(values, LABEL):
+        return str(values[name])
+    return "" if "label" in values else None
+
+
+def _position(draft: Draft, values: Mapping[str, Any], place: str) -> Position | None:
+    """From longitude and latitude, `pos`, or x and y. Tells the draft whether they are degrees."""
+    coordinates = f"{place}, coordinates"
+    longitude = _first_given(values, LONGITUDE)
+    latitude = _first_given(values, LATITUDE)
+    if longitude and latitude:
+        draft.geographic = True
+        x, y = read_position(values[longitude], values[latitude], coordinates)
+        if not is_on_earth((x, y)):
+            raise InputError(
+                f"{place}: longitude {x:g} and latitude {y:g} are not a place; are they swapped?"
+            )
+        return x, y
+
+    pos = values.get("pos")
+    if isinstance(pos, list | tuple) and len(pos) == 2:
+        if draft.geographic is None and _is_laid_out(read_position(pos[0], pos[1], place)):
+            draft.geographic = False
+        return read_position(pos[0], pos[1], coordinates)
+
+    if values.get("x") not in _ABSENT and values.get("y") not in _ABSENT:
+        draft.geographic = False
+        return read_position(values["x"], values["y"], coordinates)
+    return None
+
+
+def _is_laid_out(position: Position) -> bool:
+    return max(map(abs, position)) <= _LAYOUT_EXTENT
+
+
+def _count(values: Mapping[str, Any], names: Iterable[str], place: str) -> int | None:
+    name = _first_given(values, names)
+    if name is None:
+        return None
+    count = number(values[name], f"{place}, {name}")
+    if not count.is_integer() or count > _LARGEST_COUNT:
+        raise InputError(
+            f"{place}, {name}: expected a whole number up to ten million, not {count:g}"
+        )
+    return int(count)

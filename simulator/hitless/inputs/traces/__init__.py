@@ -1,1 +1,5 @@
-"""Trace readers, one a format, and what is done with their matrices before a run."""
+"""Traces: series of demand matrices, and what is done with them before a run.
+
+Every reader writes to a `Collector`, which gives a `Trace`. `quality` finds its faults, and
+`window` turns it into one matrix an interval.
+"""

@@ -11,7 +11,7 @@ from hitless.inputs.names import NodeIndex
 from hitless.inputs.networks.draft import DraftDemand
 from hitless.inputs.rates import unit_in
 from hitless.inputs.scenario import Scenario
-from hitless.inputs.traces.times import NO_DATE, in_utc, parse_times, zone_of
+from hitless.inputs.traces.times import NO_DATE, in_utc, parse_times, time_in_name, zone_of
 from hitless.inputs.traces.trace import MAX_VALUES, Times, Trace
 from hitless.model.errors import InputError
 from hitless.model.units import Floats
@@ -20,6 +20,8 @@ _MAX_VOLUME = 1e30
 """No traffic is this large, in any unit."""
 _FEWEST_FOR_A_SAMPLE = 4
 """From this many matrices on, their spacing counts for more than the period that they state."""
+_FEWEST_FOR_ONE_WAY = 3
+"""From this many demands on, a matrix without any reverse is probably half of a symmetric one."""
 
 
 class Matrix(NamedTuple):
@@ -57,8 +59,11 @@ class Collector:
         self.origin = origin
         """What messages call the whole trace."""
         self.nodes = nodes
+        """Gives the numbers that `add` takes."""
         self.scenario = scenario
+        """Has the user's options for reading."""
         self.warnings: list[str] = []
+        """What was assumed or left out so far."""
         self.synthetic = False
         """Whether any file says that its traffic was generated."""
         self.periods: set[int | None] = set()
@@ -125,11 +130,13 @@ class Collector:
         return known or 1.0
 
     def add_matrix(self, matrix: Matrix, place: str) -> None:
-        """Take a file's one matrix, with its time, unit and period."""
+        """Take the one matrix of the file `place`, whose name may stand in for its time."""
+        if self.is_whole_trace(place) and _is_one_way(matrix.demands):
+            self.warn("lists each demand one way only, and the other way is left at zero")
         stated = unit_in(matrix.unit or "")
         if matrix.unit and not stated:
             self.warn(f"the unit {matrix.unit!r} is unknown")
-        index = self.new_matrix(matrix.time, place)
+        index = self.new_matrix(matrix.time or time_in_name(place), place)
         factor = self.factor(stated, place)
         self.periods.add(matrix.period)
         self.synthetic |= matrix.synthetic
@@ -143,6 +150,10 @@ class Collector:
         sources, targets = np.array(pairs).T
         volumes = np.array([demand.volume for demand in matrix.demands])
         self.add(index, sources, targets, factor * volumes)
+
+    def is_whole_trace(self, file: str) -> bool:
+        """Whether the user named this very file, and not a folder or archive that holds it."""
+        return file == self.origin
 
     def warn(self, text: str) -> None:
         """Note something about the whole trace, once however often it comes up."""
@@ -220,6 +231,13 @@ class Collector:
             if spacing > np.timedelta64(2 * period, "s"):
                 return None
         return period
+
+
+def _is_one_way(demands: list[DraftDemand]) -> bool:
+    """Whether no demand has its reverse, among too many for that to be chance."""
+    pairs = {(demand.source, demand.target) for demand in demands}
+    has_reverse = any((target, source) in pairs for source, target in pairs)
+    return len(pairs) >= _FEWEST_FOR_ONE_WAY and not has_reverse
 
 
 def _series_in_utc(local: list[datetime], zone: ZoneInfo | None) -> list[datetime]:

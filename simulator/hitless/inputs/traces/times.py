@@ -27,7 +27,10 @@ _LAST_EPOCH_SECOND = 1e11
 _CENTURY_PIVOT = 70
 """A year of two digits is 20xx below this, and else 19xx."""
 
-_HOURS_EAST = {"CET": 1, "CEST": 2, "WET": 0, "WEST": 1, "EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "PST": -8, "PDT": -7}
+_HOURS_EAST = {
+    "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3,
+    "EST": -5, "EDT": -4, "PST": -8, "PDT": -7,
+}  # fmt: skip
 """The abbreviations of zones that a time may carry, with their offsets from UTC."""
 _SECONDS_EAST = {name: 3600 * hours for name, hours in _HOURS_EAST.items()}
 """The same, as dateutil takes them."""

@@ -6,15 +6,25 @@ from collections.abc import Container
 from hitless.inputs.names import bare
 from hitless.inputs.rates import without_unit
 
-CLOCKS = ("time", "timestamp", "datetime", "ts", "t", "start", "starttime", "epoch", "unixtime", "timeofday")
+CLOCKS = (
+    "time", "timestamp", "datetime", "ts", "t", "start", "starttime", "epoch", "unixtime",
+    "timeofday",
+)  # fmt: skip
 """Columns of times, with or without their date."""
 DATES = ("date", "day")
 """Columns of dates, which may have the time of day in another column."""
-ELAPSED = {"minutes": 60, "minute": 60, "min": 60, "seconds": 1, "sec": 1, "s": 1, "hours": 3600, "hour": 3600, "h": 3600}
+ELAPSED = {
+    "seconds": 1, "sec": 1, "s": 1,
+    "minutes": 60, "minute": 60, "min": 60,
+    "hours": 3600, "hour": 3600, "h": 3600,
+}  # fmt: skip
 """Columns of the time since the start, with the seconds in one of their unit."""
 COUNTERS = ("step", "interval", "slot", "period", "index")
 """Columns that number the matrices."""
-VOLUMES = ("value", "volume", "traffic", "demand", "rate", "bandwidth", "bw", "load", "throughput", "bitrate", "")
+VOLUMES = (
+    "value", "volume", "traffic", "demand", "rate", "bandwidth", "bw", "load", "throughput",
+    "bitrate", "",
+)  # fmt: skip
 """Columns of traffic. The empty key is that of a title that is only a unit."""
 UNITS = ("unit", "units")
 """Columns that give each row's unit of traffic."""
