@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from experiments.benchmark.others import write_archive
 from hitless import InputError, Scenario, Simulation, read_scenario
 from hitless.inputs import files
+from hitless.inputs.formats import sndlib
 from hitless.inputs.inspection import inspect_inputs
 from hitless.inputs.loading import load_inputs, load_topology, load_trace
 from hitless.inputs.traces import reading
@@ -198,7 +199,7 @@ def test_the_quick_reader_the_parser_and_the_cache_agree(tmp_path, monkeypatch):
     monkeypatch.setenv("HITLESS_CACHE", str(tmp_path / "cache"))
     write_archive(tmp_path / "trace.tgz", ("Bonn", "Köln"), 1000)
     quick = read(tmp_path, None, "trace.tgz")
-    monkeypatch.setattr(reading, "_read_plain_native", lambda *_: False)
+    monkeypatch.setattr(sndlib, "read_plain_matrix", lambda *_: False)
     assert read(tmp_path, None, "trace.tgz", unit="mbps") == quick
     monkeypatch.setattr(reading, "documents", None)
     assert read(tmp_path, None, "trace.tgz") == quick

@@ -1,4 +1,4 @@
-"""Turn settings and JSON documents into checked objects, with one clear message when they are wrong."""
+"""Turn settings and JSON documents into checked objects, or into one clear message."""
 
 import difflib
 import json
@@ -12,12 +12,22 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 from hitless.inputs.files import read_text
 from hitless.model.errors import InputError
 
-Amount = Annotated[float, Field(ge=0, le=1e12, allow_inf_nan=False)]
-Positive = Annotated[float, Field(gt=0, le=1e12, allow_inf_nan=False)]
-Count = Annotated[int, Field(ge=0, le=10**12)]
-AtLeastOne = Annotated[int, Field(ge=1, le=10**9)]
+LARGEST_AMOUNT = 1e12
+"""Far above any real figure, and far below where sums and products would overflow."""
 
-M = TypeVar("M", bound=BaseModel)
+Amount = Annotated[float, Field(ge=0, le=LARGEST_AMOUNT, allow_inf_nan=False)]
+"""A finite number of 0 or more."""
+Positive = Annotated[float, Field(gt=0, le=LARGEST_AMOUNT, allow_inf_nan=False)]
+"""A finite number above 0."""
+Count = Annotated[int, Field(ge=0, le=int(LARGEST_AMOUNT))]
+"""A whole number of 0 or more."""
+AtLeastOne = Annotated[int, Field(ge=1, le=10**9)]
+"""A whole number of 1 or more."""
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+_QUOTED_CHARACTERS = 60
+"""How much of a faulty value a message repeats."""
 
 
 class Settings(BaseModel):
@@ -32,12 +42,14 @@ class Settings(BaseModel):
         kind = cls.model_fields[str(info.field_name)].annotation
         if isinstance(value, bool) and kind is not bool:
             raise ValueError(f"cannot be {str(value).lower()}")
-        choice = any(get_origin(part) is Literal for part in (kind, *get_args(kind)))
-        return value.strip().lower() if choice and isinstance(value, str) else value
+        is_choice = any(get_origin(part) is Literal for part in (kind, *get_args(kind)))
+        if is_choice and isinstance(value, str):
+            return value.strip().lower()
+        return value
 
 
 def tidy_keys(values: Mapping[str, Any], origin: object) -> dict[str, Any]:
-    """Keys as on the command line, or in another case, are the same keys."""
+    """The values under their keys' Python spelling: `reach_km` for `Reach-km`."""
     tidy: dict[str, Any] = {}
     for key, value in values.items():
         name = key.strip().lower().replace("-", "_").replace(" ", "_")
@@ -51,10 +63,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """A clause that names the known word closest to a mistyped one, or nothing."""
     by_folded = {name.casefold(): name for name in known}
     close = difflib.get_close_matches(word.strip().casefold(), by_folded, n=1)
-    return f"; did you mean {by_folded[close[0]]!r}?" if close else ""
+    if not close:
+        return ""
+    return f"; did you mean {by_folded[close[0]]!r}?"
 
 
-def validate(model: type[M], data: object, origin: str) -> M:
+def validate(model: type[_Model], data: object, origin: str) -> _Model:
+    """The data as a `model`. A fault raises an `InputError` that begins with `origin`."""
     try:
         return model.model_validate(data)
     except ValidationError as error:
@@ -62,24 +77,34 @@ def validate(model: type[M], data: object, origin: str) -> M:
 
 
 def describe(model: type[BaseModel], error: ValidationError) -> str:
-    """The first fault, with its key. A mistyped key comes before the missing one that it stands for."""
-    fault = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-    place = "".join(
-        f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]
-    ).lstrip(".")
-    if fault["type"] == "extra_forbidden":
-        return f"unknown key {place!r}{suggestion(str(fault['loc'][-1]), model.model_fields)}"
-    if fault["type"] == "missing":
-        return f"{place} is missing"
+    """The first fault, with its key. A mistyped key comes before the one that it leaves missing."""
+    faults = error.errors()
+    for fault in faults:
+        if fault["type"] == "extra_forbidden":
+            advice = suggestion(str(fault["loc"][-1]), model.model_fields)
+            return f"unknown key {_key_path(fault['loc'])!r}{advice}"
+
+    fault = faults[0]
+    key = _key_path(fault["loc"])
     cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
-    if not place:
-        return cause if fault["type"] == "value_error" else "expected keys with values"
-    return f"{place}: {cause}" + (
-        "" if fault["type"] == "value_error" else f", not {fault['input']!r:.60}"
-    )
+    if fault["type"] == "missing":
+        return f"{key} is missing"
+    if fault["type"] == "value_error":  # From a validator of ours, which words its own message.
+        return f"{key}: {cause}" if key else cause
+    if not key:
+        return "expected keys with values"
+    quoted = repr(fault["input"])[:_QUOTED_CHARACTERS]
+    return f"{key}: {cause}, not {quoted}"
+
+
+def _key_path(location: tuple[int | str, ...]) -> str:
+    """Where a value lies in a document: `links[3].km`."""
+    parts = [f"[{part}]" if isinstance(part, int) else f".{part}" for part in location]
+    return "".join(parts).lstrip(".")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """The content of a TOML file."""
     try:
         return tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
@@ -87,10 +112,12 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def read_json(path: Path) -> Any:
+    """The content of a JSON file."""
     return parse_json(read_text(path), path)
 
 
 def parse_json(text: str, path: object) -> Any:
+    """The content of a JSON text. `path` is what messages call it."""
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
@@ -102,9 +129,11 @@ def parse_json(text: str, path: object) -> Any:
 
 
 def require_format(data: object, expected: str, origin: object) -> None:
-    """Refuse a document of another kind or version."""
+    """Refuse a document whose `format` is another kind or version than such as `hitless-step/1`."""
     found = data.get("format") if isinstance(data, Mapping) else None
-    if found != expected:
-        same_kind = str(found).split("/")[0] == expected.split("/")[0]
-        advice = "; a newer Hitless may read it" if same_kind else ""
-        raise InputError(f"{origin}: format: expected {expected!r}, not {found!r}{advice}")
+    if found == expected:
+        return
+    message = f"{origin}: format: expected {expected!r}, not {found!r}"
+    if str(found).partition("/")[0] == expected.partition("/")[0]:
+        message += "; a newer Hitless may read it"
+    raise InputError(message)

@@ -1,5 +1,6 @@
 """TOTEM's XML: a domain's topology, and its traffic matrices."""
 
+import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
@@ -9,6 +10,7 @@ from hitless.inputs.networks.draft import Draft, DraftDemand, DraftLink, DraftNo
 from hitless.inputs.numbers import number
 from hitless.inputs.traces.collector import Collector, Matrix
 
+_MATRIX_TAG = re.compile(r"<.*<(\w+:)?(IntraTM|TrafficMatrixFile)", re.DOTALL)
 _DEFAULT_UNIT = "kbps"
 """Of a matrix that names none."""
 
@@ -37,8 +39,8 @@ def read_network(document: Document) -> Draft:
 
 
 def recognises_matrix(document: Document) -> bool:
-    """Whether it is XML with the element of a matrix, or of a file of them."""
-    return has_tag(document, r"(\w+:)?(IntraTM|TrafficMatrixFile)")
+    """Whether it is XML with the tag of a matrix, or of its file, after the first tag."""
+    return bool(_MATRIX_TAG.match(document.head))
 
 
 def read_matrix(document: Document, collector: Collector) -> None:

@@ -3,83 +3,85 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from hitless.inputs.networks.topology import listing
-from hitless.inputs.traces.trace import Times, Trace, stamp
+from hitless.inputs.names import findings
+from hitless.inputs.traces.trace import SECOND, Span, Times, Trace, stamp
 from hitless.model.errors import InputError
-from hitless.model.units import Ints
+from hitless.model.units import Bools, Floats, Ints
 
-SECOND = np.timedelta64(1, "s")
-
-
-class Span(NamedTuple):
-    """From `start` up to, but not including, `end`."""
-
-    start: np.datetime64
-    end: np.datetime64
-
-    def __str__(self) -> str:
-        return f"{stamp(self.start)} to {stamp(self.end)}"
-
-    @property
-    def days(self) -> float:
-        return float((self.end - self.start) / np.timedelta64(1, "D"))
-
-    def facts(self) -> dict[str, str]:
-        return {"start": stamp(self.start), "end": stamp(self.end)}
+GAP_PERIODS = 1.5
+"""Matrices further apart than this many periods have a gap between them. Less is only jitter."""
+_DAY_PARTS = 1e6
+"""A suggested `--days` is rounded down to so many parts of a day, so that it stays clean."""
 
 
 @dataclass(frozen=True, eq=False)
 class Quality:
+    """The findings about a trace, or a window of it. A total leaves out a node's own traffic."""
+
     usable: Ints
-    """The trace's good matrices, in time order."""
+    """The numbers of the trace's good matrices, in time order."""
     period: int
+    """The seconds that one matrix lasts."""
     gaps: list[Span]
+    """The stretches without any matrix."""
     empty: Times
+    """When a matrix has a total of zero."""
     absurd: Times
+    """When a matrix has a total far above the median."""
     duplicates: Times
+    """When there are several matrices."""
     silent_nodes: list[str]
+    """The nodes that neither send nor receive in any usable matrix."""
     longest_clean: Span
+    """The longest stretch without missing data."""
     total: float
+    """The sum of the usable matrices, in the trace's unit."""
+
+    @property
+    def has_missing_data(self) -> bool:
+        """Whether there are gaps, or matrices that count as gaps."""
+        return bool(self.gaps or len(self.empty) or len(self.absurd))
 
     def facts(self) -> dict[str, Any]:
+        """The findings as plain values, for JSON."""
         return {
             "matrices": len(self.usable),
             "total_traffic": self.total,
             "period_minutes": self.period / 60,
             "gaps": [gap.facts() for gap in self.gaps],
-            "empty": list(map(stamp, self.empty)),
-            "absurd": list(map(stamp, self.absurd)),
-            "duplicates": list(map(stamp, self.duplicates)),
+            "empty": _stamps(self.empty),
+            "absurd": _stamps(self.absurd),
+            "duplicates": _stamps(self.duplicates),
             "silent_nodes": self.silent_nodes,
             "longest_clean_window": self.longest_clean.facts() | {"days": self.longest_clean.days},
         }
 
     def warnings(self, origin: str) -> list[str]:
-        findings: list[tuple[str, Sequence[str]]] = [
-            ("gaps without matrices", list(map(str, self.gaps))),
-            ("empty matrices, taken as missing data", list(map(stamp, self.empty))),
-            (
-                "absurd matrices, taken as missing data (--outlier-factor 0 keeps them)",
-                list(map(stamp, self.absurd)),
-            ),
-            (
-                "duplicate times, of which the largest matrix counts (for a clock change, give --time-zone)",
-                list(map(stamp, self.duplicates)),
-            ),
-            ("silent nodes, which have no traffic", self.silent_nodes),
-        ]
-        found = [f"{origin}: {text}: {listing(items)}" for text, items in findings if items]
-        if self.gaps or len(self.empty) or len(self.absurd):
+        """A message for each kind of fault, missing data first. `origin` names the trace."""
+        absurd = "absurd matrices, taken as missing data (--outlier-factor 0 keeps them)"
+        duplicates = (
+            "duplicate times, of which the largest matrix counts "
+            "(for a clock change, give --time-zone)"
+        )
+        texts = findings(
+            {
+                "gaps without matrices": list(map(str, self.gaps)),
+                "empty matrices, taken as missing data": _stamps(self.empty),
+                absurd: _stamps(self.absurd),
+                duplicates: _stamps(self.duplicates),
+                "silent nodes, which have no traffic": self.silent_nodes,
+            }
+        )
+        if self.has_missing_data:
             clean = self.longest_clean
-            options = f"--start {stamp(clean.start)} --days {np.floor(clean.days * 1e6) / 1e6:.10g}"
-            found.append(
-                f"{origin}: the longest clean window is {clean} ({options}, or --gaps longest)"
-            )
-        return found
+            days = np.floor(clean.days * _DAY_PARTS) / _DAY_PARTS
+            options = f"--start {stamp(clean.start)} --days {days:.10g}"
+            texts.append(f"the longest clean window is {clean} ({options}, or --gaps longest)")
+        return [f"{origin}: {text}" for text in texts]
 
 
 def assess(
@@ -89,55 +91,84 @@ def assess(
     interval: int,
     window: Span | None = None,
 ) -> Quality:
-    """Judge the matrices that overlap `window`. A lone matrix lasts one `interval`."""
+    """Judge the matrices that overlap `window`, or all of them.
+
+    A total above `outlier_factor` times the median is absurd, unless that factor is 0. A lone
+    matrix lasts `interval` seconds.
+    """
     totals = trace.matrices.sum(axis=(1, 2)) - np.trace(trace.matrices, axis1=1, axis2=2)
     if not totals.any():
         raise InputError(f"{trace.origin}: every matrix is empty, so there is no traffic to replay")
     period = trace.period or _usual_spacing(trace.times) or interval
-    too_large = totals > (outlier_factor or np.inf) * np.quantile(
-        totals[totals > 0], 0.5, method="lower"
-    )
-    # Of two matrices with one time and one total, the content decides, and not the order of the rows.
-    flat = trace.matrices.reshape(len(totals), -1)
-    content = np.einsum("ij,j->i", flat, np.sqrt(np.arange(flat.shape[1]) + 2.0))
-    order = np.lexsort((content, -np.where(too_large, -1, totals), trace.times))
+    median = np.quantile(totals[totals > 0], 0.5, method="lower")
+    is_absurd = totals > (outlier_factor or np.inf) * median
+
+    order = _by_time_and_merit(trace, totals, is_absurd)
     if window:
-        order = order[
-            (trace.times[order] + period * SECOND > window.start)
-            & (trace.times[order] < window.end)
-        ]
-    first = np.diff(trace.times[order], prepend=np.datetime64("0001-01-01", "s")) > 0 * SECOND
-    duplicates, order = np.unique(trace.times[order[~first]]), order[first]
-    times, empty, absurd = trace.times[order], totals[order] == 0, too_large[order]
+        begins = trace.times[order]
+        order = order[(begins + period * SECOND > window.start) & (begins < window.end)]
+    _, firsts, counts = np.unique(trace.times[order], return_index=True, return_counts=True)
+    order = order[firsts]
+    times = trace.times[order]
+
+    empty = totals[order] == 0
+    absurd = is_absurd[order]
     usable = order[~empty & ~absurd]
     if not len(usable):
         whole = Span(trace.times.min(), trace.times.max() + period * SECOND)
         raise InputError(
             f"{trace.origin}: has no usable matrix from {window}; it runs from {whole}"
         )
-
-    peak = np.zeros(trace.matrices.shape[1:])
-    for k in usable:
-        np.maximum(peak, trace.matrices[k], out=peak)
-    np.fill_diagonal(peak, 0.0)
-    silent = [
-        name for name, busy in zip(names, (peak + peak.T).sum(axis=0), strict=True) if not busy
-    ]
-    stretches = _stretches(times, period)
-    gaps = [Span(before.end, after.start) for before, after in pairwise(stretches)]
-    clean = max(_stretches(trace.times[usable], period), key=lambda span: span.days)
-    total = float(totals[usable].sum())
     return Quality(
-        usable, period, gaps, times[empty], times[absurd], duplicates, silent, clean, total
+        usable,
+        period,
+        gaps=_gaps(times, period),
+        empty=times[empty],
+        absurd=times[absurd],
+        duplicates=times[counts > 1],
+        silent_nodes=_silent_nodes(trace, usable, names),
+        longest_clean=max(_stretches(trace.times[usable], period), key=lambda span: span.days),
+        total=float(totals[usable].sum()),
     )
 
 
+def _stamps(times: Times) -> list[str]:
+    return list(map(stamp, times))
+
+
 def _usual_spacing(times: Times) -> int | None:
-    spacings, counts = np.unique(np.diff(np.unique(times)) // SECOND, return_counts=True)
-    return int(spacings[counts.argmax()]) if len(spacings) else None
+    """The most frequent number of seconds from one time to the next, if there are two."""
+    spacings = np.diff(np.unique(times)) // SECOND
+    if not len(spacings):
+        return None
+    values, counts = np.unique(spacings, return_counts=True)
+    return int(values[counts.argmax()])
+
+
+def _by_time_and_merit(trace: Trace, totals: Floats, is_absurd: Bools) -> Ints:
+    """The matrices' numbers in time order. Within one time, the largest credible one is first."""
+    merit = np.where(is_absurd, -1, totals)
+    # Between equal totals the content decides, and not the order of the rows.
+    flat = trace.matrices.reshape(len(totals), -1)
+    unequal_weights = np.sqrt(np.arange(flat.shape[1]) + 2.0)
+    fingerprints = np.einsum("ij,j->i", flat, unequal_weights)
+    return np.lexsort((fingerprints, -merit, trace.times))
+
+
+def _silent_nodes(trace: Trace, usable: Ints, names: Sequence[str]) -> list[str]:
+    peak = np.zeros(trace.matrices.shape[1:])
+    for index in usable:  # One at a time, since picking all would copy the trace.
+        np.maximum(peak, trace.matrices[index], out=peak)
+    np.fill_diagonal(peak, 0.0)
+    has_traffic = peak.any(axis=0) | peak.any(axis=1)
+    return [name for name, busy in zip(names, has_traffic, strict=True) if not busy]
+
+
+def _gaps(times: Times, period: int) -> list[Span]:
+    return [Span(before.end, after.start) for before, after in pairwise(_stretches(times, period))]
 
 
 def _stretches(times: Times, period: int) -> list[Span]:
-    """Runs of matrices without a gap. Times may jitter by up to half a period."""
-    breaks = np.flatnonzero(np.diff(times) / SECOND > 1.5 * period) + 1
+    """The runs of matrices without a gap."""
+    breaks = np.flatnonzero(np.diff(times) / SECOND > GAP_PERIODS * period) + 1
     return [Span(run[0], run[-1] + period * SECOND) for run in np.split(times, breaks)]

@@ -15,7 +15,8 @@ Pair = tuple[int, int]
 
 SECOND = np.timedelta64(1, "s")
 """Turns numbers of seconds into NumPy's durations, and back."""
-SECONDS_A_DAY = 86400
+MINUTES_A_DAY = 24 * 60
+SECONDS_A_DAY = 60 * MINUTES_A_DAY
 MAX_VALUES = 5 * 10**8
 """The most entries that the matrices of a trace or a window may have together: 4 GB."""
 
@@ -55,6 +56,12 @@ class Span(NamedTuple):
     def days(self) -> float:
         """Its length, with the fraction of a day."""
         return float((self.end - self.start) / np.timedelta64(1, "D"))
+
+    def within(self, other: "Span | None") -> "Span":
+        """The part that lies in `other`, or all of it if there is no other."""
+        if other is None:
+            return self
+        return Span(max(self.start, other.start), min(self.end, other.end))
 
     def facts(self) -> dict[str, str]:
         """Both ends as text, for JSON."""

@@ -15,7 +15,11 @@ from hitless.inputs.numbers import Numbers
 from hitless.inputs.rates import without_unit
 from hitless.inputs.tables import Table
 from hitless.inputs.traces.collector import Collector
-from hitless.inputs.traces.tabular.time_columns import count_in_intervals, find_time_columns, time_of
+from hitless.inputs.traces.tabular.time_columns import (
+    count_in_intervals,
+    find_time_columns,
+    time_of,
+)
 from hitless.inputs.traces.tabular.titles import CLOCKS, COUNTERS, DATES, REMARKS, TOTALS, Header
 from hitless.inputs.traces.tabular.volumes import column_factor
 from hitless.inputs.traces.trace import Pair
