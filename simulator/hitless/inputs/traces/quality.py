@@ -14,6 +14,8 @@ from hitless.model.units import Bools, Floats, Ints
 
 GAP_PERIODS = 1.5
 """Matrices further apart than this many periods have a gap between them. Less is only jitter."""
+_EARLIEST_TIME = np.datetime64("0001-01-01", "s")
+"""What the first matrix is compared with, to see whether its time is new."""
 _DAY_PARTS = 1e6
 """A suggested `--days` is rounded down to so many parts of a day, so that it stays clean."""
 
@@ -107,8 +109,9 @@ def assess(
     if window:
         begins = trace.times[order]
         order = order[(begins + period * SECOND > window.start) & (begins < window.end)]
-    _, firsts, counts = np.unique(trace.times[order], return_index=True, return_counts=True)
-    order = order[firsts]
+    is_first = np.diff(trace.times[order], prepend=_EARLIEST_TIME) > 0 * SECOND
+    duplicates = np.unique(trace.times[order[~is_first]])
+    order = order[is_first]
     times = trace.times[order]
 
     empty = totals[order] == 0
@@ -125,7 +128,7 @@ def assess(
         gaps=_gaps(times, period),
         empty=times[empty],
         absurd=times[absurd],
-        duplicates=times[counts > 1],
+        duplicates=duplicates,
         silent_nodes=_silent_nodes(trace, usable, names),
         longest_clean=max(_stretches(trace.times[usable], period), key=lambda span: span.days),
         total=float(totals[usable].sum()),
