@@ -15,7 +15,7 @@ from hitless.inputs.networks.builtin import catalogue
 from hitless.results.conversion import convert_network
 from tests.support import shared
 
-# For each sample: what marks a node and a listed link in its text, and how many listings make one link.
+# For each sample: what marks a node and a listed link, and how many listings make one link.
 SAMPLES = {
     "gnpy/CORONET_CONUS_Topology.json": (r'"Roadm"', r'"Fiber"', 2),
     "net2plan/NSFNet_N14_E42.n2p": (r"<node ", r"<link ", 2),
@@ -183,12 +183,13 @@ def test_a_name_like_a_formula_stays_text_and_comes_back(tmp_path):
 
 
 SEEDS = [
-    "?SNDlib native format\nNODES (\n A ( 1.5 2 )\n B ( 3 4 )\n)\nLINKS (\n L ( A B ) 0 ( )\n)\nDEMANDS (\n "
-    "D ( A B ) 1 2 U\n)\n",
+    "?SNDlib native format\nNODES (\n A ( 1.5 2 )\n B ( 3 4 )\n)\n"
+    "LINKS (\n L ( A B ) 0 ( )\n)\nDEMANDS (\n D ( A B ) 1 2 U\n)\n",
     "NODES 2\nlabel x y\na 1.5 2\nb 3 4\nEDGES 1\nlabel src dest weight bw delay\ne 0 1 1 1 1\n",
     '<network><node id="1" name="a"/><node id="2"/>'
     '<layer><link originNodeId="1" destinationNodeId="2" lengthInKm="3"/></layer></network>',
-    '{"nodes": [{"id": 0, "pos": [3.5, 4]}, {"id": 1, "pos": [5, 6]}], "edges": [{"source": 0, "target": 1}]}',
+    '{"nodes": [{"id": 0, "pos": [3.5, 4]}, {"id": 1, "pos": [5, 6]}], '
+    '"edges": [{"source": 0, "target": 1}]}',
     'graph [ node [ id 0 label "a" ] node [ id 1 ] edge [ source 0 target 1 km 4 ] ]',
     "source;target;km;fibres\nA;B;1,5;2\n",
 ]

@@ -60,9 +60,10 @@ def wide(first, second, mark=","):
         wide("1710410400000", "1710411300000"),
         wide("2024-03-14T11:00+01:00", "2024-03-14T10:15Z"),
         wide("14 Mar 2024 10:00", "14 Mar 2024 10:15"),
-        "Export\n\n KÖLN -> bonn ,Time,Date,Bonn_Köln\n,10:15,2024-03-14,3\n,,,\n2,10:00,2024-03-14,1234.5\n",
-        "Value "
-        "(Gbit/s);To;From;Timestamp\n0,003;Köln;Bonn;20240314-1015\n1,2345;Köln;Bonn;20240314-1000\n0,002;Bonn;Köln;20240314-1000\n",
+        "Export\n\n KÖLN -> bonn ,Time,Date,Bonn_Köln\n"
+        ",10:15,2024-03-14,3\n,,,\n2,10:00,2024-03-14,1234.5\n",
+        "Value (Gbit/s);To;From;Timestamp\n0,003;Köln;Bonn;20240314-1015\n"
+        "1,2345;Köln;Bonn;20240314-1000\n0,002;Bonn;Köln;20240314-1000\n",
     ],
 )
 def test_a_trace_as_people_save_it(tmp_path, content):
@@ -168,7 +169,8 @@ def test_a_damaged_table_reads_or_is_refused_but_never_crashes(tmp_path, place, 
             "line 3.*second volume",
         ),
         (
-            '<!DOCTYPE a [<!ENTITY x SYSTEM "other.txt">]><TrafficMatrixFile>&x;</TrafficMatrixFile>',
+            '<!DOCTYPE a [<!ENTITY x SYSTEM "other.txt">]>'
+            "<TrafficMatrixFile>&x;</TrafficMatrixFile>",
             "entities",
         ),
         (gzip.compress(wide(*TIMES).encode(), mtime=0)[:-12], "cut off"),

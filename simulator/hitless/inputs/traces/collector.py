@@ -169,6 +169,7 @@ class Collector:
             raise InputError(f"{self.origin}: holds no matrices")
         self._matrices.resize((count, size, size), refcheck=False)
         self._check_volumes()
+        period: int | None
         if all(stamp.time is None for stamp in self._stamps):
             times, period = self._assumed_times()
         else:

@@ -163,8 +163,8 @@ def _silent_nodes(trace: Trace, usable: Ints, names: Sequence[str]) -> list[str]
     for index in usable:  # One at a time, since picking all would copy the trace.
         np.maximum(peak, trace.matrices[index], out=peak)
     np.fill_diagonal(peak, 0.0)
-    has_traffic = peak.any(axis=0) | peak.any(axis=1)
-    return [name for name, busy in zip(names, has_traffic, strict=True) if not busy]
+    sent_and_received = (peak + peak.T).sum(axis=0)
+    return [name for name, volume in zip(names, sent_and_received, strict=True) if not volume]
 
 
 def _gaps(times: Times, period: int) -> list[Span]:
