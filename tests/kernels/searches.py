@@ -1,0 +1,83 @@
+"""Whole searches that are small enough to run as plain Python. Each returns its outcome."""
+
+import zlib
+from dataclasses import replace
+
+import numpy as np
+
+from hitless import Flows
+from hitless.engines.anneal.cleanup import clean_up
+from hitless.engines.anneal.search import Annealing, Schedule
+from hitless.engines.bypass import BypassEngine
+from hitless.engines.fixed import search as fixed_search
+from hitless.engines.fixed import tuning as fixed_tuning
+from hitless.engines.fixed.series import new_series
+from hitless.engines.groom.search import Chain
+from hitless.engines.groom.tuning import Tuning
+from hitless.engines.inventory import Inventory
+from hitless.engines.ledger import fitted_counts, new_ledger
+from hitless.model.step import Budget
+from tests.kernels.support import ring_step
+
+
+def outcome(flows, *figures):
+    """A checksum of paths, volumes and other figures, which any different move would change."""
+    numbers = np.concatenate([flows.nodes, flows.volumes, *map(np.ravel, figures)])
+    return zlib.crc32(np.rint(numbers * 1e6).astype("<i8").tobytes())
+
+
+def groom(seed, *, churn_price=0.0, km_limit=None, pin_routes=False, **hardware):
+    step = ring_step(seed, 6, **hardware)
+    if km_limit:
+        step = replace(step, km_limits=step.network.route_km.clip(2200, 3300) * km_limit)
+    inventory = Inventory(step, pin_routes=pin_routes)
+    day_before = Inventory(replace(step, demands=step.demands.T))
+    start = Chain(day_before, Tuning(), seed, None).best()
+    chain = Chain(inventory, Tuning(), seed, start, churn_price)
+    chain.advance(8000, 0.4, 0.05)
+    return outcome(chain.best(), chain.rank, fitted_counts(inventory, chain.best()))
+
+
+def anneal(seed, **hardware):
+    inventory = Inventory(ring_step(seed, 6, **hardware))
+    schedule = Schedule(max_moves=40, max_accepted=10, patience=60)
+    run = Annealing(new_ledger(inventory), inventory.demands, inventory.previous > 0, schedule)
+    run.advance(np.random.default_rng(seed).random((400, 3)))
+    plan = clean_up(new_ledger(inventory), *run.best())
+    return outcome(plan.flows, plan.counts)
+
+
+def bypass(seed, **hardware):
+    step = ring_step(seed, 6, **hardware)
+    step = replace(step, demands=step.demands * (np.arange(6) < 2))
+    found = BypassEngine().solve(step, Budget(seed)).configuration
+    return outcome(found.flows, len(found.circuits))
+
+
+def fixed(seed, *, pin_routes=False, **hardware):
+    rng = np.random.default_rng(seed)
+    step = ring_step(seed, 5, **hardware)
+    matrices = step.demands * rng.random((6, 5, 5))
+    peak = replace(step, previous=frozenset(), demands=matrices.max(axis=0))
+    series = new_series(matrices, np.ones(6, dtype=bool), rng)
+    inventory = Inventory(peak, pin_routes=pin_routes)
+    chain = fixed_search.Chain(inventory, series, Flows.of(), fixed_tuning.Tuning(), seed)
+    for progress in (0.0, 0.5, 1.0):
+        chain.advance(150_000, progress)
+    return outcome(chain.best(), chain.rank)
+
+
+SEARCHES = {
+    "groom": lambda: groom(0),
+    "groom with cards and few ports": lambda: groom(1, ports=3),
+    "groom with a churn price": lambda: groom(2, churn_price=1.5),
+    "groom with a delay limit": lambda: groom(3, km_limit=1.4, volume=0.5),
+    "groom with few channels": lambda: groom(4, pin_routes=True, channels=3, change=4.0),
+    "anneal": lambda: anneal(0),
+    "anneal with cards and few ports": lambda: anneal(1, ports=3),
+    "anneal with much traffic": lambda: anneal(2, ports=6, volume=2.5),
+    "bypass": lambda: bypass(0, volume=2.0),
+    "bypass with cards and few ports": lambda: bypass(1, ports=3, volume=2.0),
+    "fixed": lambda: fixed(0),
+    "fixed with cards and little hardware": lambda: fixed(1, pin_routes=True, ports=3, channels=2),
+}
