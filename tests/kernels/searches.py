@@ -5,17 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from hitless import Flows
 from hitless.engines.anneal.cleanup import clean_up
 from hitless.engines.anneal.search import Annealing, Schedule
+from hitless.engines.booking import fitted_counts
 from hitless.engines.bypass import BypassEngine
-from hitless.engines.fixed import search as fixed_search
-from hitless.engines.fixed import tuning as fixed_tuning
-from hitless.engines.fixed.series import new_series
 from hitless.engines.groom.search import Chain
 from hitless.engines.groom.tuning import Tuning
 from hitless.engines.inventory import Inventory
-from hitless.engines.ledger import fitted_counts, new_ledger
+from hitless.engines.ledger import new_ledger
 from hitless.model.step import Budget
 from tests.kernels.support import ring_step
 
@@ -54,19 +51,6 @@ def bypass(seed, **hardware):
     return outcome(found.flows, len(found.circuits))
 
 
-def fixed(seed, *, pin_routes=False, **hardware):
-    rng = np.random.default_rng(seed)
-    step = ring_step(seed, 5, **hardware)
-    matrices = step.demands * rng.random((6, 5, 5))
-    peak = replace(step, previous=frozenset(), demands=matrices.max(axis=0))
-    series = new_series(matrices, np.ones(6, dtype=bool), rng)
-    inventory = Inventory(peak, pin_routes=pin_routes)
-    chain = fixed_search.Chain(inventory, series, Flows.of(), fixed_tuning.Tuning(), seed)
-    for progress in (0.0, 0.5, 1.0):
-        chain.advance(150_000, progress)
-    return outcome(chain.best(), chain.rank)
-
-
 SEARCHES = {
     "groom": lambda: groom(0),
     "groom with cards and few ports": lambda: groom(1, ports=3),
@@ -78,6 +62,4 @@ SEARCHES = {
     "anneal with much traffic": lambda: anneal(2, ports=6, volume=2.5),
     "bypass": lambda: bypass(0, volume=2.0),
     "bypass with cards and few ports": lambda: bypass(1, ports=3, volume=2.0),
-    "fixed": lambda: fixed(0),
-    "fixed with cards and little hardware": lambda: fixed(1, pin_routes=True, ports=3, channels=2),
 }

@@ -1,7 +1,10 @@
-"""The decorators that turn a function into a compiled kernel.
+"""The decorators that turn a function into a kernel: machine code compiled by numba.
 
-Kernels allocate nothing: their arrays come in named tuples, so numba's reference counting can stay off,
-which would otherwise cost more than the work. They also release the GIL.
+Kernels allocate nothing. Their arrays come in named tuples, so numba's reference counting can stay
+off, which would otherwise cost more than the work. They also release the GIL.
+
+With `NUMBA_DISABLE_JIT=1` the decorators do nothing, and every kernel runs as plain Python with
+the same results. That is the way to debug one, or to measure its coverage.
 """
 
 import hashlib
@@ -13,35 +16,87 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 import platformdirs
 from numba.extending import lower_builtin, type_callable
 from numpy.typing import NDArray
 
+from hitless.engines.records import record_class
+from hitless.model import units
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 Table = NDArray[Any]
-"""A NumPy array. Inside a kernel, the fields of a structured array's rows are attributes."""
+"""A NumPy array of any type, structured or not."""
+
+_KERNEL_IMPORTS = (b"engines.compiling", b"engines.records", b"from numba")
+"""A source file that mentions one of these has a part in the compiled code."""
 
 
 def table(rows: int, **fields: str) -> Table:
-    """A zeroed structured array."""
-    return np.zeros(rows, dtype=np.dtype(list(fields.items()), align=True))
+    """A table of zeros whose fields are given as NumPy type codes. See also `records.Record`."""
+    return cast(Table, record_class(fields).table(rows))
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls."""
+    return _compile(function)
+
+
+def inner(function: F) -> F:
+    """Compile a larger function that only kernels call."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def inline(function: F) -> F:
+    """Compile a small function into the kernels that call it. Python cannot call it.
+
+    LLVM does the inlining. numba's own, `inline="always"`, takes many times as long to compile.
+    """
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def _compile(function: F, **options: bool) -> F:
+    folder = _cache_folder()
+    jit = numba.njit(
+        cache=folder is not None,
+        nogil=True,
+        error_model="numpy",  # A division does not test for zero.
+        no_cfunc_wrapper=True,
+        _nrt=False,  # No reference counting, and so no allocation.
+        **options,
+    )
+    # numba reads this setting when it decorates a function. Other users of numba keep theirs.
+    usual_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = folder or usual_folder
+    try:
+        compiled = jit(function)
+    finally:
+        numba.config.CACHE_DIR = usual_folder
+    if not numba.config.DISABLE_JIT:
+        _widen_integers(compiled)
+    return cast(F, compiled)
+
+
+def _widen_integers(compiled: Any) -> None:
+    """Let other kernels pass every integer as 64 bits.
+
+    numba would compile a function again for each width of integer, and for each constant.
+    """
+    resolve = compiled.get_call_template
+
+    def widened(kind: Any) -> Any:
+        if isinstance(kind, numba.types.Integer):
+            return numba.int64
+        return numba.types.unliteral(kind)
+
+    compiled.get_call_template = lambda kinds, named: resolve(tuple(map(widened, kinds)), named)
 
 
 @cache
 def _cache_folder() -> str | None:
-    """A writable folder for this very source code.
-
-    numba notices a change in a kernel's own file only, not in the kernels that it calls.
-    """
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
-    texts = (path.read_bytes() for path in sources)
-    contents = b"".join(
-        text for text in texts if b"engines.compiling" in text or b"from numba" in text
-    )
+    """A writable folder for the code compiled from this very source, if there is one."""
     root = os.environ.get("HITLESS_CACHE") or platformdirs.user_cache_dir("hitless")
-    folder = Path(root, "kernels", hashlib.sha256(contents).hexdigest()[:16])
+    folder = Path(root, "kernels", _source_hash())
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -50,43 +105,14 @@ def _cache_folder() -> str | None:
     return str(folder)
 
 
-def _with_one_integer_type(compiled: Any) -> Any:
-    """numba would compile a function again for each width of integer, and each constant, that it is given."""
-    resolve = getattr(compiled, "get_call_template", None)
-
-    def widened(kind: Any) -> Any:
-        return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
-
-    if resolve:
-        compiled.get_call_template = lambda kinds, named: resolve(tuple(map(widened, kinds)), named)
-    return compiled
-
-
-def _compile(function: F, **options: bool) -> F:
-    folder, before = _cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder or before
-    try:
-        jit = numba.njit(
-            cache=folder is not None, nogil=True, error_model="numpy", _nrt=False, **options
-        )
-        return cast(F, _with_one_integer_type(jit(function)))
-    finally:
-        numba.config.CACHE_DIR = before
-
-
-def kernel(function: F) -> F:
-    """Compile a function that Python calls."""
-    return _compile(function, no_cfunc_wrapper=True)
-
-
-def inner(function: F) -> F:
-    """Compile a larger function that only kernels call."""
-    return _compile(function, no_cfunc_wrapper=True, no_cpython_wrapper=True)
-
-
-def inline(function: F) -> F:
-    """Compile a small function into the kernels that call it. Python cannot call it."""
-    return _compile(function, no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True)
+def _source_hash() -> str:
+    """numba notices a change in a kernel's own file, but not in what the kernel imports."""
+    digest = hashlib.sha256(Path(units.__file__).read_bytes())
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        text = path.read_bytes()
+        if any(name in text for name in _KERNEL_IMPORTS):
+            digest.update(text)
+    return digest.hexdigest()[:16]
 
 
 def shifted_right(value: int, bits: int) -> int:

@@ -1,4 +1,8 @@
-"""A step seen as counts: what the previous circuits hold, and what is left for new ones."""
+"""A step seen as counts: what the previous circuits hold, and what is left for new ones.
+
+A virtual link is an ordered pair of nodes, with any number of circuits from the first to the
+second. A port pair is one output and one input of a node, which face the same other node.
+"""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -10,7 +14,7 @@ from hitless.model.configuration import Circuit, count_circuits
 from hitless.model.flows import Flows
 from hitless.model.network import Hop, Route
 from hitless.model.step import Step
-from hitless.model.units import TOLERANCE, Bools, Floats, Ints
+from hitless.model.units import CIRCUIT_CAPACITY, TOLERANCE, Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +22,9 @@ class Plan:
     """A configuration before it has ports and fibres: circuits per virtual link, and flows."""
 
     counts: Ints
+    """The circuits from node i to node j."""
     flows: Flows
+    """The demands' paths over those circuits."""
     kept: Ints | None = None
     """How many previous circuits stay. By default as many as `counts` allows."""
 
@@ -26,7 +32,9 @@ class Plan:
 def _duplex_pairs(circuits: frozenset[Circuit], size: int) -> Ints:
     """For each node pair, the port pairs that carry a circuit in both directions."""
     outputs = {(circuit.route[0], circuit.source_pair) for circuit in circuits}
-    answered = (c for c in circuits if (c.route[-1], c.target_pair) in outputs)
+    answered = (
+        circuit for circuit in circuits if (circuit.route[-1], circuit.target_pair) in outputs
+    )
     return count_circuits(answered, size)
 
 
@@ -42,9 +50,11 @@ class Inventory:
         network = step.network
         size = network.size
         self.step = step
+        """The step that is counted."""
         self.size = size
+        """The number of nodes."""
         self.demands: Floats = np.where(step.demands > TOLERANCE, step.demands, 0.0)
-        """The demands that have to be carried."""
+        """The demands that have to be carried, in circuit equivalents."""
         self.previous: Ints = count_circuits(step.previous, size)
         """The circuits that are lit now."""
         self.duplex_pairs: Ints = _duplex_pairs(step.previous, size)
@@ -61,7 +71,8 @@ class Inventory:
         opposite circuits sit on different pairs."""
 
         # No useful configuration needs more pairs than this, which keeps tables over pairs small.
-        enough = 2 * (int(self.demands.sum()) + size) + self.claimed_pairs.sum(axis=1)
+        filled_circuits = int(self.demands.sum() / CIRCUIT_CAPACITY)
+        enough = 2 * (filled_circuits + size) + self.claimed_pairs.sum(axis=1)
         installed = zip(step.hardware.port_pairs, enough.tolist(), strict=True)
         self.ports: Ints = np.array([min(both) for both in installed], dtype=np.int64)
         """The port pairs that each node can use."""
@@ -87,6 +98,7 @@ class Inventory:
 
 
 def _free_channels(step: Step) -> dict[Hop, int]:
+    """For each fibre link, its channels less those of the claimed circuits."""
     free = dict(zip(step.network.km, step.hardware.channels, strict=True))
     for route, count in Counter(circuit.route for circuit in step.claimed).items():
         for hop in pairwise(route):

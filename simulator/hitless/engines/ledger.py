@@ -1,282 +1,239 @@
-"""Loads, circuit counts and cost, kept up to date link by link, with undo.
+"""The ledger: a search's running account of loads, circuits, hardware and cost.
 
-The compiled searches steer by this running total; the evaluator has the last word. Virtual link i->j is
-row `i * size + j`.
+It has a row for each virtual link and for each node, and one of totals. This file says what they
+hold, and opens the account for a step. The kernels in `booking` keep it up to date. Searches steer
+by its cost, but the evaluator has the last word.
+
+Virtual link i->j has the number `i * size + j`. Traffic is in circuit equivalents, where 1.0 fills
+one circuit. Prices and costs are in the power model's unit.
 """
 
-import math
 from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from hitless.engines.compiling import Table, inline, inner, kernel, table
 from hitless.engines.inventory import Inventory
-from hitless.model.flows import Flows
-from hitless.model.units import TOLERANCE, Bools, Floats, Ints
-
-SLACK = 0.999 * TOLERANCE
-"""Just inside the evaluator's tolerance, so that rounding in the running sums cannot cross it."""
+from hitless.engines.records import Int32, Record, Rows
+from hitless.model.step import Step
+from hitless.model.units import Floats, Ints
 
 NodePower = Callable[[Ints], Floats]
+"""Gives the power of a node's cards and chassis for each of several numbers of port pairs."""
+
+
+class VirtualLink(Record):
+    """All circuits from one node to another, and the traffic on them."""
+
+    # What the search changes.
+    load: float
+    """The traffic that is routed over it, in circuit equivalents."""
+    excess: float
+    """The part of `load` for which no circuit could be had."""
+    circuits: Int32
+    """The circuits that are lit."""
+    pairs: Int32
+    """The port pairs that it and its reverse keep active at each end. Both hold the same number."""
+    least_circuits: Int32
+    """The circuits that it keeps whatever its load."""
+
+    # What the step fixes.
+    source: Int32
+    """The node where it starts."""
+    target: Int32
+    """The node where it ends."""
+    reverse: Int32
+    """The number of the link from `target` to `source`."""
+    previous: Int32
+    """Its circuits before this step. Each one more or fewer is a change."""
+    duplex_pairs: Int32
+    """The port pairs that carry a previous circuit both of this link and of its reverse."""
+    claimed: Int32
+    """The circuits that have ports and channels already, lit or not: previous and guard ones."""
+    claimed_pairs: Int32
+    """The port pairs, at each end, that its own and its reverse's claimed circuits hold."""
+    route_start: Int32
+    """Its new circuits take the fibre links `Ledger.route_fibres[route_start:route_end]`."""
+    route_end: Int32
+    """Equal to `route_start` unless routes are pinned, so that no channels are counted."""
+    fibre_hops: Int32
+    """The fibre links on its best route."""
+    feasible: bool
+    """Whether a route is within a circuit's reach."""
+    openable: bool
+    """Whether such a route avoids the fibre links that were full before the search."""
+
+    # What undoes a change.
+    touched: bool
+    """Whether it has changed since the last commit. Only then do the next three fields hold."""
+    old_circuits: Int32
+    """`circuits` at the last commit."""
+    old_load: float
+    """`load` at the last commit."""
+    old_excess: float
+    """`excess` at the last commit."""
+
+
+class Node(Record):
+    """A router's port pairs."""
+
+    pairs: int
+    """The port pairs that carry a lit circuit."""
+    free_pairs: int
+    """The port pairs that are neither active nor claimed."""
+
+
+class NodePrice(Record):
+    """What a node costs with some number of active port pairs."""
+
+    power: float
+    """The power of its cards and chassis."""
+    guidance: float
+    """What a search adds to that in order to steer. It is no part of the cost."""
+
+
+class Prices(Record):
+    """The step's prices, in the power model's unit."""
+
+    circuit: float
+    """For each lit circuit."""
+    change: float
+    """For each circuit that is set up or torn down."""
+    transit: float
+    """For each circuit equivalent that a router forwards."""
+    blocked_link: float
+    """For each overloaded link."""
+    blocked_traffic: float
+    """For each circuit equivalent that is blocked."""
+    unroutable_demand: float
+    """For each demand without a path."""
+
+
+class Totals(Record):
+    """Sums over all links and nodes."""
+
+    circuit_cost: float
+    """The cost that follows from the circuits alone: ports, cards, chassis and changes."""
+    guidance: float
+    """The nodes' `NodePrice.guidance`."""
+    load: float
+    """The links' loads, in circuit equivalents. Traffic counts once for each hop."""
+    excess: float
+    """The links' excess, in circuit equivalents."""
+    overloaded: int
+    """The number of links with excess."""
+    touched: int
+    """The number of entries in `Ledger.journal`."""
 
 
 class Ledger(NamedTuple):
+    """The whole account."""
+
     size: int
-    link: Table
-    node: Table
-    book: Table
-    """One row: the prices and the running totals."""
-    node_price: Floats
-    """By active port pairs: the power of a node's cards and chassis, and a guide value for the search."""
+    """The number of nodes."""
+    link: Rows[VirtualLink]
+    """By link number."""
+    node: Rows[Node]
+    """By node."""
+    node_price: Rows[NodePrice]
+    """By number of active port pairs."""
+    prices: Rows[Prices]
+    """One row."""
+    totals: Rows[Totals]
+    """One row."""
     free_channels: Ints
+    """By fibre link: the channels that are neither claimed nor taken by a new circuit."""
     route_fibres: Ints
+    """The fibre links of the pinned routes, one route after the other."""
     journal: Ints
-    """The links changed since the last commit."""
+    """The links that have changed since the last commit, in the order of their first change."""
 
 
 def new_ledger(
-    inventory: Inventory,
-    node_power: NodePower | None = None,
-    guide: NodePower | None = None,
-    keep_idle: bool = False,
+    inventory: Inventory, node_power: NodePower | None = None, guide: NodePower | None = None
 ) -> Ledger:
-    """A ledger without load. Every previous circuit counts as torn down, or with `keep_idle` always stays."""
-    step, size = inventory.step, inventory.size
-    link = table(
-        size * size,
-        load="f8", excess="f8", count="i4", pairs="i4", source="i4", target="i4", reverse="i4",
-        previous="i4", ready="i4", duplex="i4", held="i4", route_start="i4", route_end="i4", fibre_hops="i4",
-        least="i4", old_count="i4", old_load="f8", old_excess="f8", feasible="?", openable="?", touched="?",
-    )  # fmt: skip
-    link["source"], link["target"] = np.divmod(np.arange(size * size), size)
-    link["reverse"] = link["target"] * size + link["source"]
-    link["previous"] = inventory.previous.ravel()
-    link["ready"] = inventory.claimed.ravel()
-    link["duplex"] = inventory.duplex_pairs.ravel()
-    link["held"] = inventory.claimed_pairs.ravel()
-    link["openable"] = inventory.openable.ravel()
-    link["feasible"], link["fibre_hops"] = (
-        step.network.feasible.ravel(),
-        step.network.fibre_hops.ravel(),
-    )
+    """A ledger without load, in which every previous circuit counts as torn down.
 
-    fibre = {hop: k for k, hop in enumerate(inventory.free_channels)}
-    route_fibres: list[int] = []
-    for (source, target), route in inventory.pinned.items():
-        link["route_start"][source * size + target] = len(route_fibres)
-        route_fibres += [fibre[hop] for hop in pairwise(route)]
-        link["route_end"][source * size + target] = len(route_fibres)
-
-    node = table(size, pairs="i8", free="i8")
-    node["free"] = inventory.ports - inventory.claimed_pairs.sum(axis=1)
-    pairs = np.arange(inventory.ports.max() + 2)
-    power = (node_power or step.power.node_power)(pairs)
-
-    book = table(
-        1,
-        circuit="f8", change="f8", transit="f8", blocked_link="f8", blocked_traffic="f8", unroutable="f8",
-        cost="f8", guide="f8", load="f8", excess="f8", overloaded="i8", touched="i8",
-    )  # fmt: skip
-    penalties = step.penalties
-    book["circuit"], book["transit"], book["change"] = (
-        step.power.circuit,
-        step.power.transit,
-        penalties.change,
+    `node_power` replaces the power model's price of cards and chassis. `guide` is the price that
+    the search would rather see; its difference from the true one is booked as guidance.
+    """
+    step = inventory.step
+    links = _links(inventory)
+    route_fibres = _pin_routes(links, inventory)
+    nodes = Node.table(inventory.size)
+    nodes["free_pairs"] = inventory.ports - inventory.claimed_pairs.sum(axis=1)
+    totals = Totals.table()
+    totals[0].circuit_cost = step.penalties.change * len(step.previous)
+    return Ledger(
+        size=inventory.size,
+        link=links,
+        node=nodes,
+        node_price=_node_prices(inventory, node_power or step.power.node_power, guide),
+        prices=_prices(step),
+        totals=totals,
+        free_channels=np.array(list(inventory.free_channels.values()), dtype=np.int64),
+        route_fibres=route_fibres,
+        journal=np.zeros(len(links), dtype=np.int64),
     )
-    book["blocked_link"], book["blocked_traffic"] = (
-        penalties.blocked_link,
-        penalties.blocked_traffic,
-    )
-    book["unroutable"] = penalties.unroutable_demand
-    book["cost"] = penalties.change * len(step.previous)
-    ledger = Ledger(
-        size,
-        link,
-        node,
-        book,
-        np.column_stack([power, guide(pairs) - power if guide else 0 * power]),
-        np.array(list(inventory.free_channels.values()), dtype=np.int64),
-        np.array(route_fibres, dtype=np.int64),
-        np.zeros(size * size, dtype=np.int64),
-    )
-    if keep_idle:
-        link["least"] = link["previous"]
-        old = np.flatnonzero(link["previous"])
-        book_loads(ledger, old, np.zeros(len(old)))
-    return ledger
 
 
 def counts_of(ledger: Ledger) -> Ints:
-    return ledger.link["count"].astype(np.int64).reshape(ledger.size, ledger.size)
+    """The lit circuits from node i to node j."""
+    return ledger.link["circuits"].astype(np.int64).reshape(ledger.size, ledger.size)
 
 
-@inline
-def needed(load: float) -> int:
-    return math.ceil(load - SLACK)
+def _links(inventory: Inventory) -> Rows[VirtualLink]:
+    size = inventory.size
+    network = inventory.step.network
+    sources, targets = np.divmod(np.arange(size * size), size)
+    links = VirtualLink.table(size * size)
+    links["source"] = sources
+    links["target"] = targets
+    links["reverse"] = targets * size + sources
+    links["previous"] = inventory.previous.ravel()
+    links["duplex_pairs"] = inventory.duplex_pairs.ravel()
+    links["claimed"] = inventory.claimed.ravel()
+    links["claimed_pairs"] = inventory.claimed_pairs.ravel()
+    links["fibre_hops"] = network.fibre_hops.ravel()
+    links["feasible"] = network.feasible.ravel()
+    links["openable"] = inventory.openable.ravel()
+    return links
 
 
-@inline
-def touch(ledger: Ledger, e: int) -> None:
-    """Note a link's state before its first change since the last commit."""
-    link, book = ledger.link[e], ledger.book[0]
-    if not link.touched:
-        link.touched = True
-        link.old_load, link.old_count, link.old_excess = link.load, link.count, link.excess
-        ledger.journal[book.touched] = e
-        book.touched += 1
+def _pin_routes(links: Rows[VirtualLink], inventory: Inventory) -> Ints:
+    """List the fibre links of all pinned routes, and tell each link where its own are."""
+    fibre_numbers = {hop: number for number, hop in enumerate(inventory.free_channels)}
+    starts = links["route_start"]
+    ends = links["route_end"]
+    fibres: list[int] = []
+    for (source, target), route in inventory.pinned.items():
+        number = source * inventory.size + target
+        starts[number] = len(fibres)
+        fibres += [fibre_numbers[hop] for hop in pairwise(route)]
+        ends[number] = len(fibres)
+    return np.array(fibres, dtype=np.int64)
 
 
-@inline
-def add_load(ledger: Ledger, e: int, volume: float) -> None:
-    """Change a link's load. Its circuits and excess wait for `fit`."""
-    touch(ledger, e)
-    ledger.link[e].load += volume
-    ledger.book[0].load += volume
+def _node_prices(
+    inventory: Inventory, node_power: NodePower, guide: NodePower | None
+) -> Rows[NodePrice]:
+    # A search may ask for the price of one pair more than a node has.
+    most_pairs = inventory.ports.max() + 1
+    pairs = np.arange(most_pairs + 1)
+    prices = NodePrice.table(len(pairs))
+    prices["power"] = node_power(pairs)
+    if guide:
+        prices["guidance"] = guide(pairs) - prices["power"]
+    return prices
 
 
-@inline
-def set_count(ledger: Ledger, e: int, count: int) -> None:
-    """Give a touched link this many circuits, which must be within its `room`."""
-    link, book = ledger.link[e], ledger.book[0]
-    reverse = ledger.link[link.reverse]
-    book.cost += book.circuit * (count - link.count)
-    book.cost += book.change * (abs(count - link.previous) - abs(link.count - link.previous))
-    for k in range(link.route_start, link.route_end):
-        ledger.free_channels[ledger.route_fibres[k]] -= max(count, link.ready) - max(
-            link.count, link.ready
-        )
-    link.count = count
-
-    apart = min(count, link.previous) + min(reverse.count, reverse.previous) - link.duplex
-    pairs = max(count, reverse.count, apart)
-    if pairs != link.pairs:
-        for end in (link.source, link.target):
-            node = ledger.node[end]
-            after = node.pairs + pairs - link.pairs
-            book.cost += ledger.node_price[after, 0] - ledger.node_price[node.pairs, 0]
-            book.guide += ledger.node_price[after, 1] - ledger.node_price[node.pairs, 1]
-            node.pairs = after
-            node.free -= max(pairs, link.held) - max(link.pairs, link.held)
-        link.pairs = reverse.pairs = pairs
-
-
-@inline
-def room(ledger: Ledger, e: int) -> int:
-    """The most circuits that a link can have with the ports and channels that are left."""
-    link = ledger.link[e]
-    if not link.openable:
-        return int(link.ready)
-    most = max(link.pairs, link.held) + min(
-        ledger.node[link.source].free, ledger.node[link.target].free
-    )
-    for k in range(link.route_start, link.route_end):
-        most = min(most, max(link.count, link.ready) + ledger.free_channels[ledger.route_fibres[k]])
-    return int(most)
-
-
-@inline
-def set_excess(ledger: Ledger, e: int, excess: float) -> None:
-    link, book = ledger.link[e], ledger.book[0]
-    book.overloaded += int(excess > 0) - int(link.excess > 0)
-    book.excess = book.excess + excess - link.excess if book.overloaded else 0.0
-    link.excess = excess
-
-
-@inline
-def fit(ledger: Ledger, e: int) -> None:
-    """Give a touched link the circuits that its load needs. What finds no room is excess."""
-    link = ledger.link[e]
-    want = max(needed(link.load), link.least)
-    if want != link.count or link.excess > 0:
-        _refit(ledger, e, want)
-
-
-@inner
-def _refit(ledger: Ledger, e: int, want: int) -> None:
-    link = ledger.link[e]
-    count = min(want, room(ledger, e)) if want > link.count else want
-    set_count(ledger, e, count)
-    set_excess(ledger, e, link.load - count if needed(link.load) > count else 0.0)
-
-
-@inline
-def total_cost(ledger: Ledger) -> float:
-    """The cost, with every hop of the routed traffic priced as transit: its first hops are the caller's."""
-    book = ledger.book[0]
-    blocking = book.blocked_link * book.overloaded + book.blocked_traffic * book.excess
-    return float(book.cost + book.transit * book.load + blocking)
-
-
-@inline
-def commit(ledger: Ledger) -> None:
-    book = ledger.book[0]
-    for k in range(book.touched):
-        ledger.link[ledger.journal[k]].touched = False
-    book.touched = 0
-
-
-@inner
-def roll_back(ledger: Ledger) -> None:
-    """Return to the last commit."""
-    book = ledger.book[0]
-    # Surplus first, so that no node passes its ports on the way.
-    for k in range(book.touched):
-        link = ledger.link[ledger.journal[k]]
-        book.load += link.old_load - link.load
-        link.load = link.old_load
-        if link.count > link.old_count:
-            set_count(ledger, ledger.journal[k], link.old_count)
-    for k in range(book.touched):
-        e = ledger.journal[k]
-        link = ledger.link[e]
-        if link.count != link.old_count:
-            set_count(ledger, e, link.old_count)
-        if link.excess != link.old_excess:
-            set_excess(ledger, e, link.old_excess)
-    commit(ledger)
-
-
-@kernel
-def book_loads(ledger: Ledger, links: Ints, volumes: Floats) -> None:
-    """Add loads, fit those links in the given order, and commit."""
-    for k in range(len(links)):
-        add_load(ledger, links[k], volumes[k])
-    for e in links:
-        fit(ledger, e)
-    commit(ledger)
-
-
-def start_from(ledger: Ledger, loads: Floats, also: Bools | bool = False) -> None:
-    """Load an empty ledger, and fit the links in `also` too. Those of fewest fibre hops get circuits first."""
-    links = np.flatnonzero((loads.ravel() > 0) | also)
-    links = links[np.argsort(ledger.link["fibre_hops"][links], kind="stable")]
-    book_loads(ledger, links, loads.ravel()[links])
-
-
-@kernel
-def _keep_what_pays(ledger: Ledger) -> None:
-    """Leave idle circuits on, one or two ways at a time, where tearing them down costs more than it saves."""
-    book = ledger.book[0]
-    for e in range(ledger.size * ledger.size):
-        for ways in (2, 1):
-            while ledger.link[e].count < ledger.link[e].previous:
-                before = book.cost
-                for way in range(ways):
-                    other = ledger.link[e].reverse if way else e
-                    touch(ledger, other)
-                    if ledger.link[other].count < ledger.link[other].previous:
-                        set_count(ledger, other, ledger.link[other].count + 1)
-                if book.cost > before - 1e-9:
-                    roll_back(ledger)
-                    break
-                commit(ledger)
-
-
-def fitted_counts(inventory: Inventory, flows: Flows) -> Ints:
-    """The cheapest circuits for these flows."""
-    ledger = new_ledger(inventory)
-    start_from(ledger, flows.loads(inventory.size))
-    _keep_what_pays(ledger)
-    return counts_of(ledger)
+def _prices(step: Step) -> Rows[Prices]:
+    prices = Prices.table()
+    prices["circuit"] = step.power.circuit
+    prices["transit"] = step.power.transit
+    prices["change"] = step.penalties.change
+    prices["blocked_link"] = step.penalties.blocked_link
+    prices["blocked_traffic"] = step.penalties.blocked_traffic
+    prices["unroutable_demand"] = step.penalties.unroutable_demand
+    return prices

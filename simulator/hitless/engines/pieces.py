@@ -1,101 +1,214 @@
-"""Each demand's (path, volume) pieces, indexed by demand and by link, with undo and a best state.
+"""The demands' paths, which a search can list by demand and by link, with undo and a best state.
 
-Pieces and their hops (slots) come from pools that Python enlarges, so neither has a cap. Row 0 means none.
+A piece is the part of one demand that takes one path. It has a slot for each hop. Linked lists
+join a demand's pieces, a piece's slots, and the slots on a virtual link. So a search finds all
+traffic of a demand, or on a link, without looking at any other.
+
+A search gets a piece from `piece_on`, changes it with `set_volume`, and then keeps or undoes its
+changes with `settle`. `mark_best` saves the present volumes, and visits only the pieces that have
+changed since it last did. Pieces and slots come from pools. When one runs out, `piece_on` fails
+and sets `Pool.full`, and Python calls `enlarged`.
+
+Invariant: after `settle`, a piece is in the lists exactly if it has traffic now, in the best state
+or at home. Row 0 of both tables means none, and ends every list. `p` is a piece and `s` a slot.
+Demand i->j has the number `i * size + j`, as the virtual link i->j has.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hitless.engines.compiling import Table, inline, inner, kernel, table
+from hitless.engines.compiling import inline, inner, kernel
+from hitless.engines.records import Int32, Record, Rows, extended
 from hitless.model.flows import Flows
 from hitless.model.units import Ints
 
+_SLOTS_PER_PIECE = 3
+"""The pools grow in this ratio, since few paths have more hops."""
+
+
+class Piece(Record):
+    """The part of one demand that takes one path. The search chooses the unit of its volumes."""
+
+    volume: float
+    """The traffic on this path now."""
+    old: float
+    """The volume at the last `settle`. It holds only while `changed` is set."""
+    best: float
+    """The volume in the best state."""
+    home: float
+    """The volume that the step before left here, if the search prices rerouting; else 0."""
+    demand: Int32
+    """The number of its demand."""
+    first: Int32
+    """The slot of its first hop."""
+    hops: Int32
+    """The number of its slots; 0 while it is in the pool."""
+    sibling: Int32
+    """The next piece of the same demand, or of the pool."""
+    changed: bool
+    """Whether `Pieces.changed` lists it."""
+    stale: bool
+    """Whether `Pieces.stale` lists it."""
+
+
+class Slot(Record):
+    """One hop of one piece."""
+
+    link: Int32
+    """The number of the virtual link that it crosses."""
+    piece: Int32
+    """The piece that it belongs to."""
+    onward: Int32
+    """The slot of that piece's next hop, or the next slot of the pool."""
+    next: Int32
+    """The next slot on the same link."""
+    before: Int32
+    """The slot before it on the same link."""
+
+
+class Pool(Record):
+    """The unused pieces and slots, and the counts that concern all pieces."""
+
+    free_piece: int
+    """The first unused piece; `Piece.sibling` leads to the others."""
+    free_slot: int
+    """The first unused slot; `Slot.onward` leads to the others."""
+    slots_left: int
+    """The number of unused slots."""
+    full: bool
+    """Whether a piece was refused for want of room."""
+    changed: int
+    """The number of entries in `Pieces.changed`."""
+    stale: int
+    """The number of entries in `Pieces.stale`."""
+    moved: float
+    """The rerouted traffic: what the pieces' volumes lack of their `home` volumes."""
+
 
 class Pieces(NamedTuple):
-    piece: Table
-    slot: Table
+    """All pieces, and the heads of their lists."""
+
+    piece: Rows[Piece]
+    """By piece."""
+    slot: Rows[Slot]
+    """By slot."""
     on_link: Ints
-    """Each link's first slot; `next` leads to the others."""
+    """Each link's first slot; `Slot.next` leads to the others."""
     of_demand: Ints
-    """Each demand's first piece; `sibling` leads to the others."""
+    """Each demand's first piece; `Piece.sibling` leads to the others."""
     changed: Ints
-    """The pieces changed since the last `settle`."""
+    """The pieces that have changed since the last `settle`."""
     stale: Ints
-    """The pieces changed since the best state."""
-    pool: Table
+    """The pieces whose changes were kept since the last `mark_best`."""
+    pool: Rows[Pool]
+    """One row."""
 
 
 def new_pieces(size: int, room: int) -> Pieces:
-    piece = table(
-        1, volume="f8", old="f8", best="f8", home="f8", demand="i4", first="i4", hops="i4", sibling="i4",
-        changed="?", stale="?",
-    )  # fmt: skip
-    slot = table(1, link="i4", piece="i4", onward="i4", next="i4", before="i4")
-    pool = table(
-        1, piece="i8", slot="i8", slots_left="i8", changed="i8", stale="i8", full="?", moved="f8"
+    """No pieces yet for the demands among `size` nodes, and room for that many."""
+    without_room = Pieces(
+        piece=Piece.table(1),
+        slot=Slot.table(1),
+        on_link=np.zeros(size * size, dtype=np.int64),
+        of_demand=np.zeros(size * size, dtype=np.int64),
+        changed=np.zeros(1, dtype=np.int64),
+        stale=np.zeros(1, dtype=np.int64),
+        pool=Pool.table(),
     )
-    on_link, of_demand = np.zeros((2, size * size), dtype=np.int64)
-    changed, stale = np.zeros((2, 1), dtype=np.int64)
-    return enlarged(Pieces(piece, slot, on_link, of_demand, changed, stale, pool), room)
+    return enlarged(without_room, room)
 
 
 def enlarged(pieces: Pieces, room: int) -> Pieces:
-    """The same pieces, with room for that many more."""
-    pool = pieces.pool
-
-    def grown(rows: Table, more: int, chain: str, free: str) -> Table:
-        result = np.zeros(len(rows) + more, dtype=rows.dtype)
-        result[: len(rows)] = rows
-        result[chain][len(rows) :] = np.append(np.arange(len(rows) + 1, len(result)), pool[free])
-        pool[free] = len(rows)
-        return result
-
-    pool["slots_left"] += 3 * room
-    pool["full"] = False
-    return pieces._replace(
-        piece=grown(pieces.piece, room, "sibling", "piece"),
-        slot=grown(pieces.slot, 3 * room, "onward", "slot"),
+    """The same pieces with room for that many more. The tuple passed in is of no further use."""
+    pool = pieces.pool[0]
+    more_slots = _SLOTS_PER_PIECE * room
+    larger = pieces._replace(
+        piece=extended(pieces.piece, room),
+        slot=extended(pieces.slot, more_slots),
         changed=np.pad(pieces.changed, (0, room)),
         stale=np.pad(pieces.stale, (0, room)),
     )
+    pool.free_piece = _prepend_rows(larger.piece["sibling"], len(pieces.piece), pool.free_piece)
+    pool.free_slot = _prepend_rows(larger.slot["onward"], len(pieces.slot), pool.free_slot)
+    pool.slots_left += more_slots
+    pool.full = False
+    return larger
+
+
+def _prepend_rows(successors: Ints, first_new: int, head: int) -> int:
+    """Put the rows from `first_new` on before the list at `head`, and return the new head."""
+    successors[first_new:-1] = np.arange(first_new + 1, len(successors))
+    successors[-1] = head
+    return first_new
 
 
 @inline
 def piece_on(pieces: Pieces, demand: int, path: Ints, hops: int) -> int:
-    """The demand's piece on these links, new if need be. 0 if the pool is full."""
-    p = int(pieces.of_demand[demand])
+    """The demand's piece on the links `path[:hops]`, new if need be; 0 if the pool is full."""
+    p: int = pieces.of_demand[demand]
     while p:
-        if pieces.piece[p].hops == hops:
-            s, k = pieces.piece[p].first, 0
-            while s and pieces.slot[s].link == path[k]:
-                s, k = pieces.slot[s].onward, k + 1
-            if k == hops:
-                return p
+        if _follows(pieces, p, path, hops):
+            return p
         p = pieces.piece[p].sibling
+    return _new_piece(pieces, demand, path, hops)
 
+
+@inline
+def _follows(pieces: Pieces, p: int, path: Ints, hops: int) -> bool:
+    """Whether a piece takes the links `path[:hops]`."""
+    if pieces.piece[p].hops != hops:
+        return False
+    s = pieces.piece[p].first
+    for k in range(hops):
+        if pieces.slot[s].link != path[k]:
+            return False
+        s = pieces.slot[s].onward
+    return True
+
+
+@inline
+def _new_piece(pieces: Pieces, demand: int, path: Ints, hops: int) -> int:
+    """Take a piece and its slots from the pool, and put them at the head of their lists."""
     pool = pieces.pool[0]
-    if not pool.piece or pool.slots_left < hops:
+    p = pool.free_piece
+    if not p or pool.slots_left < hops:
         pool.full = True
         return 0
-    p, piece = int(pool.piece), pieces.piece[pool.piece]
-    pool.piece, pool.slots_left = piece.sibling, pool.slots_left - hops
-    piece.demand, piece.hops, piece.first, piece.sibling = demand, hops, 0, pieces.of_demand[demand]
+    piece = pieces.piece[p]
+    pool.free_piece = piece.sibling
+    pool.slots_left -= hops
+
+    piece.demand = demand
+    piece.hops = hops
+    piece.sibling = pieces.of_demand[demand]
     pieces.of_demand[demand] = p
+
+    piece.first = 0
     for k in range(hops - 1, -1, -1):
-        s, slot = pool.slot, pieces.slot[pool.slot]
-        pool.slot = slot.onward
-        slot.link, slot.piece, slot.onward, piece.first = path[k], p, piece.first, s
-        slot.before, slot.next = 0, pieces.on_link[path[k]]
-        pieces.slot[slot.next].before = pieces.on_link[path[k]] = s
+        s = pool.free_slot
+        slot = pieces.slot[s]
+        pool.free_slot = slot.onward
+
+        slot.piece = p
+        slot.onward = piece.first
+        piece.first = s
+
+        slot.link = path[k]
+        slot.before = 0
+        slot.next = pieces.on_link[slot.link]
+        pieces.slot[slot.next].before = s
+        pieces.on_link[slot.link] = s
     return p
 
 
 @inline
 def _release_if_unused(pieces: Pieces, p: int) -> None:
-    piece, pool = pieces.piece[p], pieces.pool[0]
+    """Return a piece and its slots to the pool, unless some state has traffic on it."""
+    piece = pieces.piece[p]
     if piece.volume or piece.best or piece.home or not piece.hops:
         return
+    pool = pieces.pool[0]
     s = piece.first
     while s:
         slot = pieces.slot[s]
@@ -104,24 +217,33 @@ def _release_if_unused(pieces: Pieces, p: int) -> None:
             pieces.slot[slot.before].next = slot.next
         else:
             pieces.on_link[slot.link] = slot.next
-        pool.slot, slot.onward, s = s, pool.slot, slot.onward
-    other = pieces.of_demand[piece.demand]
-    if other == p:
+        onward = slot.onward
+        slot.onward = pool.free_slot
+        pool.free_slot = s
+        s = onward
+    pool.slots_left += piece.hops
+
+    earlier = pieces.of_demand[piece.demand]
+    if earlier == p:
         pieces.of_demand[piece.demand] = piece.sibling
     else:
-        while pieces.piece[other].sibling != p:
-            other = pieces.piece[other].sibling
-        pieces.piece[other].sibling = piece.sibling
-    pool.slots_left += piece.hops
-    piece.hops, piece.sibling, pool.piece = 0, pool.piece, p
+        while pieces.piece[earlier].sibling != p:
+            earlier = pieces.piece[earlier].sibling
+        pieces.piece[earlier].sibling = piece.sibling
+    piece.hops = 0
+    piece.sibling = pool.free_piece
+    pool.free_piece = p
 
 
 @inline
 def set_volume(pieces: Pieces, p: int, volume: float) -> None:
-    """`pool.moved` follows: it is the traffic that is away from its `home` path."""
-    piece, pool = pieces.piece[p], pieces.pool[0]
+    """Change a piece's volume in a way that `settle` can undo. `Pool.moved` follows."""
+    piece = pieces.piece[p]
+    pool = pieces.pool[0]
     if not piece.changed:
-        piece.changed, piece.old, pieces.changed[pool.changed] = True, piece.volume, p
+        piece.changed = True
+        piece.old = piece.volume
+        pieces.changed[pool.changed] = p
         pool.changed += 1
     if piece.home:
         pool.moved += min(piece.volume, piece.home) - min(volume, piece.home)
@@ -138,7 +260,8 @@ def settle(pieces: Pieces, keep: bool) -> None:
         if not keep:
             set_volume(pieces, p, piece.old)
         elif not piece.stale:
-            piece.stale, pieces.stale[pool.stale] = True, p
+            piece.stale = True
+            pieces.stale[pool.stale] = p
             pool.stale += 1
         piece.changed = False
         _release_if_unused(pieces, p)
@@ -147,29 +270,38 @@ def settle(pieces: Pieces, keep: bool) -> None:
 
 @inner
 def mark_best(pieces: Pieces) -> None:
+    """Save the present state, which must be settled, as the best one."""
     pool = pieces.pool[0]
     for k in range(pool.stale):
-        piece = pieces.piece[pieces.stale[k]]
-        piece.best, piece.stale = piece.volume, False
-        _release_if_unused(pieces, pieces.stale[k])
+        p = pieces.stale[k]
+        piece = pieces.piece[p]
+        piece.best = piece.volume
+        piece.stale = False
+        _release_if_unused(pieces, p)
     pool.stale = 0
+
+
+def best_flows(pieces: Pieces, size: int) -> Flows:
+    """The best state's paths and volumes, in the order of their demands."""
+    chosen = np.flatnonzero(pieces.piece["best"])
+    chosen = chosen[np.argsort(pieces.piece["demand"][chosen], kind="stable")]
+    lengths = pieces.piece["hops"][chosen] + 1
+    starts = np.append(0, np.cumsum(lengths, dtype=np.int64))
+    nodes = np.zeros(starts[-1], dtype=np.int64)
+    _write_nodes(pieces, chosen, size, nodes)
+    return Flows(nodes, starts, pieces.piece["best"][chosen])
 
 
 @kernel
 def _write_nodes(pieces: Pieces, chosen: Ints, size: int, nodes: Ints) -> None:
-    k = 0
+    """Write the routers of the chosen pieces to `nodes`, one path after the other."""
+    written = 0
     for p in chosen:
-        nodes[k], s = pieces.piece[p].demand // size, pieces.piece[p].first
-        k += 1
+        piece = pieces.piece[p]
+        nodes[written] = piece.demand // size
+        written += 1
+        s = piece.first
         while s:
-            nodes[k], s = pieces.slot[s].link % size, pieces.slot[s].onward
-            k += 1
-
-
-def best_flows(pieces: Pieces, size: int) -> Flows:
-    chosen = np.flatnonzero(pieces.piece["best"])
-    chosen = chosen[np.argsort(pieces.piece["demand"][chosen], kind="stable")]
-    starts = np.append(0, np.cumsum(pieces.piece["hops"][chosen] + 1, dtype=np.int64))
-    nodes = np.zeros(starts[-1], dtype=np.int64)
-    _write_nodes(pieces, chosen, size, nodes)
-    return Flows(nodes, starts, pieces.piece["best"][chosen])
+            nodes[written] = pieces.slot[s].link % size
+            written += 1
+            s = pieces.slot[s].onward

@@ -3,7 +3,9 @@
 numba passes a tuple by value, and each array in it as seven words or more. For a search's whole
 state that is hundreds of arguments a call, which are slow to compile and slow to run. A kernel
 that Python calls starts with `state = by_reference(state)`. The fields then read as before, and
-nested named tuples are references too. A reference must not outlive the kernel that made it.
+nested named tuples are references too.
+
+Invariant: a reference does not outlive the kernel that made it, on whose stack the tuple lies.
 """
 
 from typing import Any, TypeVar
@@ -43,15 +45,21 @@ class _Reference(types.Type):  # type: ignore[misc]
 
 @register_model(_Reference)
 class _Pointer(models.PrimitiveModel):  # type: ignore[misc]
+    """How a reference is stored."""
+
     def __init__(self, manager: Any, kind: _Reference) -> None:
-        super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
+        stored_tuple = manager.lookup(kind.target).get_value_type()
+        super().__init__(manager, kind, stored_tuple.as_pointer())
 
 
 @infer_getattr
 class _FieldTypes(AttributeTemplate):  # type: ignore[misc]
+    """Tells numba the types of a reference's fields."""
+
     key = _Reference
 
     def generic_resolve(self, kind: _Reference, name: str) -> Any:
+        """The type of the field of this name."""
         field = kind.target[kind.target.fields.index(name)]
         return _Reference(field) if isinstance(field, types.BaseNamedTuple) else field
 
@@ -59,9 +67,9 @@ class _FieldTypes(AttributeTemplate):  # type: ignore[misc]
 def _read_field(context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
     index = kind.target.fields.index(name)
     address = cgutils.gep_inbounds(builder, pointer, 0, index)
-    return (
-        address if isinstance(kind.target[index], types.BaseNamedTuple) else builder.load(address)
-    )
+    if isinstance(kind.target[index], types.BaseNamedTuple):
+        return address
+    return builder.load(address)
 
 
 def _put_on_stack(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

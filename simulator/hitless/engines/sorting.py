@@ -1,11 +1,21 @@
-"""Sorting inside a kernel, which cannot allocate as numba's own sorts do."""
+"""Sorting inside a kernel, which cannot allocate as numba's own sorts do.
 
-from hitless.engines.compiling import Table, inline
+This is Shell's sort with Knuth's gaps ..., 40, 13, 4, 1. For each gap in turn, an insertion sort
+orders the rows that lie that far apart. The wide gaps move rows most of the way, and leave little
+to do for the last pass, which is a plain insertion sort.
+
+Invariant: after the pass with gap g, no row's key is larger than that of the row g before it.
+"""
+
+from typing import Any
+
+from hitless.engines.compiling import inline
+from hitless.engines.records import Rows
 
 
 @inline
-def sort_demands(queue: Table, count: int) -> None:
-    """Shell sort of the first rows, largest `key` first. Each row's `demand` moves with it."""
+def sort_demands(queue: Rows[Any], count: int) -> None:
+    """Sort the first `count` rows, largest `key` first. Each row's `demand` moves with it."""
     gap = 1
     while gap * 9 < count:
         gap = 3 * gap + 1

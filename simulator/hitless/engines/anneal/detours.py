@@ -1,86 +1,75 @@
-"""The clean-up's search for detours. It books circuits; the caller moves the traffic."""
+"""The clean-up's search for a detour round one virtual link.
+
+It takes the fewest-hop path between the link's ends over the usable links, and goes along it.
+Where a link is short of capacity it adds one circuit, if there is room. If a link still cannot take
+the traffic, or the detour has become too dear, that link is struck off the usable ones, the
+circuits are taken back, and the search starts again. `relieve` does this for a link's excess, and
+`vacate` for the traffic on its last circuit.
+
+Invariant: the ledger is committed on return, and has changed only if a detour was found. Then it
+has the detour's circuits, but moving the traffic is left to the caller.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hitless.engines.bitsets import bitsets, lowest, put
-from hitless.engines.compiling import inline, inner, kernel
-from hitless.engines.ledger import Ledger, commit, needed, roll_back, room, set_count, touch
+from hitless.engines.anneal.breadth_first import Tree, new_tree, reach, start_search, write_path
+from hitless.engines.bitsets import assign, put
+from hitless.engines.booking import (
+    SAME_COST,
+    commit,
+    needed,
+    roll_back,
+    room,
+    set_circuits,
+    spare,
+    touch,
+)
+from hitless.engines.compiling import inner, kernel
+from hitless.engines.ledger import Ledger
+from hitless.engines.references import by_reference
 from hitless.model.units import Bools, Ints
+
+_LEAST_VOLUME = 1e-9
+"""A link that takes less than this, in circuit equivalents, is full."""
 
 
 class Detours(NamedTuple):
-    usable: Ints
-    """For each node, the set of nodes that a detour may go to next."""
-    seen: Ints
-    parent: Ints
-    queue: Ints
+    """What the search for a detour works on."""
+
+    tree: Tree
+    """Its `neighbours` are the usable links."""
     path: Ints
+    """The nodes of the detour last found."""
 
 
 def new_detours(size: int) -> Detours:
-    parent, queue, path = np.zeros((3, size), dtype=np.int64)
-    return Detours(bitsets(size, size), bitsets(1, size), parent, queue, path)
+    """For that many nodes, without any usable link."""
+    return Detours(new_tree(size), np.zeros(size, dtype=np.int64))
 
 
-def allow(detours: Detours, links: Bools) -> None:
-    packed = np.packbits(links, axis=1, bitorder="little")
-    detours.usable.view(np.uint8)[:, : packed.shape[1]] = packed
-
-
-@inner
-def _fewest_hops(detours: Detours, source: int, target: int) -> int:
-    """Write a fewest-hop path over the usable links to `path`, and return its hops; 0 if there is none."""
-    seen, queue = detours.seen, detours.queue
-    for word in range(seen.shape[1]):
-        seen[0, word] = 0
-    put(seen, 0, source, True)
-    queue[0], expanded, reached = source, 0, 1
-    while not seen[0, target >> 6] >> (target & 63) & 1:
-        if expanded == reached:
-            return 0
-        for word in range(seen.shape[1]):
-            bits = detours.usable[queue[expanded], word] & ~seen[0, word]
-            seen[0, word] |= bits
-            while bits:
-                queue[reached] = lowest(bits, word)
-                detours.parent[queue[reached]] = queue[expanded]
-                reached, bits = reached + 1, bits & (bits - 1)
-        expanded += 1
-    hops, node = 0, target
-    while node != source:
-        hops, node = hops + 1, detours.parent[node]
-    node = target
-    for k in range(hops, -1, -1):
-        detours.path[k], node = node, detours.parent[node]
-    return hops
-
-
-@inline
-def _provide(ledger: Ledger, e: int, volume: float) -> float:
-    """Add a circuit if a link is short of capacity for `volume`, and return what it can take of that."""
-    link = ledger.link[e]
-    if link.count < min(needed(link.load + volume), room(ledger, e)):
-        touch(ledger, e)
-        set_count(ledger, e, link.count + 1)
-    return volume if needed(link.load + volume) <= link.count else link.count - link.load
+def allow(detours: Detours, usable: Bools) -> None:
+    """Let detours take the links from i to j that this matrix marks, and no others."""
+    assign(detours.tree.neighbours, usable)
 
 
 @kernel
 def relieve(
     detours: Detours, ledger: Ledger, source: int, target: int, excess: float
 ) -> tuple[int, float]:
-    """Find a detour for an overloaded link's excess: its hops (0 if none), and the volume that fits."""
-    put(detours.usable, source, target, False)
+    """Find a detour for a link's excess. Returns its hops, or 0, and the volume that fits."""
+    detours = by_reference(detours)
+    ledger = by_reference(ledger)
+    put(detours.tree.neighbours, source, target, False)
     while True:
-        hops, volume = _fewest_hops(detours, source, target), excess
+        hops = _fewest_hops(detours, source, target)
+        volume = excess
         for k in range(hops):
-            u, v = detours.path[k], detours.path[k + 1]
-            volume = min(volume, _provide(ledger, u * ledger.size + v, volume))
-            if volume < min(excess, 1e-9):
-                put(detours.usable, u, v, False)
-                roll_back(ledger)
+            e = detours.path[k] * ledger.size + detours.path[k + 1]
+            volume = min(volume, _provide(ledger, e, volume))
+            if volume < min(excess, _LEAST_VOLUME):
+                _strike_off(detours, ledger, e)
                 break
         else:
             commit(ledger)
@@ -88,24 +77,57 @@ def relieve(
 
 
 @kernel
-def vacate(detours: Detours, ledger: Ledger, source: int, target: int, share: float) -> int:
-    """Find a detour for the share of a link's last circuit that costs less than it: its hops, or 0."""
-    book, e = ledger.book[0], source * ledger.size + target
-    put(detours.usable, source, target, False)
+def vacate(detours: Detours, ledger: Ledger, source: int, target: int, volume: float) -> int:
+    """Swap a link's last circuit, which carries `volume`, for a cheaper detour: its hops, or 0."""
+    detours = by_reference(detours)
+    ledger = by_reference(ledger)
+    totals = ledger.totals[0]
+    direct = source * ledger.size + target
+    put(detours.tree.neighbours, source, target, False)
     while True:
         hops = _fewest_hops(detours, source, target)
-        limit = book.cost - book.transit * share * (hops - 1) - 1e-9
-        touch(ledger, e)
-        set_count(ledger, e, ledger.link[e].count - 1)
-        if hops == 0 or book.cost >= limit:
+        transit = ledger.prices[0].transit * volume * (hops - 1)
+        too_dear = totals.circuit_cost - transit - SAME_COST
+        touch(ledger, direct)
+        set_circuits(ledger, direct, ledger.link[direct].circuits - 1)
+        if hops == 0 or totals.circuit_cost >= too_dear:
             roll_back(ledger)
             return 0
         for k in range(hops):
-            u, v = detours.path[k], detours.path[k + 1]
-            if _provide(ledger, u * ledger.size + v, share) < share or book.cost >= limit:
-                put(detours.usable, u, v, False)
-                roll_back(ledger)
+            e = detours.path[k] * ledger.size + detours.path[k + 1]
+            if _provide(ledger, e, volume) < volume or totals.circuit_cost >= too_dear:
+                _strike_off(detours, ledger, e)
                 break
         else:
             commit(ledger)
             return hops
+
+
+@inner
+def _fewest_hops(detours: Detours, source: int, target: int) -> int:
+    """Write a fewest-hop path over the usable links to `detours.path`. Returns its hops, or 0."""
+    start_search(detours.tree, source)
+    if not reach(detours.tree, target):
+        return 0
+    return write_path(detours.tree, target, detours.path)
+
+
+@inner
+def _provide(ledger: Ledger, e: int, volume: float) -> float:
+    """Add a circuit if a link is short of capacity for a volume. Returns what it can take of it."""
+    link = ledger.link[e]
+    wanted = needed(link.load + volume)
+    if link.circuits < min(wanted, room(ledger, e)):
+        touch(ledger, e)
+        set_circuits(ledger, e, link.circuits + 1)
+    if wanted <= link.circuits:
+        return volume
+    return spare(ledger, e)
+
+
+@inner
+def _strike_off(detours: Detours, ledger: Ledger, e: int) -> None:
+    """Give up the present detour, and let no later one take this link."""
+    link = ledger.link[e]
+    put(detours.tree.neighbours, link.source, link.target, False)
+    roll_back(ledger)

@@ -1,193 +1,251 @@
 """Fewest-hop routing of every node pair over the active virtual links, updated move by move.
 
-A new path after a removal is the lowest-numbered of the fewest-hop ones. After an addition it is the
-present path to the new link, the link, and the present path from it.
+Adding the link u->v shortens the path from s to t only if it shortens those from s to v and from u
+to t. So only such pairs are looked at. Their new path is the present one from s to u, the link, and
+the present one from v to t. Removing a link concerns only the pairs whose path crosses it, which
+are found in the same way. A breadth-first search gives each of them a new path, the lowest-numbered
+of fewest hops. A pair's demand moves with its path, and the old path is saved for `undo`.
+
+Invariant: each pair has a path of fewest hops, if it has any, and the ledger's loads are those of
+the demands on these paths. The pair of nodes (s, t) has the number `s * size + t`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hitless.engines.bitsets import bitsets, lowest, put
-from hitless.engines.compiling import Table, inline, inner, table
-from hitless.engines.ledger import Ledger, add_load
+from hitless.engines.anneal.breadth_first import Tree, new_tree, reach, start_search, write_path
+from hitless.engines.bitsets import put
+from hitless.engines.booking import add_load
+from hitless.engines.compiling import Table, inline, inner
+from hitless.engines.ledger import Ledger
+from hitless.engines.records import Record, Rows
 from hitless.model.flows import Flows
 from hitless.model.units import Floats, Ints
 
 NO_PATH = 10_000
+"""The hops of a pair without a path: more than any path has."""
+
+
+class Paths(NamedTuple):
+    """A list of paths. Their numbers have 16 bits, which keeps large networks in the cache."""
+
+    hops: Table
+    """By row: the hops of its path, or NO_PATH."""
+    nodes: Table
+    """By row: the nodes of its path, followed by entries without meaning."""
+
+
+class Tally(Record):
+    """The demands without a path, and what undoes a move."""
+
+    unrouted: int
+    """The number of demands without a path."""
+    unrouted_volume: float
+    """Their traffic, in circuit equivalents."""
+    old_unrouted: int
+    """`unrouted` before this move."""
+    old_unrouted_volume: float
+    """`unrouted_volume` before this move."""
+    rerouted: int
+    """The number of entries in `Routing.rerouted`."""
 
 
 class Routing(NamedTuple):
-    """Node pair (s, t) is row `s * size + t`."""
+    """The active links and the paths over them."""
 
     demand: Floats
-    outgoing: Ints
-    hops: Table
-    path: Table
-    saved_pair: Ints
-    """The pairs that this move rerouted, with `saved_hops` and `saved_path` to undo it."""
-    saved_hops: Table
-    saved_path: Table
-    state: Table
-    parent: Ints
-    queue: Ints
-    seen: Ints
-    beyond: Ints
+    """By pair: its traffic, in circuit equivalents."""
+    tree: Tree
+    """Its `neighbours` are the active links."""
+    paths: Paths
+    """By pair."""
+    rerouted: Ints
+    """The pairs to which this move has given another path."""
+    old_paths: Paths
+    """Their paths before that, in the same order."""
+    tally: Rows[Tally]
+    """One row."""
+    targets: Ints
+    """Scratch: the nodes to which this move may change a path."""
+
+
+def no_paths(size: int) -> Paths:
+    """A row for each pair of nodes, in which only a node's path to itself exists."""
+    hops = np.where(np.eye(size), 0, NO_PATH).astype(np.int16).ravel()
+    nodes = np.zeros((size * size, size), dtype=np.int16)
+    nodes[:, 0] = np.repeat(np.arange(size), size)
+    return Paths(hops, nodes)
 
 
 def new_routing(demands: Floats) -> Routing:
     """No links, so no demand has a path."""
     size = len(demands)
-    hops = np.where(np.eye(size), 0, NO_PATH).astype(np.int16).ravel()
-    path = np.zeros((size * size, size), dtype=np.int16)
-    path[:, 0] = np.repeat(np.arange(size), size)
-    state = table(
-        1, saved="i8", unrouted="i8", unrouted_volume="f8", old_unrouted="i8", old_volume="f8"
-    )
-    state["unrouted"], state["unrouted_volume"] = np.count_nonzero(demands), demands.sum()
-    parent, queue, beyond = np.zeros((3, size), dtype=np.int64)
-    pairs = np.zeros(size * size, dtype=np.int64)
+    tally = Tally.table()
+    tally["unrouted"] = np.count_nonzero(demands)
+    tally["unrouted_volume"] = demands.sum()
     return Routing(
-        demands.ravel(), bitsets(size, size), hops, path, pairs, hops.copy(), np.zeros_like(path), state,
-        parent, queue, bitsets(1, size), beyond,
-    )  # fmt: skip
+        demand=demands.ravel(),
+        tree=new_tree(size),
+        paths=no_paths(size),
+        rerouted=np.zeros(size * size, dtype=np.int64),
+        old_paths=no_paths(size),
+        tally=tally,
+        targets=np.zeros(size, dtype=np.int64),
+    )
 
 
-def flows_of(demand: Floats, hops: Table, path: Table) -> Flows:
-    pairs = np.flatnonzero((demand > 0) & (hops < NO_PATH))
-    lengths = hops[pairs].astype(np.int64) + 1
-    width = int(lengths.max(initial=0))
-    nodes = path[pairs, :width][np.arange(width) < lengths[:, None]]
-    return Flows(nodes.astype(np.int64), np.concatenate([[0], np.cumsum(lengths)]), demand[pairs])
-
-
-@inline
-def _carry(routing: Routing, ledger: Ledger, pair: int, sign: int) -> None:
-    """Put a pair's demand on its path (1), or take it off (-1)."""
-    volume = routing.demand[pair]
-    if volume > 0:
-        if routing.hops[pair] == NO_PATH:
-            routing.state[0].unrouted += sign
-            routing.state[0].unrouted_volume += sign * volume
-        else:
-            for k in range(routing.hops[pair]):
-                add_load(
-                    ledger,
-                    routing.path[pair, k] * ledger.size + routing.path[pair, k + 1],
-                    sign * volume,
-                )
+def flows_of(demand: Floats, paths: Paths) -> Flows:
+    """Each pair's demand on its path, if it has both."""
+    pairs = np.flatnonzero((demand > 0) & (paths.hops < NO_PATH))
+    lengths = paths.hops[pairs].astype(np.int64) + 1
+    longest = int(lengths.max(initial=0))
+    on_path = np.arange(longest) < lengths[:, None]
+    nodes = paths.nodes[pairs, :longest][on_path].astype(np.int64)
+    starts = np.append(0, np.cumsum(lengths))
+    return Flows(nodes, starts, demand[pairs])
 
 
 @inline
-def _withdraw(routing: Routing, ledger: Ledger, pair: int) -> None:
-    state, hops = routing.state[0], routing.hops[pair]
-    routing.saved_pair[state.saved], routing.saved_hops[state.saved] = pair, hops
+def copy_path(origin: Paths, row: int, copies: Paths, copy_row: int) -> None:
+    """Copy one path from a list to another."""
+    hops = origin.hops[row]
+    copies.hops[copy_row] = hops
     if hops != NO_PATH:
-        for k in range(1, hops + 1):
-            routing.saved_path[state.saved, k] = routing.path[pair, k]
-    state.saved += 1
-    _carry(routing, ledger, pair, -1)
+        nodes = origin.nodes[row]
+        copied = copies.nodes[copy_row]
+        for k in range(hops + 1):
+            copied[k] = nodes[k]
+
+
+@inline
+def set_active(routing: Routing, u: int, v: int, active: bool) -> None:
+    """Let paths take the link u->v, or not. No path changes."""
+    put(routing.tree.neighbours, u, v, active)
 
 
 @inline
 def begin(routing: Routing) -> None:
-    state = routing.state[0]
-    state.saved, state.old_unrouted, state.old_volume = 0, state.unrouted, state.unrouted_volume
+    """Start a move."""
+    tally = routing.tally[0]
+    tally.rerouted = 0
+    tally.old_unrouted = tally.unrouted
+    tally.old_unrouted_volume = tally.unrouted_volume
 
 
 @inline
 def undo(routing: Routing) -> None:
-    state = routing.state[0]
-    state.unrouted, state.unrouted_volume = state.old_unrouted, state.old_volume
-    for row in range(state.saved):
-        pair, hops = routing.saved_pair[row], routing.saved_hops[row]
-        routing.hops[pair] = hops
-        if hops != NO_PATH:
-            for k in range(1, hops + 1):
-                routing.path[pair, k] = routing.saved_path[row, k]
+    """Restore the paths from before the move. The link and the ledger are left to the caller."""
+    tally = routing.tally[0]
+    tally.unrouted = tally.old_unrouted
+    tally.unrouted_volume = tally.old_unrouted_volume
+    for row in range(tally.rerouted):
+        copy_path(routing.old_paths, row, routing.paths, routing.rerouted[row])
+
+
+@inline
+def route_all(routing: Routing, ledger: Ledger) -> None:
+    """Give every pair its path over the active links."""
+    for source in range(ledger.size):
+        start_search(routing.tree, source)
+        for target in range(ledger.size):
+            if target != source:
+                _reroute(routing, ledger, source * ledger.size + target, target)
 
 
 @inner
 def add_link(routing: Routing, ledger: Ledger, u: int, v: int) -> None:
-    """Move the pairs for which u->v gives a strictly shorter path."""
-    size, hops, path = ledger.size, routing.hops, routing.path
-    put(routing.outgoing, u, v, True)
-    found = 0
-    for t in range(size):
-        routing.beyond[found] = t
-        found += 1 + hops[v * size + t] < hops[u * size + t]
-    for s in range(size):
-        head = hops[s * size + u]
-        if head + 1 >= hops[s * size + v]:
+    """Activate u->v, and move the pairs for which it gives a strictly shorter path."""
+    size = ledger.size
+    hops = routing.paths.hops
+    targets = routing.targets
+    set_active(routing, u, v, True)
+    count = 0
+    for target in range(size):
+        targets[count] = target
+        count += 1 + hops[v * size + target] < hops[u * size + target]
+    for source in range(size):
+        to_link = source * size + u
+        if hops[to_link] + 1 >= hops[source * size + v]:
             continue
-        for index in range(found):
-            t = routing.beyond[index]
-            pair, tail = s * size + t, hops[v * size + t]
-            if head + 1 + tail < hops[pair]:
+        for k in range(count):
+            pair = source * size + targets[k]
+            from_link = v * size + targets[k]
+            if hops[to_link] + 1 + hops[from_link] < hops[pair]:
                 _withdraw(routing, ledger, pair)
-                for k in range(1, head + 1):
-                    path[pair, k] = path[s * size + u, k]
-                for k in range(tail + 1):
-                    path[pair, head + 1 + k] = path[v * size + t, k]
-                hops[pair] = head + 1 + tail
+                _join(routing.paths, to_link, from_link, pair)
                 _carry(routing, ledger, pair, 1)
 
 
 @inner
 def remove_link(routing: Routing, ledger: Ledger, u: int, v: int) -> None:
-    """Reroute the pairs that used u->v."""
-    size, hops, path = ledger.size, routing.hops, routing.path
-    put(routing.outgoing, u, v, False)
-    found = 0
-    for t in range(size):
-        routing.beyond[found] = t
-        found += 1 + hops[v * size + t] == hops[u * size + t]
-    for s in range(size):
-        head = hops[s * size + u]
-        if head + 1 != hops[s * size + v]:
+    """Deactivate u->v, and reroute the pairs that used it."""
+    size = ledger.size
+    hops = routing.paths.hops
+    nodes = routing.paths.nodes
+    targets = routing.targets
+    set_active(routing, u, v, False)
+    count = 0
+    for target in range(size):
+        targets[count] = target
+        count += 1 + hops[v * size + target] == hops[u * size + target]
+    for source in range(size):
+        # A fewest-hop path from this source can have u in only one place.
+        place = hops[source * size + u]
+        if place + 1 != hops[source * size + v]:
             continue
-        start_search(routing, s)
-        expanded, reached = 0, 1
-        for index in range(found):
-            t = routing.beyond[index]
-            pair = s * size + t
-            if head < hops[pair] < NO_PATH and path[pair, head] == u and path[pair, head + 1] == v:
-                expanded, reached = reroute(routing, ledger, s, t, expanded, reached)
+        start_search(routing.tree, source)
+        for k in range(count):
+            pair = source * size + targets[k]
+            long_enough = place < hops[pair] < NO_PATH
+            if long_enough and nodes[pair, place] == u and nodes[pair, place + 1] == v:
+                _reroute(routing, ledger, pair, targets[k])
 
 
 @inline
-def start_search(routing: Routing, source: int) -> None:
-    for word in range(routing.seen.shape[1]):
-        routing.seen[0, word] = 0
-    put(routing.seen, 0, source, True)
-    routing.queue[0] = source
+def _join(paths: Paths, first: int, second: int, pair: int) -> None:
+    """Give a pair the path of the pair `first`, one more hop, and the path of `second`."""
+    nodes = paths.nodes
+    first_length = paths.hops[first] + 1
+    for k in range(1, first_length):
+        nodes[pair, k] = nodes[first, k]
+    for k in range(paths.hops[second] + 1):
+        nodes[pair, first_length + k] = nodes[second, k]
+    paths.hops[pair] = first_length + paths.hops[second]
 
 
 @inline
-def reroute(
-    routing: Routing, ledger: Ledger, s: int, t: int, expanded: int, reached: int
-) -> tuple[int, int]:
-    """Continue the breadth-first search from s only as far as t needs, and move the pair to its result."""
-    seen, pair = routing.seen, s * ledger.size + t
-    while expanded < reached and not seen[0, t >> 6] >> (t & 63) & 1:
-        node = routing.queue[expanded]
-        expanded += 1
-        for word in range(seen.shape[1]):
-            bits = routing.outgoing[node, word] & ~seen[0, word]
-            seen[0, word] |= bits
-            while bits:
-                routing.queue[reached] = lowest(bits, word)
-                routing.parent[routing.queue[reached]] = node
-                reached += 1
-                bits &= bits - 1
+def _reroute(routing: Routing, ledger: Ledger, pair: int, target: int) -> None:
+    """Move a pair to the path that the search from its source finds, or to none."""
     _withdraw(routing, ledger, pair)
-    routing.hops[pair] = NO_PATH
-    if seen[0, t >> 6] >> (t & 63) & 1:
-        hops, node = 0, t
-        while node != s:
-            hops, node = hops + 1, routing.parent[node]
-        routing.hops[pair], node = hops, t
-        for k in range(hops, 0, -1):
-            routing.path[pair, k], node = node, routing.parent[node]
+    hops = NO_PATH
+    if reach(routing.tree, target):
+        hops = write_path(routing.tree, target, routing.paths.nodes[pair])
+    routing.paths.hops[pair] = hops
     _carry(routing, ledger, pair, 1)
-    return expanded, reached
+
+
+@inline
+def _withdraw(routing: Routing, ledger: Ledger, pair: int) -> None:
+    """Save a pair's path, and take its demand off it."""
+    tally = routing.tally[0]
+    routing.rerouted[tally.rerouted] = pair
+    copy_path(routing.paths, pair, routing.old_paths, tally.rerouted)
+    tally.rerouted += 1
+    _carry(routing, ledger, pair, -1)
+
+
+@inline
+def _carry(routing: Routing, ledger: Ledger, pair: int, sign: int) -> None:
+    """Put a pair's demand on its path (`sign` 1), or take it off (-1)."""
+    if routing.demand[pair] <= 0:
+        return
+    volume = sign * routing.demand[pair]
+    hops = routing.paths.hops[pair]
+    if hops == NO_PATH:
+        routing.tally[0].unrouted += sign
+        routing.tally[0].unrouted_volume += volume
+        return
+    nodes = routing.paths.nodes[pair]
+    for k in range(hops):
+        add_load(ledger, int(nodes[k]) * ledger.size + int(nodes[k + 1]), volume)

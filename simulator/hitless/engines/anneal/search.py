@@ -1,4 +1,13 @@
-"""The annealing loop over sets of virtual links."""
+"""The annealing loop over sets of virtual links.
+
+A state is a set of active links. Every demand takes a fewest-hop path over them, and each link gets
+the circuits that its load needs. A move removes one active link or adds one other, with equal
+chance, and is accepted by the Metropolis rule. The temperature falls after each stage of moves. The
+run ends when the cost has not fallen for a long time, or has hardly varied.
+
+Invariant: between moves, the routing and the ledger describe the active links, and the best state
+so far is saved. A state without blocking beats any with it; otherwise the cost decides.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,25 +16,31 @@ from typing import NamedTuple
 import numpy as np
 
 from hitless.engines.anneal.routing import (
-    NO_PATH,
+    Paths,
     Routing,
     add_link,
     begin,
+    copy_path,
     flows_of,
     new_routing,
+    no_paths,
     remove_link,
-    reroute,
-    start_search,
+    route_all,
+    set_active,
     undo,
 )
-from hitless.engines.bitsets import put
-from hitless.engines.compiling import Table, inline, inner, kernel, table
-from hitless.engines.ledger import Ledger, commit, fit, needed, roll_back, total_cost, touch
+from hitless.engines.booking import SAME_COST, commit, fit, needed, roll_back, total_cost, touch
+from hitless.engines.compiling import inline, inner, kernel
+from hitless.engines.ledger import Ledger
+from hitless.engines.records import Record, Rows, as_table
+from hitless.engines.references import by_reference
 from hitless.model.flows import Flows
 from hitless.model.units import Bools, Floats, Ints
 
-SAME = 1e-9
-"""Costs this close are equal: the rest is rounding."""
+DRAWS_PER_MOVE = 3
+"""A move's random numbers pick its kind, pick its link, and decide whether it is accepted."""
+_REMOVAL_CHANCE = 0.5
+_MOST_NODES_OF_SHORT_SCHEDULE = 22
 
 
 @dataclass(frozen=True)
@@ -33,195 +48,304 @@ class Schedule:
     """The published cooling and stopping rules."""
 
     max_moves: int
+    """A stage ends after this many moves,"""
     max_accepted: int
+    """or after this many accepted ones."""
     patience: int
+    """The run ends after this many moves in a row that did not lower the cost."""
     temperature: float = 2.0
+    """That of the first stage, in the power model's unit."""
     cooling: float = 0.95
+    """Each stage's temperature over that of the stage before."""
     flat_span: float = 0.001
+    """It also ends if the cost varies by less than this share in a span of `patience` moves."""
 
     @classmethod
     def for_size(cls, nodes: int) -> "Schedule":
-        return cls(1000, 50, 2000) if nodes <= 22 else cls(2000, 500, 8000)
+        """The published schedule for a network of so many nodes."""
+        if nodes <= _MOST_NODES_OF_SHORT_SCHEDULE:
+            return cls(max_moves=1000, max_accepted=50, patience=2000)
+        return cls(max_moves=2000, max_accepted=500, patience=8000)
+
+
+class State(Record):
+    """Where a run stands. Costs and the temperature are in the power model's unit."""
+
+    active: int
+    """The number of active links."""
+    cost: float
+    """The present state's cost."""
+    temperature: float
+    """That of this stage."""
+    moves: int
+    """The moves made so far, accepted or not."""
+    stage_moves: int
+    """Those of this stage."""
+    stage_accepted: int
+    """Those of this stage that were accepted."""
+    since_fall: int
+    """The moves since the last that lowered the cost."""
+    span_low: float
+    """The lowest cost in this span of `Schedule.patience` moves."""
+    span_high: float
+    """The highest cost in it."""
+    done: bool
+    """Whether the schedule has ended."""
+    best_blocks: bool
+    """Whether the best state has an overloaded link or a demand without a path."""
+    best_cost: float
+    """The best state's cost."""
+    best_active: int
+    """The number of its links."""
+    stale: int
+    """The number of entries in `_Search.stale_pairs`."""
 
 
 class _Search(NamedTuple):
+    """Everything that a move reads and changes."""
+
+    ledger: Ledger
+    """The links' loads and circuits, and their cost."""
+    routing: Routing
+    """The paths over the active links."""
+    schedule: Rows[Schedule]
+    """One row."""
+    state: Rows[State]
+    """One row."""
+    offered: float
+    """The sum of all demands, in circuit equivalents."""
     links: Ints
-    """The feasible links, the active ones first."""
-    waiting: Ints
-    state: Table
-    stale: Bools
-    """Whether a pair's path has changed since the best state; `stale_pairs` lists those."""
-    stale_pairs: Ints
+    """The links that may be active, with the active ones first."""
     best_links: Ints
-    best_hops: Table
-    best_path: Table
+    """The best state's active links, followed by entries without meaning."""
+    best_paths: Paths
+    """Its paths, by pair."""
+    stale_pairs: Ints
+    """The pairs whose path has changed since the best state."""
+    is_stale: Bools
+    """By pair: whether `stale_pairs` lists it."""
+    short_links: Ints
+    """Scratch: the sort keys of the links that need more circuits."""
 
 
 class Annealing:
-    """One run of the annealer, advanced by batches of random numbers."""
+    """One run of the annealer from the `active` links, advanced by batches of random numbers."""
 
     def __init__(self, ledger: Ledger, demands: Floats, active: Bools, schedule: Schedule) -> None:
-        self.ledger, self.routing = ledger, new_routing(demands)
-        feasible, chosen = ledger.link["feasible"], active.ravel()
-        links = np.concatenate([np.flatnonzero(chosen), np.flatnonzero(feasible & ~chosen)])
-        state = table(
-            1,
-            max_moves="i8", max_accepted="i8", patience="i8", temperature="f8", cooling="f8", flat_span="f8",
-            offered="f8", active="i8", cost="f8", moves="i8", stage_moves="i8", stage_accepted="i8",
-            since_fall="i8", block_low="f8", block_high="f8", done="?",
-            best_cost="f8", best_blocks="?", best_active="i8", stale="i8",
-        )  # fmt: skip
-        for name, value in vars(schedule).items():
-            state[name] = value
-        state["offered"], state["active"], state["done"] = (
-            demands.sum(),
-            chosen.sum(),
-            not len(links),
-        )
-        pairs = demands.size
-        self._search = _Search(
-            links, np.zeros_like(links), state, np.zeros(pairs, dtype=bool), np.zeros(pairs, dtype=np.int64),
-            links.copy(), self.routing.hops.copy(), self.routing.path.copy(),
-        )  # fmt: skip
+        active_links = np.flatnonzero(active)
+        other_links = np.flatnonzero(ledger.link["feasible"] & ~active.ravel())
+        links = np.concatenate([active_links, other_links])
+        state = State.table()
+        state["active"] = len(active_links)
+        state["temperature"] = schedule.temperature
+        state["done"] = len(links) == 0
+        state["best_blocks"] = True
+        state["best_cost"] = math.inf
         self.state = state[0]
-        _start(self._search, self.routing, ledger)
+        """Where the run stands."""
+        self._search = _Search(
+            ledger=ledger,
+            routing=new_routing(demands),
+            schedule=as_table(schedule),
+            state=state,
+            offered=float(demands.sum()),
+            links=links,
+            best_links=links.copy(),
+            best_paths=no_paths(ledger.size),
+            stale_pairs=np.zeros(demands.size, dtype=np.int64),
+            is_stale=np.zeros(demands.size, dtype=bool),
+            short_links=np.zeros_like(links),
+        )
+        _start(self._search)
 
     def advance(self, draws: Floats) -> None:
         """Make one move for each row of three uniform numbers, or until the schedule ends."""
-        _anneal(self._search, self.routing, self.ledger, draws)
+        _anneal(self._search, draws)
 
     def best(self) -> tuple[Ints, Flows]:
         """The best state's active links and flows."""
         search = self._search
-        flows = flows_of(self.routing.demand, search.best_hops, search.best_path)
-        return search.best_links[: self.state["best_active"]], flows
+        links = search.best_links[: self.state.best_active]
+        return links, flows_of(search.routing.demand, search.best_paths)
 
 
 @kernel
-def _start(search: _Search, routing: Routing, ledger: Ledger) -> None:
+def _start(search: _Search) -> None:
+    """Route and price the first state."""
+    search = by_reference(search)
     state = search.state[0]
     for k in range(state.active):
-        link = ledger.link[search.links[k]]
-        put(routing.outgoing, link.source, link.target, True)
-    for s in range(ledger.size):
-        start_search(routing, s)
-        expanded, reached = 0, 1
-        for t in range(ledger.size):
-            if t != s:
-                expanded, reached = reroute(routing, ledger, s, t, expanded, reached)
-    state.cost = state.block_low = state.block_high = _price(search, routing, ledger)
-    state.best_cost, state.best_blocks = math.inf, True
-    _keep(search, routing, ledger)
+        link = search.ledger.link[search.links[k]]
+        set_active(search.routing, link.source, link.target, True)
+    route_all(search.routing, search.ledger)
+    _fit_circuits(search)
+    state.cost = _cost(search)
+    state.span_low = state.cost
+    state.span_high = state.cost
+    _keep(search)
 
 
 @kernel
-def _anneal(search: _Search, routing: Routing, ledger: Ledger, draws: Floats) -> None:
-    state, links = search.state[0], search.links
+def _anneal(search: _Search, draws: Floats) -> None:
+    search = by_reference(search)
+    state = search.state[0]
     for row in range(len(draws)):
         if state.done:
             return
-        removing = state.active == len(links) or (state.active > 0 and draws[row, 0] < 0.5)
-        first, choices = (
-            (0, state.active) if removing else (state.active, len(links) - state.active)
-        )
-        k = first + int(draws[row, 1] * choices)
-        link = ledger.link[links[k]]
-        u, v = int(link.source), int(link.target)
-        begin(routing)
-        if removing:
-            remove_link(routing, ledger, u, v)
+        inactive = len(search.links) - state.active
+        if inactive == 0 or (state.active > 0 and draws[row, 0] < _REMOVAL_CHANCE):
+            place = int(draws[row, 1] * state.active)
         else:
-            add_link(routing, ledger, u, v)
-        cost = _price(search, routing, ledger)
-        rise = cost - state.cost
-        accepted = rise <= SAME or draws[row, 2] < math.exp(-rise / state.temperature)
-        # Ours: the first state without blocking is taken, whatever it costs.
-        accepted |= state.best_blocks and ledger.book[0].overloaded + routing.state[0].unrouted == 0
-        if accepted:
-            border = state.active - 1 if removing else state.active
-            links[k], links[border] = links[border], links[k]
-            state.active += -1 if removing else 1
-            state.cost = cost
-            _keep(search, routing, ledger)
-        else:
-            put(routing.outgoing, u, v, removing)
-            undo(routing)
-            roll_back(ledger)
-        _follow_schedule(search, accepted, rise < -SAME)
+            place = state.active + int(draws[row, 1] * inactive)
+        _toggle(search, place, draws[row, 2])
+
+
+@inline
+def _toggle(search: _Search, place: int, luck: float) -> None:
+    """One move: remove or add the link `search.links[place]`. `luck` is a uniform number."""
+    ledger = search.ledger
+    routing = search.routing
+    state = search.state[0]
+    link = ledger.link[search.links[place]]
+    was_active = place < state.active
+    begin(routing)
+    if was_active:
+        remove_link(routing, ledger, link.source, link.target)
+    else:
+        add_link(routing, ledger, link.source, link.target)
+    _fit_circuits(search)
+
+    cost = _cost(search)
+    rise = cost - state.cost
+    accepted = rise <= SAME_COST or luck < math.exp(-rise / state.temperature)
+    # Beyond the published rule, the first state without blocking is taken whatever it costs.
+    if state.best_blocks and not _blocks(search):
+        accepted = True
+    if accepted:
+        _change_sides(search, place)
+        state.cost = cost
+        _keep(search)
+    else:
+        set_active(routing, link.source, link.target, was_active)
+        undo(routing)
+        roll_back(ledger)
+    _follow_schedule(search, accepted, rise < -SAME_COST)
+
+
+@inline
+def _change_sides(search: _Search, place: int) -> None:
+    """Move an entry of `search.links` across the border between active links and the others."""
+    state = search.state[0]
+    if place < state.active:
+        state.active -= 1
+        border = state.active
+    else:
+        border = state.active
+        state.active += 1
+    moved = search.links[place]
+    search.links[place] = search.links[border]
+    search.links[border] = moved
 
 
 @inner
-def _price(search: _Search, routing: Routing, ledger: Ledger) -> float:
-    """Fit the circuits to the new loads: surplus ones go, then missing ones come, fewest fibre hops first."""
-    book, unrouted = ledger.book[0], routing.state[0]
-    if book.overloaded:
+def _fit_circuits(search: _Search) -> None:
+    """Surplus circuits go first. Then missing ones come, on links of fewer fibre hops first."""
+    ledger = search.ledger
+    totals = ledger.totals[0]
+    if totals.overloaded:  # This move may free the ports that an overloaded link lacks.
         for k in range(search.state[0].active):
             if ledger.link[search.links[k]].excess > 0:
                 touch(ledger, search.links[k])
-    cells, waiting = ledger.size * ledger.size, 0
-    for k in range(book.touched):
-        e = ledger.journal[k]
-        if needed(ledger.link[e].load) <= ledger.link[e].count:
+    links = len(ledger.link)
+    short = 0
+    for k in range(totals.touched):
+        e: int = ledger.journal[k]
+        link = ledger.link[e]
+        if needed(link.load) <= link.circuits:
             fit(ledger, e)
-            continue
-        key, place = ledger.link[e].fibre_hops * cells + e, waiting
-        while place > 0 and search.waiting[place - 1] > key:
-            search.waiting[place], place = search.waiting[place - 1], place - 1
-        search.waiting[place], waiting = key, waiting + 1
-    for k in range(waiting):
-        fit(ledger, search.waiting[k] % cells)
-    lost = unrouted.unrouted_volume if unrouted.unrouted else 0.0
-    first_hops = book.transit * (search.state[0].offered - lost)
-    return float(
-        total_cost(ledger)
-        - first_hops
-        + book.unroutable * unrouted.unrouted
-        + book.blocked_traffic * lost
-    )
+        else:
+            _insert_sorted(search.short_links, short, link.fibre_hops * links + e)
+            short += 1
+    for k in range(short):
+        fit(ledger, search.short_links[k] % links)
+
+
+@inline
+def _insert_sorted(keys: Ints, count: int, key: int) -> None:
+    """Add a key to the `count` first ones, which are in rising order."""
+    place = count
+    while place > 0 and keys[place - 1] > key:
+        keys[place] = keys[place - 1]
+        place -= 1
+    keys[place] = key
+
+
+@inline
+def _cost(search: _Search) -> float:
+    """The evaluator's cost of the present state."""
+    prices = search.ledger.prices[0]
+    tally = search.routing.tally[0]
+    # Without unrouted demands, their running sum holds only rounding.
+    lost = tally.unrouted_volume if tally.unrouted else 0.0
+    first_hops = prices.transit * (search.offered - lost)
+    routed = total_cost(search.ledger) - first_hops
+    return routed + prices.unroutable_demand * tally.unrouted + prices.blocked_traffic * lost
+
+
+@inline
+def _blocks(search: _Search) -> bool:
+    return search.ledger.totals[0].overloaded > 0 or search.routing.tally[0].unrouted > 0
 
 
 @inner
-def _keep(search: _Search, routing: Routing, ledger: Ledger) -> None:
-    """Commit a move, and remember the state if it is the best so far."""
+def _keep(search: _Search) -> None:
+    """Commit a move, and save the state if it is the best so far."""
     state = search.state[0]
-    commit(ledger)
-    for row in range(routing.state[0].saved):
-        pair = routing.saved_pair[row]
-        if not search.stale[pair]:
-            search.stale[pair], search.stale_pairs[state.stale] = True, pair
+    routing = search.routing
+    commit(search.ledger)
+    for row in range(routing.tally[0].rerouted):
+        pair = routing.rerouted[row]
+        if not search.is_stale[pair]:
+            search.is_stale[pair] = True
+            search.stale_pairs[state.stale] = pair
             state.stale += 1
-    blocks = ledger.book[0].overloaded + routing.state[0].unrouted > 0
-    if blocks > state.best_blocks or (
-        blocks == state.best_blocks and state.cost >= state.best_cost - SAME
-    ):
+    blocks = _blocks(search)
+    no_cheaper = state.cost >= state.best_cost - SAME_COST
+    if blocks > state.best_blocks or (blocks == state.best_blocks and no_cheaper):
         return
-    state.best_cost, state.best_blocks, state.best_active = state.cost, blocks, state.active
+
+    state.best_blocks = blocks
+    state.best_cost = state.cost
+    state.best_active = state.active
     for k in range(state.active):
         search.best_links[k] = search.links[k]
     for row in range(state.stale):
         pair = search.stale_pairs[row]
-        search.stale[pair], search.best_hops[pair] = False, routing.hops[pair]
-        if routing.hops[pair] != NO_PATH:
-            for k in range(routing.hops[pair] + 1):
-                search.best_path[pair, k] = routing.path[pair, k]
+        search.is_stale[pair] = False
+        copy_path(routing.paths, pair, search.best_paths, pair)
     state.stale = 0
 
 
 @inline
 def _follow_schedule(search: _Search, accepted: bool, fell: bool) -> None:
+    """Count a move, and end the stage or the run if it is time. `fell`: it lowered the cost."""
+    schedule = search.schedule[0]
     state = search.state[0]
     state.moves += 1
     state.stage_moves += 1
     state.stage_accepted += accepted
-    if state.stage_moves >= state.max_moves or state.stage_accepted >= state.max_accepted:
-        state.temperature *= state.cooling
-        state.stage_moves = state.stage_accepted = 0
+    if state.stage_moves >= schedule.max_moves or state.stage_accepted >= schedule.max_accepted:
+        state.temperature *= schedule.cooling
+        state.stage_moves = 0
+        state.stage_accepted = 0
+
     state.since_fall = 0 if fell else state.since_fall + 1
-    state.block_low, state.block_high = (
-        min(state.block_low, state.cost),
-        max(state.block_high, state.cost),
-    )
-    state.done = state.since_fall >= state.patience
-    if state.moves % state.patience == 0:
-        state.done |= state.block_high - state.block_low < state.flat_span * state.block_low
-        state.block_low = state.block_high = state.cost
+    state.done = state.since_fall >= schedule.patience
+
+    state.span_low = min(state.span_low, state.cost)
+    state.span_high = max(state.span_high, state.cost)
+    if state.moves % schedule.patience == 0:
+        if state.span_high - state.span_low < schedule.flat_span * state.span_low:
+            state.done = True
+        state.span_low = state.cost
+        state.span_high = state.cost

@@ -1,255 +1,195 @@
-"""Where a demand can go: over spare capacity if there is a way, else over the cheapest new circuits."""
+"""The cheapest path for a demand that spare capacity alone cannot carry.
+
+This is Dijkstra's algorithm over the virtual links. Each hop costs the price of its load. A link
+without spare capacity also costs one more circuit, with some noise. Where no circuit can be had it
+costs the blocking price, so that overload is the last resort.
+
+Every pair of nodes is a link, and pricing them all would be slow. So a first search opens only
+circuits that are cheap, or that end at a feeder: a node from which spare capacity leads to the
+target. Only if that finds no path without overload does a second search try every link.
+
+Invariant: a label describes a real path from the source, over feasible links, that can still reach
+the target within the demand's delay limit.
+"""
 
 import math
-from typing import NamedTuple
 
-import numpy as np
+from hitless.engines.bitsets import clear, has, lowest, put
+from hitless.engines.booking import room
+from hitless.engines.compiling import inline, inner
+from hitless.engines.groom.board import DONE, FEEDERS, SEEN, Board, uniform
+from hitless.engines.groom.spare import mark_feeders
+from hitless.model.units import CIRCUIT_CAPACITY
 
-from hitless.engines.bitsets import bitsets, has, lowest, put
-from hitless.engines.compiling import Table, inline, inner, table
-from hitless.engines.ledger import Ledger, room
-from hitless.engines.randomness import draw
-from hitless.model.units import Floats, Ints
-
-SLIVER = 2e-4
-"""Less spare capacity than this is not worth a piece of its own."""
-BLOCKING = 1e6
-"""In units of the search's scale: more than any chain of circuits costs."""
-_AIM, _DONE, _OPEN = 0, 1, 2
-
-
-class Paths(NamedTuple):
-    spare_out: Ints
-    spare_in: Ints
-    cheap_out: Ints
-    """Links whose next circuit is a previous one, or takes the free half of a port pair."""
-    levels: Ints
-    """Scratch sets. In a breadth-first search, row k holds the nodes k spare hops from the source."""
-    label: Table
-    path: Ints
-    """The links of the path last found."""
-    delay: Floats
-    """By link: its delay, the least delay of any path between its ends, and that demand's limit."""
-    dials: Table
-    """One row: the search's settings, its random state, and the work done."""
-
-
-def new_paths(size: int, delay: Floats, dials: Table) -> Paths:
-    label = table(size, cost="f8", delay="f8", link="i4", ports="i4")
-    spare_out, spare_in, cheap_out, levels = (
-        bitsets(rows, size) for rows in (size, size, size, size + 3)
-    )
-    return Paths(
-        spare_out, spare_in, cheap_out, levels, label, np.zeros(size, dtype=np.int64), delay, dials
-    )
+_NEW_OVERLOAD = 2
+"""The factor on the blocking price of a link that is not yet overloaded, so that few links are."""
+_NODES_PER_WORK = 32
+"""Looking through this many nodes for the nearest takes as long as moving one hop."""
 
 
 @inline
-def uniform(paths: Paths) -> float:
-    return draw(paths.dials)
-
-
-@inline
-def spare(ledger: Ledger, e: int) -> float:
-    return float(ledger.link[e].count - ledger.link[e].load)
-
-
-@inline
-def note_spare(paths: Paths, ledger: Ledger, e: int) -> None:
-    link, free = ledger.link[e], spare(ledger, e) > SLIVER
-    put(paths.spare_out, link.source, link.target, free)
-    put(paths.spare_in, link.target, link.source, free)
-    put(paths.cheap_out, link.source, link.target, link.count < max(link.previous, link.pairs))
-
-
-@inline
-def spare_path(paths: Paths, ledger: Ledger, s: int, t: int, volume: float) -> int:
-    """The hops of a shortest path with spare capacity, or 0. It prefers links that take the whole volume."""
-    size, levels, words = ledger.size, paths.levels, paths.levels.shape[1]
-    if has(paths.spare_out, s, t):
-        paths.path[0] = s * size + t
-        return 1
-    seen, depth, met = size + 1, 1, 0
-    for w in range(words):
-        levels[1, w] = levels[seen, w] = paths.spare_out[s, w]
-        met |= levels[1, w] & paths.spare_in[t, w]
-    put(levels, seen, s, True)
-    while not met:
-        grown = 0
-        for w in range(words):
-            reached = 0
-            for word in range(words):
-                bits = levels[depth, word]
-                while bits:
-                    reached |= paths.spare_out[lowest(bits, word), w]
-                    bits &= bits - 1
-            reached &= ~levels[seen, w]
-            levels[depth + 1, w] = reached
-            levels[seen, w] |= reached
-            met, grown = met | reached & paths.spare_in[t, w], grown | reached
-        if not grown:
-            return 0
-        depth += 1
-
-    head = t
-    for level in range(depth, 0, -1):
-        choice, widest = 0, -1.0
-        for w in range(words):
-            bits = levels[level, w] & paths.spare_in[head, w]
-            while bits:
-                node = lowest(bits, w)
-                bits &= bits - 1
-                width = spare(ledger, node * size + head)
-                if level == 1:
-                    width = min(width, spare(ledger, s * size + node))
-                if width >= volume:
-                    width = volume + uniform(paths)
-                if width > widest:
-                    choice, widest = node, width
-        paths.path[level], head = choice * size + head, choice
-    paths.path[0] = s * size + head
-    return depth + 1
-
-
-@inline
-def within_limit(paths: Paths, demand: int, hops: int) -> bool:
-    if not paths.dials[0].limited:
-        return True
-    delay = 0.0
-    for k in range(hops):
-        delay += paths.delay[paths.path[k], 0]
-    return bool(delay <= paths.delay[demand, 2])
-
-
-@inline
-def opening_price(paths: Paths, ledger: Ledger, e: int) -> float:
-    """What one more circuit costs the search; infinite without room, or where this move bars it."""
-    link, book, dials = ledger.link[e], ledger.book[0], paths.dials[0]
-    if link.count >= room(ledger, e):
+def opening_price(board: Board, e: int) -> float:
+    """What one more circuit costs the search; infinite without room, or if this move bars it."""
+    ledger = board.ledger
+    link = ledger.link[e]
+    if link.circuits >= room(ledger, e):
         return math.inf
-    if (e == dials.barred or e == dials.barred_too) and link.count + 1 >= link.old_count:
+    move = board.move[0]
+    barred = e == move.barred or e == move.barred_reverse
+    if barred and link.circuits + 1 >= link.old_circuits:
         return math.inf
-    price = book.circuit + (book.change if link.count >= link.previous else -book.change)
-    if link.count >= link.pairs:
+
+    prices = ledger.prices[0]
+    if link.circuits < link.previous:  # Keeping a previous circuit saves its tear-down.
+        price = prices.circuit - prices.change
+    else:
+        price = prices.circuit + prices.change
+    if link.circuits >= link.pairs:
+        weight = board.tuning[0].pair_weight
         for end in (link.source, link.target):
             pairs = ledger.node[end].pairs
-            for part in range(2):
-                price += dials.pair_weight * (
-                    ledger.node_price[pairs + 1, part] - ledger.node_price[pairs, part]
-                )
-    return float(max(price, 0.0))
+            before = ledger.node_price[pairs]
+            after = ledger.node_price[pairs + 1]
+            price += weight * (after.power - before.power)
+            price += weight * (after.guidance - before.guidance)
+    return max(price, 0.0)
 
 
 @inline
-def mark_feeders(paths: Paths, t: int) -> None:
-    """The nodes from which spare capacity leads to t."""
-    sets, words = paths.levels, paths.levels.shape[1]
-    for w in range(words):
-        sets[_AIM, w] = sets[_DONE, w] = 0
-    put(sets, _AIM, t, True)
-    grown = True
-    while grown:
-        grown = False
-        for w in range(words):
-            bits = sets[_AIM, w] & ~sets[_DONE, w]
-            sets[_DONE, w] |= bits
-            while bits:
-                for word in range(words):
-                    sets[_AIM, word] |= paths.spare_in[lowest(bits, w), word]
-                bits, grown = bits & bits - 1, True
-
-
-@inline
-def bridges(paths: Paths, ledger: Ledger, e: int) -> bool:
-    """After a `spare_path` that failed, and `mark_feeders`: whether room on this link would give a path."""
-    return has(paths.levels, _AIM, ledger.link[e].target) and has(
-        paths.levels, ledger.size + 1, ledger.link[e].source
-    )
+def within_limit(board: Board, demand: int, hops: int) -> bool:
+    """Whether the links `board.path[:hops]` meet the demand's delay limit, if it has one."""
+    if not board.terms[0].limits_delay:
+        return True
+    km = 0.0
+    for k in range(hops):
+        e: int = board.path[k]
+        km += board.distance[e].link_km
+    return km <= board.distance[demand].limit_km
 
 
 @inner
-def cheapest_path(paths: Paths, ledger: Ledger, s: int, t: int, volume: float) -> int:
-    """The hops of a cheap path over spare capacity, new circuits and, as a last resort, overload; or 0.
-
-    A circuit at the full price is first tried only where it reaches spare capacity that leads to t.
-    """
-    label, sets = paths.label, paths.levels
-    mark_feeders(paths, t)
-    for _ in range(2):
-        _dijkstra(paths, ledger, s, t, paths.dials[0].load_price * min(volume, 1.0))
-        if label[t].cost < paths.dials[0].scale * BLOCKING:
-            break
-        for node in range(ledger.size):
-            put(sets, _AIM, node, True)
-    if label[t].cost == math.inf:
+def cheapest_path(board: Board, source: int, target: int, volume: float) -> int:
+    """Write a cheap path for this volume to `board.path`. Returns its hops, or 0."""
+    # What exceeds one circuit will get a path of its own.
+    hop_price = board.tuning[0].load_price * min(volume, CIRCUIT_CAPACITY)
+    goal = board.label[target]
+    mark_feeders(board, target)
+    _label_nodes(board, source, target, hop_price)
+    if goal.price >= board.terms[0].blocking_price:
+        for node in range(board.ledger.size):
+            put(board.marks, FEEDERS, node, True)
+        _label_nodes(board, source, target, hop_price)
+    if goal.price == math.inf:
         return 0
-    hops, u = 0, t
-    while u != s:
-        u, hops = ledger.link[label[u].link].source, hops + 1
-    for k in range(hops - 1, -1, -1):
-        paths.path[k] = label[t].link
-        t = ledger.link[label[t].link].source
-    return hops
+    return _trace_back(board, source, target)
+
+
+@inner
+def _label_nodes(board: Board, source: int, target: int, hop_price: float) -> None:
+    """Label nodes, nearest first, until none is left that could lead to the target for less."""
+    label = board.label
+    size = board.ledger.size
+    for node in range(size):
+        label[node].price = math.inf
+    label[source].price = 0.0
+    label[source].km = 0.0
+    label[source].new_pairs = 0
+    clear(board.marks, SEEN)
+    clear(board.marks, DONE)
+
+    node = source
+    while label[node].price + hop_price < label[target].price:
+        put(board.marks, DONE, node, True)
+        _follow_links(board, source * size + target, node, target, label[node].price + hop_price)
+        node = _nearest(board, target)
+        board.progress[0].work += 1 + size // _NODES_PER_WORK
 
 
 @inline
-def _dijkstra(paths: Paths, ledger: Ledger, s: int, t: int, hop: float) -> None:
-    size, label, sets, words = ledger.size, paths.label, paths.levels, paths.levels.shape[1]
-    for v in range(size):
-        label[v].cost = math.inf
-    for w in range(words):
-        sets[_DONE, w] = sets[_OPEN, w] = 0
-    label[s].cost, label[s].delay, label[s].ports = 0.0, 0.0, 0
-    u = s
-    while label[u].cost + hop < label[t].cost:
-        put(sets, _DONE, u, True)
-        base, nearest = label[u].cost + hop, t
-        may_open = base + paths.dials[0].least_price < label[t].cost
-        for w in range(words):
-            free = paths.spare_out[u, w]
-            bits = (free | paths.cheap_out[u, w] | sets[_AIM, w] if may_open else free) & ~sets[
-                _DONE, w
-            ]
-            sets[_OPEN, w] |= bits
-            while bits:
-                v = lowest(bits, w)
-                if base < label[v].cost:
-                    _relax(
-                        paths, ledger, s * size + t, u * size + v, base, bool(free & bits & -bits)
-                    )
-                bits &= bits - 1
-        for w in range(words):
-            bits = sets[_OPEN, w] & ~sets[_DONE, w]
-            while bits:
-                v = lowest(bits, w)
-                nearest = v if label[v].cost < label[nearest].cost else nearest
-                bits &= bits - 1
-        u = nearest
-        paths.dials[0].work += 1 + size // 32
+def _follow_links(board: Board, demand: int, tail: int, target: int, price: float) -> None:
+    """Try the links out of `tail`. `price` is that of a way over one with spare capacity."""
+    marks = board.marks
+    label = board.label
+    opening_may_pay = price + board.terms[0].least_opening_price < label[target].price
+    for word in range(marks.shape[1]):
+        heads = board.spare_out[tail, word]
+        if opening_may_pay:
+            heads |= board.cheap_out[tail, word] | marks[FEEDERS, word]
+        heads &= ~marks[DONE, word]
+        marks[SEEN, word] |= heads
+        while heads:
+            head = lowest(heads, word)
+            heads &= heads - 1
+            if price < label[head].price:
+                _relax(board, demand, tail * board.ledger.size + head, target, price)
 
 
 @inline
-def _relax(paths: Paths, ledger: Ledger, demand: int, e: int, cost: float, free: bool) -> None:
-    link, dials = ledger.link[e], paths.dials[0]
-    dials.work += not free
+def _relax(board: Board, demand: int, e: int, target: int, price: float) -> None:
+    """Give the node at the end of link e the way over that link, if it is allowed and cheaper."""
+    ledger = board.ledger
+    link = ledger.link[e]
+    needs_circuit = not has(board.spare_out, link.source, link.target)
+    board.progress[0].work += needs_circuit
     if not link.feasible:
         return
-    tail, head = paths.label[link.source], paths.label[link.target]
-    delay, ports = 0.0, 0
-    if dials.limited:
-        delay = tail.delay + paths.delay[e, 0]
-        if (
-            delay + paths.delay[link.target * ledger.size + demand % ledger.size, 1]
-            > paths.delay[demand, 2]
-        ):
+    tail = board.label[link.source]
+    head = board.label[link.target]
+
+    km = 0.0
+    if board.terms[0].limits_delay:
+        km = tail.km + board.distance[e].link_km
+        km_to_go = board.distance[link.target * ledger.size + target].least_km
+        if km + km_to_go > board.distance[demand].limit_km:
             return
-    if not free:
-        price, ports = (
-            opening_price(paths, ledger, e),
-            int(link.count >= max(link.pairs, link.held)),
-        )
-        if price == math.inf or tail.ports + ports > ledger.node[link.source].free:
-            price, ports = dials.scale * BLOCKING * (1 if link.excess > 0 else 2), 0
-        cost += price + dials.price_noise * uniform(paths)
-    if cost < head.cost:
-        head.cost, head.delay, head.link, head.ports = cost, delay, e, ports
+
+    new_pairs = 0
+    if needs_circuit:
+        opening = opening_price(board, e)
+        new_pairs = int(link.circuits >= max(link.pairs, link.claimed_pairs))
+        # The way into this link's source may count on that node's last free pair already.
+        lacks_pair = tail.new_pairs + new_pairs > ledger.node[link.source].free_pairs
+        if opening == math.inf or lacks_pair:
+            new_pairs = 0
+            opening = board.terms[0].blocking_price
+            if link.excess == 0:
+                opening *= _NEW_OVERLOAD
+        price += opening + board.tuning[0].price_noise * uniform(board)
+
+    if price < head.price:
+        head.price = price
+        head.km = km
+        head.link = e
+        head.new_pairs = new_pairs
+
+
+@inline
+def _nearest(board: Board, target: int) -> int:
+    """The cheapest node that is seen but not done; the target, if none is cheaper than that."""
+    nearest = target
+    least_price = board.label[target].price
+    for word in range(board.marks.shape[1]):
+        bits = board.marks[SEEN, word] & ~board.marks[DONE, word]
+        while bits:
+            node = lowest(bits, word)
+            bits &= bits - 1
+            if board.label[node].price < least_price:
+                nearest = node
+                least_price = board.label[node].price
+    return nearest
+
+
+@inline
+def _trace_back(board: Board, source: int, target: int) -> int:
+    """Write the path that the target's label describes to `board.path`, and return its hops."""
+    hops = 0
+    node = target
+    while node != source:
+        node = board.ledger.link[board.label[node].link].source
+        hops += 1
+    node = target
+    for k in range(hops - 1, -1, -1):
+        e = board.label[node].link
+        board.path[k] = e
+        node = board.ledger.link[e].source
+    return hops

@@ -1,150 +1,218 @@
-"""The second half of a move: put the lifted traffic back where it costs least."""
+"""The second half of a move: put the lifted traffic back where it costs least.
 
+The waiting demands return one by one, large volumes first, with some noise. If rerouting has a
+price, a demand first refills its paths of the step before. Then, until all of it is placed:
+
+1. It takes a shortest path over spare capacity, unless a direct circuit is cheaper than the detour.
+2. If one full link is all that is in its way, a small volume may eject other traffic from there,
+   which joins the queue.
+3. Otherwise it takes the cheapest path with new circuits.
+
+Each path gets as much as fits. The move is given up once it cannot end below its threshold.
+
+Invariant: afterwards nothing waits and no link is barred. If the move is accepted, all lifted
+traffic is back; if not, the caller has to undo it.
+"""
+
+from hitless.engines.booking import room, spare
 from hitless.engines.compiling import inline, inner
-from hitless.engines.groom.board import DUST, Board, energy, lift, set_least, shift
-from hitless.engines.groom.paths import (
-    SLIVER,
-    bridges,
-    cheapest_path,
-    mark_feeders,
-    opening_price,
-    spare,
-    spare_path,
-    uniform,
-    within_limit,
-)
-from hitless.engines.ledger import room
+from hitless.engines.groom.board import NO_LINK, Board, uniform
+from hitless.engines.groom.moving import DUST, energy, lift, set_least_circuits, shift
+from hitless.engines.groom.paths import cheapest_path, opening_price, within_limit
+from hitless.engines.groom.spare import SLIVER, bridges, mark_feeders, spare_path
 from hitless.engines.pieces import piece_on
 from hitless.engines.sorting import sort_demands
+from hitless.model.units import CIRCUIT_CAPACITY
 
 
 @inner
 def recreate(board: Board, threshold: float) -> bool:
-    """Insert what waits, large volumes first with some noise. Gives up once the threshold is out of reach."""
-    queue, dials = board.queue, board.paths.dials[0]
-    for k in range(dials.queued):
-        queue[k].key = min(board.waiting[queue[k].demand], 1.0) * (
-            1 + dials.order_noise * uniform(board.paths)
-        )
-    sort_demands(queue, dials.queued)
-    hopeful, k = True, 0
-    while k < dials.queued:
-        demand, k = queue[k].demand, k + 1
-        volume, board.waiting[demand] = board.waiting[demand], 0.0
+    """Insert what waits. Returns whether all of it is back, at an energy up to the threshold."""
+    move = board.move[0]
+    _order_queue(board)
+    hopeful = True
+    served = 0
+    while served < move.queued:  # Ejections make the queue longer.
+        demand = board.queue[served].demand
+        served += 1
+        volume = board.waiting[demand]
+        board.waiting[demand] = 0.0
         if hopeful:
-            dials.waiting -= volume
-            hopeful = insert(board, demand, volume)
-            to_come = (dials.load_price * dials.least_hops - dials.churn_price) * dials.waiting
-            hopeful = hopeful and energy(board) + to_come <= threshold
-    dials.waiting, dials.ejections = 0.0, 0
-    if dials.offered >= 0:
-        set_least(board, dials.offered, dials.was_least)
-    dials.queued, dials.barred, dials.barred_too, dials.offered = 0, -1, -1, -1
+            move.waiting -= volume
+            hopeful = insert(board, demand, volume) and _expected_energy(board) <= threshold
+    _end_move(board)
     return hopeful and energy(board) <= threshold
+
+
+@inline
+def _order_queue(board: Board) -> None:
+    queued = board.move[0].queued
+    for k in range(queued):
+        entry = board.queue[k]
+        volume = min(board.waiting[entry.demand], CIRCUIT_CAPACITY)
+        entry.key = volume * (1 + board.tuning[0].order_noise * uniform(board))
+    sort_demands(board.queue, queued)
+
+
+@inline
+def _expected_energy(board: Board) -> float:
+    """The energy if all that still waits finds a short way home over spare capacity."""
+    tuning = board.tuning[0]
+    price = tuning.load_price * tuning.expected_hops - board.terms[0].churn_price
+    return energy(board) + price * board.move[0].waiting
+
+
+@inline
+def _end_move(board: Board) -> None:
+    """Drop the terms that the ruin set. A shortcut that found no traffic goes dark again."""
+    move = board.move[0]
+    if move.shortcut != NO_LINK:
+        set_least_circuits(board, move.shortcut, move.shortcut_least)
+    move.shortcut = NO_LINK
+    move.barred = NO_LINK
+    move.barred_reverse = NO_LINK
+    move.queued = 0
+    move.waiting = 0.0
+    move.ejections = 0
 
 
 @inner
 def insert(board: Board, demand: int, volume: float) -> bool:
-    """Route a volume, split where spare capacity is short. False if there is no path, or the pool is full."""
-    ledger, pieces, paths, dials = board.ledger, board.pieces, board.paths, board.paths.dials[0]
-    s, t = divmod(demand, ledger.size)
-    if dials.churn_price:
+    """Route a volume, split where capacity is short. False without a path, or room in the pool."""
+    direct = board.ledger.link[demand]
+    if board.terms[0].churn_price:
         volume = _go_home(board, demand, volume)
-    mark, may_take_back = pieces.pool[0].changed, True
+    first_change = board.pieces.pool[0].changed
+    may_take_back = True
     while volume > 0:
-        hops = spare_path(paths, ledger, s, t, volume)
-        if not hops and dials.ejections and _eject(board, t, volume):
+        hops = spare_path(board, direct.source, direct.target, volume)
+        if not hops and board.move[0].ejections and _eject(board, direct.target, volume):
             continue
-        if hops and not within_limit(paths, demand, hops):
+        if hops and not within_limit(board, demand, hops):
             hops = 0
-        detour = dials.detour_weight * dials.load_price * (hops - 1) * min(volume, 1.0)
-        if detour > dials.least_price and detour > opening_price(paths, ledger, demand):
-            paths.path[0] = demand
-            hops = 1 if within_limit(paths, demand, 1) else 0
+        if _direct_is_cheaper(board, demand, hops, volume):
+            board.path[0] = demand
+            hops = 1 if within_limit(board, demand, 1) else 0
         elif not hops and may_take_back:
             # A circuit has to open anyway, so the detours taken so far would only waste capacity.
-            volume, may_take_back = volume + _take_back(board, demand, mark), False
+            volume += _take_back(board, demand, first_change)
+            may_take_back = False
         if not hops:
-            hops = cheapest_path(paths, ledger, s, t, volume)
-        p = piece_on(pieces, demand, paths.path, hops) if hops else 0
+            hops = cheapest_path(board, direct.source, direct.target, volume)
+        if not hops:
+            return False
+        p = piece_on(board.pieces, demand, board.path, hops)
         if not p:
             return False
-        amount = _capacity(board, hops, volume)
-        amount = volume if amount > volume - DUST else amount
-        shift(board, p, amount)
-        volume -= amount
+        volume = _place(board, p, _path_capacity(board, hops, volume), volume)
     return True
 
 
+@inline
+def _place(board: Board, p: int, amount: float, volume: float) -> float:
+    """Put this amount of a volume on a piece, and return the rest. Dust goes with the amount."""
+    if amount > volume - DUST:
+        amount = volume
+    shift(board, p, amount)
+    return volume - amount
+
+
+@inline
+def _direct_is_cheaper(board: Board, demand: int, hops: int, volume: float) -> bool:
+    """Whether one more circuit on the demand's own link beats a detour of so many hops."""
+    tuning = board.tuning[0]
+    hop_price = tuning.detour_weight * tuning.load_price
+    detour = hop_price * (hops - 1) * min(volume, CIRCUIT_CAPACITY)
+    return detour > board.terms[0].least_opening_price and detour > opening_price(board, demand)
+
+
 @inner
-def _eject(board: Board, t: int, volume: float) -> bool:
-    """Lift other traffic off a full link that alone stands between a demand and a path: it may have others."""
-    paths, dials = board.paths, board.paths.dials[0]
-    dials.ejections -= 1
-    if volume > dials.eject_below:
+def _eject(board: Board, target: int, volume: float) -> bool:
+    """Lift traffic off a full link that alone keeps a volume from a path, if there is such a link.
+
+    That traffic may have other paths. Call this right after a `spare_path` that failed.
+    """
+    tuning = board.tuning[0]
+    board.move[0].ejections -= 1
+    if volume > tuning.eject_below:
         return False
-    mark_feeders(paths, t)
-    first = int(uniform(paths) * dials.used)
-    for step in range(dials.used):
-        e = board.used[first + step - (dials.used if first + step >= dials.used else 0)]
-        if bridges(paths, board.ledger, e) and board.ledger.link[e].count:
-            lift(board, e, 0, dials.eject_chance, volume * dials.eject_margin)
+    mark_feeders(board, target)
+    count = board.progress[0].loaded_links
+    place = int(uniform(board) * count)
+    for _ in range(count):
+        e: int = board.loaded[place]
+        if bridges(board, e) and board.ledger.link[e].circuits:
+            lift(board, e, 0, tuning.eject_share, volume * tuning.eject_margin)
             return True
+        place += 1
+        if place == count:
+            place = 0
     return False
 
 
 @inline
-def _take_back(board: Board, demand: int, mark: int) -> float:
-    pieces, volume = board.pieces, 0.0
-    for k in range(mark, pieces.pool[0].changed):
-        piece = pieces.piece[pieces.changed[k]]
+def _take_back(board: Board, demand: int, first_change: int) -> float:
+    """Lift what a demand has put on detours since that entry of `Pieces.changed`; its volume."""
+    pieces = board.pieces
+    volume = 0.0
+    for k in range(first_change, pieces.pool[0].changed):
+        p: int = pieces.changed[k]
+        piece = pieces.piece[p]
         if piece.demand == demand and piece.hops > 1 and piece.volume > piece.old:
-            amount = piece.volume - piece.old
-            shift(board, pieces.changed[k], -amount)
-            volume += amount
+            added = piece.volume - piece.old
+            shift(board, p, -added)
+            volume += added
     return volume
 
 
 @inline
-def _capacity(board: Board, hops: int, volume: float) -> float:
-    """What the path found takes: its spare capacity, with circuits opened on links that have none."""
-    ledger, amount = board.ledger, volume
+def _path_capacity(board: Board, hops: int, volume: float) -> float:
+    """How much of a volume `board.path` takes, with circuits opened on the links that are full."""
+    ledger = board.ledger
+    # Only the direct link opens several circuits at once.
+    wanted = 1
+    if hops == 1:
+        wanted = max(1, int(volume / CIRCUIT_CAPACITY))
+    amount = volume
     for k in range(hops):
-        e = board.paths.path[k]
-        free = spare(ledger, e)
-        if free <= SLIVER:
-            more = min(
-                room(ledger, e) - ledger.link[e].count, max(1, int(volume)) if hops == 1 else 1
-            )
-            free = free + more if free + more > SLIVER else volume
-        amount = min(amount, free)
+        e: int = board.path[k]
+        capacity = spare(ledger, e)
+        if capacity <= SLIVER:
+            opened = min(room(ledger, e) - ledger.link[e].circuits, wanted)
+            capacity += opened * CIRCUIT_CAPACITY
+        if capacity > SLIVER:  # Otherwise the link is overloaded, and takes whatever comes.
+            amount = min(amount, capacity)
     return amount
 
 
 @inner
 def _go_home(board: Board, demand: int, volume: float) -> float:
-    """Refill the paths of the step before, as far as spare capacity goes or the churn price pays for."""
-    pieces, ledger, dials = board.pieces, board.ledger, board.paths.dials[0]
-    p = pieces.of_demand[demand]
+    """Refill a demand's paths of the step before, and return the volume that is left."""
+    p: int = board.pieces.of_demand[demand]
     while p:
-        piece = pieces.piece[p]
-        wanted = min(volume, piece.home - piece.volume)
-        fitting, price, s = wanted, 0.0, piece.first
-        while s and wanted > 0:
-            e, s = pieces.slot[s].link, pieces.slot[s].onward
-            if spare(ledger, e) < wanted:
-                fitting, price = (
-                    min(fitting, spare(ledger, e)),
-                    price + opening_price(board.paths, ledger, e),
-                )
-        amount = (
-            wanted
-            if price * uniform(board.paths) < dials.churn_price * (wanted - fitting)
-            else fitting
-        )
+        piece = board.pieces.piece[p]
+        amount = _amount_for_home(board, p, min(volume, piece.home - piece.volume))
         if amount > DUST:
-            amount = volume if amount > volume - DUST else amount
-            shift(board, p, amount)
-            volume -= amount
+            volume = _place(board, p, amount, volume)
         p = piece.sibling
     return volume
+
+
+@inline
+def _amount_for_home(board: Board, p: int, wanted: float) -> float:
+    """All that is wanted, if the churn that it saves may pay for the circuits; else what fits."""
+    fitting = wanted
+    price = 0.0
+    s = board.pieces.piece[p].first
+    while s and wanted > 0:
+        slot = board.pieces.slot[s]
+        capacity = spare(board.ledger, slot.link)
+        if capacity < wanted:
+            fitting = min(fitting, capacity)
+            price += opening_price(board, slot.link)
+        s = slot.onward
+    saving = board.terms[0].churn_price * (wanted - fitting)
+    # Other demands may come home over the same circuits, so this one bears a random share.
+    if price * uniform(board) < saving:
+        return wanted
+    return fitting

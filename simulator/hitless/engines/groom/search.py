@@ -1,41 +1,68 @@
-"""One annealing chain over the demands' paths."""
+"""One annealing chain over the demands' paths.
+
+The chain starts from the paths of the step before, as far as they still fit the demands, and
+inserts the remaining traffic greedily. Each move then lifts some traffic off the network (`ruin`)
+and inserts it again (`recreate`). Circuits follow the loads, so the chain never picks them itself.
+A move is accepted by the Metropolis rule: it may raise the energy by a random amount that grows
+with the temperature. That amount is drawn first, so that a hopeless move can be given up early.
+
+Invariant: between moves, all traffic that has a path is on the board, and the pieces remember the
+best state so far. A state without overload beats any with it; otherwise the objective decides.
+"""
 
 import math
-from dataclasses import asdict, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from hitless.engines.compiling import inner, kernel, table
-from hitless.engines.groom.board import Board, energy, objective, shift
-from hitless.engines.groom.paths import new_paths, note_spare, uniform
+from hitless.engines.booking import SAME_COST
+from hitless.engines.compiling import inner, kernel
+from hitless.engines.groom.board import Board, new_board, price_unit, uniform
+from hitless.engines.groom.moving import conclude, energy, objective, shift
 from hitless.engines.groom.recreate import insert, recreate
 from hitless.engines.groom.ruin import ruin
+from hitless.engines.groom.spare import note_spare
 from hitless.engines.groom.tuning import Tuning
 from hitless.engines.inventory import Inventory
-from hitless.engines.ledger import commit, new_ledger, roll_back
-from hitless.engines.pieces import best_flows, enlarged, mark_best, new_pieces, piece_on, settle
-from hitless.model.delay import link_km, path_km
+from hitless.engines.pieces import best_flows, enlarged, mark_best, piece_on
+from hitless.engines.references import by_reference
+from hitless.model.delay import path_km
 from hitless.model.flows import Flows
-from hitless.model.network import shortest_distances
 from hitless.model.units import Floats, Ints
+
+_BASE_WORK = 400_000
+"""The default work that even the smallest network gets."""
+_WORK_PER_PAIR = 2000
+"""The default work for each ordered pair of nodes."""
+_FULL_WORK_NODES = 30
+"""Larger networks get less for each pair, so that a step stays quick."""
+_MOVE_WORK = 10
+"""The work of a move before it shifts any traffic."""
+_LEAST_MISSING = 1e-12
+"""A demand that lacks no more than this, in circuit equivalents, is carried in full."""
 
 
 def default_work(size: int) -> int:
-    """In hops moved. It grows with the node pairs, and beyond 30 nodes more slowly."""
-    return int(400_000 + 2000 * size**2 * min(1.0, 30 / size) ** 0.5)
+    """The work for one step on so many nodes, in hops moved."""
+    damping = min(1.0, _FULL_WORK_NODES / size) ** 0.5
+    return int(_BASE_WORK + _WORK_PER_PAIR * size**2 * damping)
 
 
-def _lengths(inventory: Inventory) -> Floats:
-    """The most km that each virtual link can have after this step."""
-    network = inventory.step.network
-    lengths = np.maximum(link_km(network, inventory.step.claimed), network.route_km)
-    for link, route in inventory.pinned.items():
-        lengths[link] = max(lengths[link], network.length(route))
-    return lengths
+class Rank(NamedTuple):
+    """How good a state is. Lower is better."""
+
+    blocks: bool
+    """Whether a link is overloaded."""
+    cost: float
+    """The objective, in the power model's unit."""
 
 
 class Chain:
-    """Starts from `start` where that still fits the demands, and routes the rest greedily."""
+    """Starts from `start` where that still fits the demands, and routes the rest greedily.
+
+    `churn_price` is the price of each circuit equivalent that leaves its path in `start`.
+    """
 
     def __init__(
         self,
@@ -45,149 +72,109 @@ class Chain:
         start: Flows | None,
         churn_price: float = 0.0,
     ) -> None:
-        step, size, power = inventory.step, inventory.size, inventory.step.power
-        self.scale = scale = power.circuit_in_full or step.penalties.change or 1.0
-        self.size, self.tuning = size, tuning
-
-        def guide(pairs: Ints) -> Floats:
-            return (1 - tuning.smoothing) * power.node_power(
-                pairs
-            ) + tuning.smoothing * power.pair_slope * pairs
-
-        dials = table(
-            1, **dict.fromkeys(asdict(tuning), "f8"), scale="f8", least_price="f8", churn_price="f8",
-            best="f8", best_blocks="?", limited="?", random="u8",
-            work="i8", moves="i8", queued="i8", used="i8", barred="i8", barred_too="i8",
-            offered="i8", was_least="i8", long_piece="i8", weight="f8", waiting="f8", ejections="i8",
-        )  # fmt: skip
-        for name, value in asdict(tuning).items():
-            dials[name] = value * (scale if name in ("load_price", "price_noise") else 1)
-        dials["scale"], dials["churn_price"], dials["random"] = scale, churn_price, seed
-        dials["least_price"] = max(power.circuit - step.penalties.change, 0.0)
-        dials["best"], dials["best_blocks"] = math.inf, True
-        dials["barred"] = dials["barred_too"] = dials["offered"] = -1
-        self.dials, cells = dials[0], size * size
-        ledger = new_ledger(inventory, guide=guide, keep_idle=step.penalties.change > scale)
-        delay, start = np.zeros((cells, 3)), start or Flows.of()
-        if step.km_limits is not None:
-            lengths = _lengths(inventory)
-            delay = np.stack(
-                [lengths, shortest_distances(lengths), step.km_limits + 1e-7], axis=2
-            ).reshape(cells, 3)
-            allowed = path_km(start, lengths) <= step.km_limits[start.ends]
-            start, dials["limited"] = replace(start, volumes=start.volumes * allowed), True
-        self.board = Board(
-            ledger,
-            new_pieces(size, 3 * int(np.count_nonzero(inventory.demands)) + 4 * size),
-            new_paths(size, delay, dials),
-            np.zeros(cells),
-            table(cells, demand="i8", key="f8"),
-            np.zeros(cells, dtype=np.int64),
-            np.zeros(cells, dtype=np.int64),
-        )
-        self._build(inventory.demands, start)
-
-    def _build(self, demands: Floats, start: Flows) -> None:
-        size = self.size
-        homes = start.scaled_to(demands).volumes
-        volumes = homes if self.dials["churn_price"] else np.minimum(homes, start.volumes)
-        done = 0
-        while done < len(start):
-            done = _adopt(self._roomy(), start.nodes, start.starts, volumes, done)
-        missing = (demands - Flows(start.nodes, start.starts, volumes).carried(size)).ravel()
-        order = np.flatnonzero(missing > 1e-12)
-        order, done = order[np.argsort(-missing[order], kind="stable")], 0
-        while (done := _fill(self._roomy(), order, missing, done)) < len(order):
-            pass
-
-    def _roomy(self) -> Board:
-        pieces = self.board.pieces
-        if pieces.pool[0]["full"]:
-            self.board = self.board._replace(pieces=enlarged(pieces, len(pieces.piece)))
-        return self.board
+        self.board = new_board(inventory, tuning, seed, churn_price)
+        self._size = inventory.size
+        self._price_unit = price_unit(inventory.step)
+        self._progress = self.board.progress[0]
+        kept = self._still_fitting(inventory, start or Flows.of())
+        self._adopt(kept)
+        self._fill(inventory.demands - kept.carried(inventory.size))
 
     def advance(self, work: int, hot: float, cold: float) -> None:
-        """Do this much work while the temperature falls from `hot` to `cold`."""
-        _anneal(self._roomy(), work, self.scale * hot, self.scale * cold)
+        """Do this much work while the temperature falls, in units of one circuit's power."""
+        _anneal(self._roomy_board(), work, self._price_unit * hot, self._price_unit * cold)
+
+    @property
+    def movable(self) -> bool:
+        """Whether any traffic has a path."""
+        return self._progress.loaded_links > 0
+
+    @property
+    def rank(self) -> Rank:
+        """That of the best state."""
+        return Rank(self._progress.best_blocks, self._progress.best_cost)
+
+    def best(self) -> Flows:
+        """The best state's paths and volumes."""
+        return best_flows(self.board.pieces, self._size)
 
     def forget_best(self) -> None:
         """Let the next state that is accepted be the best."""
-        self.dials["best"], self.dials["best_blocks"] = math.inf, True
+        self._progress.best_blocks = True
+        self._progress.best_cost = math.inf
 
-    @property
-    def rank(self) -> tuple[bool, float]:
-        return bool(self.dials["best_blocks"]), float(self.dials["best"])
+    def _still_fitting(self, inventory: Inventory, start: Flows) -> Flows:
+        """The flows of `start` that meet the delay limit, cut down to this step's demands."""
+        km_limits = inventory.step.km_limits
+        if km_limits is not None:
+            lengths = self.board.distance["link_km"].reshape(km_limits.shape)
+            allowed = path_km(start, lengths) <= km_limits[start.ends]
+            start = replace(start, volumes=start.volumes * allowed)
+        scaled = start.scaled_to(inventory.demands)
+        if self.board.terms[0].churn_price:  # Then a demand that has grown keeps its shares too.
+            return scaled
+        return replace(start, volumes=np.minimum(scaled.volumes, start.volumes))
 
-    def best(self) -> Flows:
-        return best_flows(self.board.pieces, self.size)
+    def _adopt(self, flows: Flows) -> None:
+        done = 0
+        while done < len(flows):
+            done = _adopt_flows(self._roomy_board(), flows.nodes, flows.starts, flows.volumes, done)
 
+    def _fill(self, missing: Floats) -> None:
+        """Insert the missing volumes, largest first. The result is the first best state."""
+        volumes = missing.ravel()
+        demands = np.flatnonzero(volumes > _LEAST_MISSING)
+        demands = demands[np.argsort(-volumes[demands], kind="stable")]
+        done = _insert_demands(self._roomy_board(), demands, volumes, 0)
+        while done < len(demands):
+            done = _insert_demands(self._roomy_board(), demands, volumes, done)
 
-@inner
-def _conclude(board: Board, keep: bool) -> None:
-    """Commit or undo what has changed."""
-    ledger, dials = board.ledger, board.paths.dials[0]
-    touched = ledger.book[0].touched
-    settle(board.pieces, keep)
-    if not keep:
-        roll_back(ledger)
-        for k in range(touched):
-            note_spare(board.paths, ledger, ledger.journal[k])
-        return
-    commit(ledger)
-    for k in range(touched):
-        e = ledger.journal[k]
-        loaded = ledger.link[e].load > 1e-9
-        if loaded and not board.place[e]:
-            board.used[dials.used], board.place[e] = e, dials.used + 1
-            dials.used += 1
-        elif board.place[e] and not loaded:
-            dials.used -= 1
-            last = board.used[dials.used]
-            board.used[board.place[e] - 1], board.place[last] = last, board.place[e]
-            board.place[e] = 0
-
-
-@inner
-def _remember_if_best(board: Board) -> None:
-    dials, blocks, cost = (
-        board.paths.dials[0],
-        board.ledger.book[0].overloaded > 0,
-        objective(board),
-    )
-    if blocks < dials.best_blocks or (blocks == dials.best_blocks and cost < dials.best - 1e-9):
-        dials.best, dials.best_blocks = cost, blocks
-        mark_best(board.pieces)
+    def _roomy_board(self) -> Board:
+        """The board, with twice the room for pieces if they ran out."""
+        pieces = self.board.pieces
+        if pieces.pool[0].full:
+            self.board = self.board._replace(pieces=enlarged(pieces, len(pieces.piece)))
+        return self.board
 
 
 @kernel
-def _adopt(board: Board, nodes: Ints, starts: Ints, volumes: Floats, first: int) -> int:
-    """Take over flows from number `first` on. Returns how far it got before the pool was full."""
-    size, path, pieces = board.ledger.size, board.paths.path, board.pieces
-    for e in range(size * size if first == 0 else 0):
-        note_spare(board.paths, board.ledger, e)
+def _adopt_flows(board: Board, nodes: Ints, starts: Ints, volumes: Floats, first: int) -> int:
+    """Take over the flows from number `first` on. Returns how far the pool of pieces lasted."""
+    board = by_reference(board)
+    size = board.ledger.size
+    pieces = board.pieces
     for k in range(first, len(volumes)):
-        begin, hops = starts[k], starts[k + 1] - starts[k] - 1
+        if volumes[k] <= 0:
+            continue
+        begin = starts[k]
+        hops = starts[k + 1] - begin - 1
         for hop in range(hops):
-            path[hop] = nodes[begin + hop] * size + nodes[begin + hop + 1]
-        if volumes[k] > 0:
-            p = piece_on(pieces, nodes[begin] * size + nodes[begin + hops], path, hops)
-            if not p:
-                return k
-            if board.paths.dials[0].churn_price:
-                pieces.piece[p].home += volumes[k]
-                pieces.pool[0].moved += volumes[k]
-            shift(board, p, volumes[k])
-            _conclude(board, True)
+            board.path[hop] = nodes[begin + hop] * size + nodes[begin + hop + 1]
+        demand = nodes[begin] * size + nodes[begin + hops]
+        p = piece_on(pieces, demand, board.path, hops)
+        if not p:
+            return k
+        if board.terms[0].churn_price:
+            # The volume counts as moved until the shift brings it home.
+            pieces.piece[p].home += volumes[k]
+            pieces.pool[0].moved += volumes[k]
+        shift(board, p, volumes[k])
+        conclude(board, True)
     return len(volumes)
 
 
 @kernel
-def _fill(board: Board, demands: Ints, volumes: Floats, first: int) -> int:
-    """Insert demands from number `first` on; one that has no path at all stays out."""
-    for e in range(len(volumes)):
-        note_spare(board.paths, board.ledger, e)
+def _insert_demands(board: Board, demands: Ints, volumes: Floats, first: int) -> int:
+    """Insert the demands from number `first` on. Returns how far the pool of pieces lasted.
+
+    `volumes` is indexed by demand. A demand that has no path at all stays out.
+    """
+    board = by_reference(board)
+    for e in range(len(board.ledger.link)):
+        note_spare(board, e)
     for k in range(first, len(demands)):
-        _conclude(board, insert(board, demands[k], volumes[demands[k]]))
+        inserted = insert(board, demands[k], volumes[demands[k]])
+        conclude(board, inserted)
         if board.pieces.pool[0].full:
             return k
     _remember_if_best(board)
@@ -196,15 +183,28 @@ def _fill(board: Board, demands: Ints, volumes: Floats, first: int) -> int:
 
 @kernel
 def _anneal(board: Board, work: int, hot: float, cold: float) -> None:
-    dials = board.paths.dials[0]
-    begun = dials.work
-    while dials.used and dials.work - begun < work:
-        temperature = hot + (cold - hot) * (dials.work - begun) / work
-        threshold = energy(board) - temperature * math.log(1 - uniform(board.paths))
-        dials.work += 10
-        dials.moves += 1
+    """Make moves for this much work, while the temperature falls evenly from `hot` to `cold`."""
+    board = by_reference(board)
+    progress = board.progress[0]
+    begun = progress.work
+    while progress.loaded_links and progress.work - begun < work:
+        temperature = hot + (cold - hot) * (progress.work - begun) / work
+        threshold = energy(board) - temperature * math.log(1 - uniform(board))
+        progress.work += _MOVE_WORK
         ruin(board)
         accepted = recreate(board, threshold)
-        _conclude(board, accepted)
+        conclude(board, accepted)
         if accepted:
             _remember_if_best(board)
+
+
+@inner
+def _remember_if_best(board: Board) -> None:
+    progress = board.progress[0]
+    blocks = board.ledger.totals[0].overloaded > 0
+    cost = objective(board)
+    cheaper = cost < progress.best_cost - SAME_COST
+    if blocks < progress.best_blocks or (blocks == progress.best_blocks and cheaper):
+        progress.best_blocks = blocks
+        progress.best_cost = cost
+        mark_best(board.pieces)

@@ -7,30 +7,55 @@ from dataclasses import dataclass
 class Tuning:
     """Prices are in units of one circuit's power, with its share of cards and chassis."""
 
-    # The energy
-    load_price: float = 0.38  # for each circuit equivalent and hop
-    smoothing: float = 0.27  # how far cards and chassis look like a slope rather than stairs
+    # What the search lowers, beside the true cost.
+    load_price: float = 0.38
+    """The price of one circuit equivalent on one link. It rewards shorter paths, which free
+    capacity long before a whole circuit can go."""
+    smoothing: float = 0.27
+    """From 0 to 1: how far cards and chassis are priced by the port pair, and not as whole ones.
+    It rewards emptying a card before the card can go."""
 
-    # Ruin: the chance to ...
-    rivals: float = 0.44  # draw one more link, and take the one whose last circuit is emptier
-    both_ways: float = 0.2  # take its opposite too
-    bar: float = 0.42  # forbid it its old number of circuits
-    whole: float = 0.19  # lift a whole circuit of each large piece, beside the remainder
-    light: float = 0.6  # lift only some of its pieces,
-    lightness: float = 0.35  # and then each of them
-    spread: float = 0.2  # add one more neighbouring link,
-    same_way: float = 0.8  # one that leaves the same source or enters the same target,
-    thinning: float = 0.55  # lift each of its pieces,
-    wander: float = 0.37  # and go on from there
-    shortcut: float = 0.18  # open a circuit along a lifted path
+    # Ruin: which traffic a move lifts off the network. The victim is the link where it starts.
+    rival_chance: float = 0.44
+    """The chance to draw one more link, which becomes the victim if it has more spare capacity."""
+    both_ways_chance: float = 0.2
+    """The chance that the victim's reverse is lifted too."""
+    bar_chance: float = 0.42
+    """The chance that the victim may not get back as many circuits as it had."""
+    whole_circuit_chance: float = 0.19
+    """The chance that pieces which fill circuits give up a whole one, beside their remainder."""
+    partial_chance: float = 0.6
+    """The chance that only some pieces are lifted off a victim that is not barred."""
+    partial_share: float = 0.35
+    """Each piece's chance to be lifted then."""
+    spread_chance: float = 0.2
+    """The chance to lift traffic off one more link, a neighbour of the victim."""
+    same_way_chance: float = 0.8
+    """The chance that this neighbour leaves the same source or enters the same target. Otherwise
+    it leads into the victim or out of it."""
+    neighbour_share: float = 0.55
+    """Each piece's chance to be lifted off a neighbour."""
+    wander_chance: float = 0.37
+    """The chance that further neighbours are those of this neighbour."""
+    shortcut_chance: float = 0.18
+    """The chance to open a circuit that skips routers of a lifted path."""
 
-    # Recreate
-    order_noise: float = 2.5  # on the order by volume
-    price_noise: float = 0.1  # on the price of opening a circuit
-    pair_weight: float = 0.57  # the share of a new port pair's price that one direction bears
-    detour_weight: float = 2.1  # on a detour's load, against opening the direct link
-    least_hops: float = 1.02  # assumed for what still waits, to give up early
-    most_ejections: float = 6.0  # in one move
-    eject_below: float = 0.11  # only volumes up to this eject others
-    eject_chance: float = 0.6  # for each piece on the link
-    eject_margin: float = 2.0  # the volume ejected, over the volume that needs room
+    # Recreate: how the traffic returns.
+    order_noise: float = 2.5
+    """Large volumes return first, but each counts as larger at random, by up to this multiple."""
+    price_noise: float = 0.1
+    """The most that is added at random to the price of opening a circuit."""
+    pair_weight: float = 0.57
+    """The share of a new port pair's price that a circuit bears. Its reverse may use it too."""
+    detour_weight: float = 2.1
+    """The factor on the price of a detour's extra load, when it competes with a direct circuit."""
+    expected_hops: float = 1.02
+    """The hops assumed for traffic that still waits, in order to give up a hopeless move early."""
+    most_ejections: float = 6.0
+    """Each move draws a number below this: how often it may try to eject other traffic."""
+    eject_below: float = 0.11
+    """The largest volume, in circuit equivalents, for which other traffic is ejected."""
+    eject_share: float = 0.6
+    """Each piece's chance to be ejected from the link that is in the way."""
+    eject_margin: float = 2.0
+    """Ejecting stops once it has lifted this multiple of the volume that needs room."""

@@ -1,0 +1,265 @@
+"""The kernels that keep a ledger up to date, link by link, with undo.
+
+A search changes the load of some links (`add_load`), and then gives each of them the circuits that
+its load needs (`fit`). A link gets no more circuits than the ports at its ends and the channels on
+its route allow (`room`), and the rest of its load is excess. Each change of circuits adds its
+difference to the totals, so a move costs time only for the links that it touches. The first change
+of a link saves its old state and enters it in a journal. The search then reads `total_cost`, and
+either keeps the move (`commit`) or undoes it (`roll_back`).
+
+Invariant: the totals are the sums over all links and nodes, and no node or fibre link gives out
+more than it has. In these kernels, `e` is the number of a virtual link.
+"""
+
+import math
+
+import numpy as np
+
+from hitless.engines.compiling import inline, inner, kernel
+from hitless.engines.inventory import Inventory
+from hitless.engines.ledger import Ledger, counts_of, new_ledger
+from hitless.engines.references import by_reference
+from hitless.model.flows import Flows
+from hitless.model.units import CIRCUIT_CAPACITY, TOLERANCE, Bools, Floats, Ints
+
+SAME_COST = 1e-9
+"""Costs this close are equal: the rest is rounding."""
+_SLACK = 0.999 * TOLERANCE
+"""The load that a link may carry beyond its circuits. It is just inside the evaluator's tolerance,
+so that rounding in the running sums cannot cross that."""
+
+
+@inline
+def needed(load: float) -> int:
+    """The circuits that a load needs."""
+    return math.ceil((load - _SLACK) / CIRCUIT_CAPACITY)
+
+
+@inline
+def spare(ledger: Ledger, e: int) -> float:
+    """The traffic that a link's lit circuits could still take. Negative if it is overloaded."""
+    link = ledger.link[e]
+    return link.circuits * CIRCUIT_CAPACITY - link.load
+
+
+@inline
+def room(ledger: Ledger, e: int) -> int:
+    """The most circuits that a link can have with the ports and channels that are left."""
+    link = ledger.link[e]
+    if not link.openable:
+        return link.claimed
+    free_pairs = min(ledger.node[link.source].free_pairs, ledger.node[link.target].free_pairs)
+    most = max(link.pairs, link.claimed_pairs) + free_pairs
+    own_channels = max(link.circuits, link.claimed)
+    for k in range(link.route_start, link.route_end):
+        most = min(most, own_channels + ledger.free_channels[ledger.route_fibres[k]])
+    return most
+
+
+@inline
+def total_cost(ledger: Ledger) -> float:
+    """The cost of circuits, transit and overload.
+
+    Every hop is priced as transit, though a path's first is none. That adds the same to all states
+    that route the same traffic, and is the caller's to subtract.
+    """
+    prices = ledger.prices[0]
+    totals = ledger.totals[0]
+    blocking = prices.blocked_link * totals.overloaded + prices.blocked_traffic * totals.excess
+    return totals.circuit_cost + prices.transit * totals.load + blocking
+
+
+@inline
+def touch(ledger: Ledger, e: int) -> None:
+    """Save a link's state, unless it has changed since the last commit already."""
+    link = ledger.link[e]
+    if link.touched:
+        return
+    link.touched = True
+    link.old_load = link.load
+    link.old_circuits = link.circuits
+    link.old_excess = link.excess
+    totals = ledger.totals[0]
+    ledger.journal[totals.touched] = e
+    totals.touched += 1
+
+
+@inline
+def add_load(ledger: Ledger, e: int, volume: float) -> None:
+    """Change a link's load. Its circuits and excess wait for `fit`."""
+    touch(ledger, e)
+    ledger.link[e].load += volume
+    ledger.totals[0].load += volume
+
+
+@inline
+def fit(ledger: Ledger, e: int) -> None:
+    """Give a touched link the circuits that its load needs. What finds no room is excess."""
+    link = ledger.link[e]
+    wanted = max(needed(link.load), link.least_circuits)
+    if wanted != link.circuits or link.excess > 0:
+        _refit(ledger, e, wanted)
+
+
+@inner
+def _refit(ledger: Ledger, e: int, wanted: int) -> None:
+    """The rare part of `fit`, which is kept out of its callers' loops."""
+    link = ledger.link[e]
+    circuits = wanted
+    if wanted > link.circuits:
+        circuits = min(wanted, room(ledger, e))
+    set_circuits(ledger, e, circuits)
+    excess = 0.0
+    if needed(link.load) > circuits:
+        excess = -spare(ledger, e)
+    _set_excess(ledger, e, excess)
+
+
+@inline
+def set_circuits(ledger: Ledger, e: int, circuits: int) -> None:
+    """Give a touched link this many circuits, which must be within its `room`."""
+    link = ledger.link[e]
+    prices = ledger.prices[0]
+    totals = ledger.totals[0]
+    more_changes = abs(circuits - link.previous) - abs(link.circuits - link.previous)
+    totals.circuit_cost += prices.circuit * (circuits - link.circuits)
+    totals.circuit_cost += prices.change * more_changes
+
+    # A claimed circuit holds its channels whether it is lit or not.
+    more_channels = max(circuits, link.claimed) - max(link.circuits, link.claimed)
+    for k in range(link.route_start, link.route_end):
+        ledger.free_channels[ledger.route_fibres[k]] -= more_channels
+    link.circuits = circuits
+    _fit_pairs(ledger, e)
+
+
+@inline
+def _fit_pairs(ledger: Ledger, e: int) -> None:
+    """Book the port pairs that a link and its reverse need, with their cards and chassis."""
+    link = ledger.link[e]
+    reverse = ledger.link[link.reverse]
+    # Opposite circuits share a pair, except for previous ones that sit on different pairs.
+    kept = min(link.circuits, link.previous) + min(reverse.circuits, reverse.previous)
+    pairs = max(link.circuits, reverse.circuits, kept - link.duplex_pairs)
+    if pairs == link.pairs:
+        return
+    totals = ledger.totals[0]
+    for end in (link.source, link.target):
+        node = ledger.node[end]
+        before = ledger.node_price[node.pairs]
+        node.pairs += pairs - link.pairs
+        after = ledger.node_price[node.pairs]
+        totals.circuit_cost += after.power - before.power
+        totals.guidance += after.guidance - before.guidance
+        node.free_pairs -= max(pairs, link.claimed_pairs) - max(link.pairs, link.claimed_pairs)
+    link.pairs = pairs
+    reverse.pairs = pairs
+
+
+@inline
+def _set_excess(ledger: Ledger, e: int, excess: float) -> None:
+    link = ledger.link[e]
+    totals = ledger.totals[0]
+    totals.overloaded += int(excess > 0) - int(link.excess > 0)
+    if totals.overloaded:
+        totals.excess = totals.excess + excess - link.excess
+    else:
+        totals.excess = 0.0  # Not what rounding has left of the sum.
+    link.excess = excess
+
+
+@inline
+def commit(ledger: Ledger) -> None:
+    """Keep all changes. The journal's entries stay readable until the next change."""
+    totals = ledger.totals[0]
+    for k in range(totals.touched):
+        ledger.link[ledger.journal[k]].touched = False
+    totals.touched = 0
+
+
+@inner
+def roll_back(ledger: Ledger) -> None:
+    """Return to the last commit. The journal's entries stay readable until the next change."""
+    totals = ledger.totals[0]
+    # Surplus circuits go before missing ones come, so that no node passes its ports on the way.
+    for k in range(totals.touched):
+        e = ledger.journal[k]
+        link = ledger.link[e]
+        totals.load += link.old_load - link.load
+        link.load = link.old_load
+        if link.circuits > link.old_circuits:
+            set_circuits(ledger, e, link.old_circuits)
+    for k in range(totals.touched):
+        e = ledger.journal[k]
+        link = ledger.link[e]
+        if link.circuits != link.old_circuits:
+            set_circuits(ledger, e, link.old_circuits)
+        if link.excess != link.old_excess:
+            _set_excess(ledger, e, link.old_excess)
+    commit(ledger)
+
+
+@kernel
+def book_loads(ledger: Ledger, links: Ints, volumes: Floats) -> None:
+    """Add each volume to its link, fit those links in the given order, and commit."""
+    ledger = by_reference(ledger)
+    for k in range(len(links)):
+        add_load(ledger, links[k], volumes[k])
+    for e in links:
+        fit(ledger, e)
+    commit(ledger)
+
+
+def start_from(ledger: Ledger, loads: Floats, also: Bools | bool = False) -> None:
+    """Load an empty ledger, and fit the links that `also` marks too.
+
+    Links of fewer fibre hops get their circuits first.
+    """
+    volumes = loads.ravel()
+    links = np.flatnonzero((volumes > 0) | also)
+    links = links[np.argsort(ledger.link["fibre_hops"][links], kind="stable")]
+    book_loads(ledger, links, volumes[links])
+
+
+def keep_previous(ledger: Ledger) -> None:
+    """Light every previous circuit of an empty ledger, and let none of them go when it is idle."""
+    ledger.link["least_circuits"] = ledger.link["previous"]
+    links = np.flatnonzero(ledger.link["previous"])
+    book_loads(ledger, links, np.zeros(len(links)))
+
+
+def fitted_counts(inventory: Inventory, flows: Flows) -> Ints:
+    """The cheapest circuits for these flows, from node i to node j."""
+    ledger = new_ledger(inventory)
+    start_from(ledger, flows.loads(inventory.size))
+    _keep_what_pays(ledger)
+    return counts_of(ledger)
+
+
+@kernel
+def _keep_what_pays(ledger: Ledger) -> None:
+    """Leave idle circuits on where tearing them down costs more than it saves."""
+    ledger = by_reference(ledger)
+    totals = ledger.totals[0]
+    for e in range(len(ledger.link)):
+        link = ledger.link[e]
+        # Two opposite circuits share their port pairs, so they may pay where one does not.
+        for both_ways in (True, False):
+            while link.circuits < link.previous:
+                cost_before = totals.circuit_cost
+                _relight(ledger, e)
+                if both_ways:
+                    _relight(ledger, link.reverse)
+                if totals.circuit_cost > cost_before - SAME_COST:
+                    roll_back(ledger)
+                    break
+                commit(ledger)
+
+
+@inner
+def _relight(ledger: Ledger, e: int) -> None:
+    """Keep one more of a link's previous circuits, if one is left."""
+    link = ledger.link[e]
+    if link.circuits < link.previous:
+        touch(ledger, e)
+        set_circuits(ledger, e, link.circuits + 1)
