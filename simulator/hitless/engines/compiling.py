@@ -20,7 +20,7 @@ import platformdirs
 from numba.extending import lower_builtin, type_callable
 from numpy.typing import NDArray
 
-from hitless.engines.records import record_class
+from hitless.engines.records import zeros
 from hitless.model import units
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -34,7 +34,7 @@ _KERNEL_IMPORTS = (b"engines.compiling", b"engines.records", b"from numba")
 
 def table(rows: int, **fields: str) -> Table:
     """A table of zeros whose fields are given as NumPy type codes. See also `records.Record`."""
-    return cast(Table, record_class(fields).table(rows))
+    return zeros(rows, fields)
 
 
 def kernel(function: F) -> F:

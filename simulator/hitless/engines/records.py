@@ -16,7 +16,7 @@ such as its running totals, lie in a table of one row.
 
 from collections.abc import Mapping
 from functools import cache
-from typing import Annotated, Any, Protocol, Self, TypeVar, cast, overload
+from typing import TYPE_CHECKING, Annotated, Any, Protocol, Self, TypeVar, cast, get_origin, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,6 +24,7 @@ from numpy.typing import ArrayLike, NDArray
 Int32 = Annotated[int, np.int32]
 """An integer field of half the usual width, for tables that should stay in the CPU's cache."""
 UInt64 = Annotated[int, np.uint64]
+"""An unsigned integer field."""
 
 Row = TypeVar("Row")
 Row_co = TypeVar("Row_co", covariant=True)
@@ -43,52 +44,29 @@ class Rows(Protocol[Row_co]):
     def __len__(self) -> int: ...
 
 
-class Record(np.void):
-    """One row of a table. A subclass annotates its fields with `float`, `int`, `bool` or so."""
-
-    def __init_subclass__(cls) -> None:
-        # numba reads a row's fields as attributes. These properties let Python do the same.
-        for name in cls.__annotations__:
-            setattr(cls, name, _field(name))
+class Record:
+    """Declares a table's rows. A subclass annotates its fields, mostly as float, int or bool."""
 
     @classmethod
     def table(cls, rows: int = 1) -> Rows[Self]:
         """A table of these records, filled with zeros."""
-        return cast(Rows[Self], np.zeros(rows, dtype=_dtype(cls)))
+        return cast(Rows[Self], zeros(rows, cls.__annotations__))
+
+    if TYPE_CHECKING:  # In Python, a row's fields can also be reached by their names.
+
+        def __getitem__(self, field: str) -> Any: ...
+
+        def __setitem__(self, field: str, value: Any) -> None: ...
 
 
-def _field(name: str) -> property:
-    def read(row: Record) -> Any:
-        return row[name].item()
-
-    def write(row: Record, value: Any) -> None:
-        row[name] = value
-
-    return property(read, write)
-
-
-@cache
-def _dtype(record: type[Record]) -> np.dtype[Any]:
-    fields = []
-    for name, kind in record.__annotations__.items():
-        (stored_as,) = getattr(kind, "__metadata__", [kind])
-        fields.append((name, stored_as))
-    return np.dtype((record, np.dtype(fields, align=True)))
-
-
-def record_class(fields: Mapping[str, Any]) -> type[Record]:
-    """The record class with these field names, each mapped to its type."""
-    return _record_class(tuple(fields.items()))
-
-
-@cache
-def _record_class(fields: tuple[tuple[str, Any], ...]) -> type[Record]:
-    return type("Row", (Record,), {"__annotations__": dict(fields)})
+def zeros(rows: int, fields: Mapping[str, Any]) -> NDArray[Any]:
+    """A table of zeros with these field names, each mapped to its type."""
+    return np.zeros(rows, dtype=_dtype(tuple(fields.items())))
 
 
 def as_table(settings: Row) -> Rows[Row]:
     """A dataclass of numbers as a table of one row, so that a kernel can read it."""
-    table = record_class(type(settings).__annotations__).table()
+    table = zeros(1, type(settings).__annotations__)
     for name, value in vars(settings).items():
         table[name] = value
     return cast(Rows[Row], table)
@@ -100,3 +78,27 @@ def extended(table: Rows[Row], more: int) -> Rows[Row]:
     longer = np.zeros(len(rows) + more, dtype=rows.dtype)
     longer[: len(rows)] = rows
     return cast(Rows[Row], longer)
+
+
+@cache
+def _dtype(fields: tuple[tuple[str, Any], ...]) -> np.dtype[Any]:
+    layout = np.dtype([(name, _stored_as(kind)) for name, kind in fields], align=True)
+    # numba reads a row's fields as attributes. This class of rows lets Python do the same.
+    row_class = type("Row", (np.void,), {name: _attribute(name) for name, _ in fields})
+    return np.dtype((row_class, layout))
+
+
+def _stored_as(kind: Any) -> Any:
+    if get_origin(kind) is Annotated:
+        return kind.__metadata__[0]
+    return kind
+
+
+def _attribute(name: str) -> property:
+    def read(row: np.void) -> Any:
+        return row[name].item()
+
+    def write(row: np.void, value: Any) -> None:
+        row[name] = value
+
+    return property(read, write)

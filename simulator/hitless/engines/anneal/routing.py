@@ -112,10 +112,10 @@ def copy_path(origin: Paths, row: int, copies: Paths, copy_row: int) -> None:
     hops = origin.hops[row]
     copies.hops[copy_row] = hops
     if hops != NO_PATH:
-        nodes = origin.nodes[row]
-        copied = copies.nodes[copy_row]
+        nodes = origin.nodes
+        copied = copies.nodes
         for k in range(hops + 1):
-            copied[k] = nodes[k]
+            copied[copy_row, k] = nodes[row, k]
 
 
 @inline
@@ -166,12 +166,13 @@ def add_link(routing: Routing, ledger: Ledger, u: int, v: int) -> None:
         count += 1 + hops[v * size + target] < hops[u * size + target]
     for source in range(size):
         to_link = source * size + u
-        if hops[to_link] + 1 >= hops[source * size + v]:
+        hops_to_v = hops[to_link] + 1
+        if hops_to_v >= hops[source * size + v]:
             continue
         for k in range(count):
             pair = source * size + targets[k]
             from_link = v * size + targets[k]
-            if hops[to_link] + 1 + hops[from_link] < hops[pair]:
+            if hops_to_v + hops[from_link] < hops[pair]:
                 _withdraw(routing, ledger, pair)
                 _join(routing.paths, to_link, from_link, pair)
                 _carry(routing, ledger, pair, 1)
@@ -246,6 +247,7 @@ def _carry(routing: Routing, ledger: Ledger, pair: int, sign: int) -> None:
         routing.tally[0].unrouted += sign
         routing.tally[0].unrouted_volume += volume
         return
-    nodes = routing.paths.nodes[pair]
+    size = ledger.size
+    nodes = routing.paths.nodes
     for k in range(hops):
-        add_load(ledger, int(nodes[k]) * ledger.size + int(nodes[k + 1]), volume)
+        add_load(ledger, int(nodes[pair, k]) * size + int(nodes[pair, k + 1]), volume)
