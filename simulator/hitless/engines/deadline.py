@@ -8,28 +8,33 @@ class Deadline:
 
     def __init__(self, seconds: float | None) -> None:
         self.seconds = seconds
+        """The whole time allowed; None for no limit."""
         self._began = time.perf_counter()
 
     @property
     def left(self) -> float | None:
-        return (
-            None
-            if self.seconds is None
-            else max(0.0, self.seconds - (time.perf_counter() - self._began))
-        )
+        """The seconds until it passes, never below 0; None without a limit."""
+        if self.seconds is None:
+            return None
+        elapsed = time.perf_counter() - self._began
+        return max(0.0, self.seconds - elapsed)
 
     @property
     def passed(self) -> bool:
+        """Whether there is a limit and no time is left of it."""
         return self.left == 0
 
     @property
     def progress(self) -> float:
         """The share of the time that has gone, from 0 to 1."""
-        if self.seconds is None:
+        left = self.left
+        if left is None:
             return 0.0
-        return 1 - (self.left or 0.0) / self.seconds if self.seconds else 1.0
+        if not self.seconds:
+            return 1.0
+        return 1 - left / self.seconds
 
     def share(self, fraction: float) -> "Deadline":
-        """A deadline after this fraction of the time that is left."""
+        """A deadline after this fraction of the time that is left. No limit stays no limit."""
         left = self.left
         return Deadline(None if left is None else fraction * left)

@@ -11,20 +11,30 @@ from hitless.model.step import Budget, Engine, Proposal, Step
 
 @dataclass(frozen=True)
 class GuardedEngine:
-    """Any engine. Where its answer blocks, resource scaling on the reserved design answers if it does better."""
+    """Any engine, with resource scaling on the reserved design to fall back on."""
 
     engine: Engine
+    """The engine that is asked first."""
     at_first: Configuration | None = None
-    """A design to fall back on in a run's first step, when no circuit is in its way even without the guard."""
+    """A design for a run's first step, when no circuit is in its way even without the guard."""
 
     def solve(self, step: Step, budget: Budget) -> Proposal:
+        """The engine's answer, unless that blocks and the design does better."""
         proposal = self.engine.solve(step, budget)
-        reserve = step.reserve or (self.at_first if step.number == 0 else None)
-        if reserve is None or not (found := evaluate(step, proposal.configuration)).blocks:
+        design = step.reserve
+        if design is None and step.number == 0:
+            design = self.at_first
+        if design is None:
             return proposal
-        design = ScalingEngine(reserve).solve(step, budget).configuration
+        proposed = evaluate(step, proposal.configuration)
+        if not proposed.blocks:
+            return proposal
+
+        scaled = ScalingEngine(design).solve(step, budget).configuration
         try:
-            better = evaluate(step, design).rank < found.rank
+            fallback = evaluate(step, scaled)
         except InvalidConfiguration:  # The design knows nothing of a delay limit.
-            better = False
-        return Proposal(design, proposal.bound, fallback=True) if better else proposal
+            return proposal
+        if fallback.rank < proposed.rank:
+            return Proposal(scaled, proposal.bound, fallback=True)
+        return proposal

@@ -14,12 +14,13 @@ class Horizon:
     step: Step
     """The network, its hardware and its power model, without circuits."""
     matrices: Floats
+    """The demands by step, source and target, in circuit equivalents."""
     weights: Ints
     """How often each matrix counts toward the run's means."""
 
 
 def link_sizes(routing: Flows, matrices: Floats) -> Ints:
-    """The circuits that each virtual link needs for each matrix, under a routing's paths and shares."""
+    """The circuits that each virtual link needs for each matrix, under one routing's shares."""
     steps, size, _ = matrices.shape
     loads = routing.share_matrix(size).tocsr() @ matrices.reshape(steps, -1).T
     return circuits_for(loads.T).reshape(matrices.shape)

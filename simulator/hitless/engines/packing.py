@@ -1,4 +1,9 @@
-"""Port choices that keep real cards full, and hitless moves that empty a card."""
+"""Port choices that keep real cards full, and hitless moves that empty a card.
+
+An engine's circuits are built again, with new ones on the fullest cards and those on the emptiest
+torn down first. Then each node that has more cards on than it needs tries to move the circuits of
+its emptiest cards elsewhere. A card's *fill* is its number of active port pairs.
+"""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -13,93 +18,113 @@ from hitless.model.step import Budget, Engine, Proposal, Step
 
 PAYBACK_STEPS = 4
 """A move must save its change cost within this many steps."""
+_CARDS_TRIED = 2
+"""The cards that a node tries to empty in one step."""
+_CHANGES_PER_MOVE = 2
+"""Moving a circuit is one set-up and one tear-down."""
 
 
 class _PackingSite(Site):
+    """A site that chooses ports by the cards that they sit on."""
+
     def __init__(self, inventory: Inventory) -> None:
         super().__init__(inventory)
-        self.step, self.per_card = inventory.step, inventory.step.power.pairs_per_card
-        self.at: list[list[Circuit]] = [[] for _ in self.installed]
+        self._power = inventory.step.power
+        self._change_price = inventory.step.penalties.change
+        self._pairs_per_card = self._power.pairs_per_card
+        self._ending_at: list[list[Circuit]] = [[] for _ in self.installed]
+        """For each node, the circuits from or to it that have been active at any time."""
         for circuit in sorted(self.active):
             self._note(circuit)
 
     def _note(self, circuit: Circuit) -> None:
         for node in circuit.link:
-            self.at[node].append(circuit)
+            self._ending_at[node].append(circuit)
 
     def light(self, circuit: Circuit) -> None:
+        """As at any site, and list the circuit at its two ends."""
         super().light(circuit)
         self._note(circuit)
 
-    def _fill(self, node: int) -> Counter[int]:
-        """The active pairs on each card."""
-        pairs = {_pair_at(circuit, node) for circuit in self.at[node] if circuit in self.active}
-        return Counter(pair // self.per_card for pair in pairs)
+    def _active_at(self, node: int) -> list[Circuit]:
+        return [circuit for circuit in self._ending_at[node] if circuit in self.active]
+
+    def _card_at(self, circuit: Circuit, node: int) -> int:
+        return _pair_at(circuit, node) // self._pairs_per_card
+
+    def _fills(self, node: int) -> Counter[int]:
+        """The active pairs on each card that has any."""
+        pairs = {_pair_at(circuit, node) for circuit in self._active_at(node)}
+        return Counter(pair // self._pairs_per_card for pair in pairs)
 
     def teardown_order(self, circuit: Circuit) -> tuple[float, ...]:
-        """After the rule on partners, those on the emptiest cards."""
-        fills = [
-            self._fill(node)[_pair_at(circuit, node) // self.per_card] for node in circuit.link
-        ]
-        return *super().teardown_order(circuit)[:-1], -sum(1 / fill for fill in fills)
+        """As at any site, but those on the emptiest cards go first, not the longest."""
+        partnered, reserved, _ = super().teardown_order(circuit)
+        fills = [self._fills(node)[self._card_at(circuit, node)] for node in circuit.link]
+        share_of_cards = sum(1 / fill for fill in fills)
+        return partnered, reserved, -share_of_cards
 
     def free_pair(self, node: int) -> int | None:
-        """On the fullest card that has one; else on an empty card of the fullest chassis."""
-        fill, per_chassis = self._fill(node), self.step.power.cards_per_chassis
-        shelves = Counter(card // per_chassis for card in fill)
+        """One on the fullest card that has any; else on an empty card of the fullest chassis."""
+        fills = self._fills(node)
+        cards_per_chassis = self._power.cards_per_chassis
+        active_cards = Counter(card // cards_per_chassis for card in fills)
 
-        def order(pair: int) -> tuple[int, int]:
-            card = pair // self.per_card
-            return -fill[card], -shelves[card // per_chassis]
+        def fullest_first(pair: int) -> tuple[int, int]:
+            card = pair // self._pairs_per_card
+            return -fills[card], -active_cards[card // cards_per_chassis]
 
-        within = min(
-            self.installed[node],
-            self.per_card * (max(fill, default=0) + per_chassis + len(self.at[node])),
-        )
-        return min(
-            (pair for pair in range(within) if (node, pair) not in self.taken),
-            key=order,
-            default=None,
-        )
+        # A node may have no end of pairs, and those beyond these cards are no better.
+        cards = max(fills, default=0) + cards_per_chassis + len(self._ending_at[node])
+        pairs = range(min(self.installed[node], self._pairs_per_card * cards))
+        free = (pair for pair in pairs if (node, pair) not in self.taken)
+        return min(free, key=fullest_first, default=None)
 
     def empty_cards(self) -> None:
+        """At each node whose pairs would fit on fewer cards, try to clear the emptiest."""
         for node in range(len(self.installed)):
-            fill = self._fill(node)
-            if len(fill) > self.step.power.cards_for(sum(fill.values())):  # type: ignore[arg-type]
-                for card in sorted(fill, key=lambda card: (fill[card], -card))[:2]:
+            fills = self._fills(node)
+            needed = self._power.cards_for(fills.total())  # type: ignore[arg-type]
+            if len(fills) > needed:
+                emptiest = sorted(fills, key=lambda card: (fills[card], -card))
+                for card in emptiest[:_CARDS_TRIED]:
                     self._try_to_empty(node, card)
 
     def _try_to_empty(self, node: int, card: int) -> None:
-        """Set its circuits up again on other pairs, along the same fibres, if that pays."""
+        """Set a card's circuits up again on other pairs, along the same fibres, if that pays."""
         leaving = [
-            c
-            for c in self.at[node]
-            if c in self.active and _pair_at(c, node) // self.per_card == card
+            circuit for circuit in self._active_at(node) if self._card_at(circuit, node) == card
         ]
-        channels = Counter(hop for circuit in leaving for hop in pairwise(circuit.route))
-        if not self.previous.issuperset(leaving) or any(
-            self.free[hop] < need for hop, need in channels.items()
-        ):
+        if not self.previous.issuperset(leaving) or not self._has_channels_for(leaving):
             return
-        power, active, taken = (
-            self.step.power.equipment(self.active),
-            set(self.active),
-            set(self.taken),
-        )
-        free, full = dict(self.free), set(self.full)
-        self.active.difference_update(leaving)
-        moved: dict[tuple[int, int], int | None] = {}
-        for circuit in leaving:
-            ends = [(end, _pair_at(circuit, end)) for end in circuit.link]
-            source, target = (moved.setdefault(end, self.free_pair(end[0])) for end in ends)
-            if source is None or target is None:
-                break
-            self.light(Circuit(circuit.route, source, target))
-        else:
-            saved = power - self.step.power.equipment(self.active)
-            if saved * PAYBACK_STEPS > 2 * len(leaving) * self.step.penalties.change:
+        power_before = self._power.equipment(self.active)
+        snapshot = set(self.active), set(self.taken), dict(self.free_channels), set(self.full)
+        if self._move(leaving):
+            saving = power_before - self._power.equipment(self.active)
+            if saving * PAYBACK_STEPS > _CHANGES_PER_MOVE * len(leaving) * self._change_price:
                 return
-        self.active, self.taken, self.free, self.full = active, taken, free, full
+        self.active, self.taken, self.free_channels, self.full = snapshot
+
+    def _has_channels_for(self, circuits: list[Circuit]) -> bool:
+        needs = Counter(hop for circuit in circuits for hop in pairwise(circuit.route))
+        return all(self.free_channels[hop] >= need for hop, need in needs.items())
+
+    def _move(self, circuits: list[Circuit]) -> bool:
+        """Put these circuits on free pairs. False if those run out, with the move half done."""
+        self.active.difference_update(circuits)
+        # Partners had the same pairs, so they get the same new ones.
+        new_pairs: dict[tuple[int, int], int | None] = {}
+
+        def new_pair(node: int, old_pair: int) -> int | None:
+            return new_pairs.setdefault((node, old_pair), self.free_pair(node))
+
+        for route, old_source_pair, old_target_pair in circuits:
+            source_pair = new_pair(route[0], old_source_pair)
+            target_pair = new_pair(route[-1], old_target_pair)
+            if source_pair is None or target_pair is None:
+                return False
+            self.light(Circuit(route, source_pair, target_pair))
+        return True
 
 
 def _pair_at(circuit: Circuit, node: int) -> int:
@@ -111,10 +136,13 @@ class PackedEngine:
     """Any engine, with its circuits put on other ports. Their numbers and the flows stay."""
 
     engine: Engine
+    """The engine that decides the circuit counts and the flows."""
 
     def solve(self, step: Step, budget: Budget) -> Proposal:
+        """The engine's answer on packed cards, or as it is if it cannot be built that way."""
         proposal = self.engine.solve(step, budget)
-        found, site = proposal.configuration, _PackingSite(Inventory(step))
+        found = proposal.configuration
+        site = _PackingSite(Inventory(step))
         evaluate(step, found)  # New ports must not hide an engine's fault.
         site.build(Plan(count_circuits(found.circuits, step.network.size), found.flows))
         site.empty_cards()

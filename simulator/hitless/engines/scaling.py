@@ -1,4 +1,4 @@
-"""The `scaling` engine: the baseline, which keeps one design's routing and only switches circuits off."""
+"""The `scaling` engine, which is the baseline: one design's routing, with idle circuits off."""
 
 from collections import defaultdict
 from itertools import chain, pairwise
@@ -11,43 +11,42 @@ from hitless.model.rerouting import refilled
 from hitless.model.step import Budget, Proposal, Step
 from hitless.model.units import Ints, circuits_for
 
+_Bundles = dict[Hop, list[Circuit]]
+"""Each virtual link's designed circuits, in the order in which they are lit."""
+
 
 class ScalingEngine:
-    """Powers ceil(load) of each virtual link's designed circuits, in the same pair order both ways."""
+    """Resource scaling: of each virtual link's designed circuits, light what its load needs.
+
+    Both directions are lit in the same order of port pairs, so that they share as many as they can.
+    """
 
     def __init__(self, design: Configuration) -> None:
         self._flows = design.flows
-        self._bundles: dict[Hop, list[Circuit]] = defaultdict(list)
+        self._bundles: _Bundles = defaultdict(list)
         for circuit in sorted(design.circuits, key=_pair_at_lower_node):
             self._bundles[circuit.link].append(circuit)
 
     def _least(self, step: Step) -> Ints | int:
-        """The circuits that stay on, whatever the load."""
+        """The circuits that stay on in each virtual link, whatever the load."""
         return 0
 
     def solve(self, step: Step, budget: Budget) -> Proposal:
-        """While a fibre is cut, its traffic moves to whatever designed circuits are left."""
-        size, bundles = step.network.size, self._bundles
+        """Route in the design's shares. What a cut strands moves to the circuits that are left."""
+        size = step.network.size
+        bundles = self._bundles
         flows = self._flows.scaled_to(step.demands)
-        if down := {
-            hop
-            for hop, count in zip(step.network.km, step.hardware.channels, strict=True)
-            if not count
-        }:
-            bundles = {
-                link: [c for c in found if down.isdisjoint(pairwise(c.route))]
-                for link, found in bundles.items()
-            }
-            if (
-                sum(map(len, bundles.values())) < sum(map(len, self._bundles.values()))
-                or step.reserve
-            ):
-                flows = refilled(
-                    flows, count_circuits(chain(*bundles.values()), size), step.demands
-                )
+        cut = _cut_links(step)
+        if cut:
+            bundles = _surviving(bundles, cut)
+            lost_circuits = _circuit_count(bundles) < _circuit_count(self._bundles)
+            # A reserved design comes without its cut circuits, but its flows still use them.
+            if lost_circuits or step.reserve:
+                available = count_circuits(chain(*bundles.values()), size)
+                flows = refilled(flows, available, step.demands)
         counts = np.maximum(circuits_for(flows.loads(size)), self._least(step))
-        circuits = frozenset(c for link, bundle in bundles.items() for c in bundle[: counts[link]])
-        return Proposal(Configuration(circuits, flows))
+        lit = (bundle[: counts[link]] for link, bundle in bundles.items())
+        return Proposal(Configuration(frozenset(chain.from_iterable(lit)), flows))
 
 
 class AlwaysOnEngine(ScalingEngine):
@@ -58,4 +57,22 @@ class AlwaysOnEngine(ScalingEngine):
 
 
 def _pair_at_lower_node(circuit: Circuit) -> int:
-    return circuit.source_pair if circuit.route[0] < circuit.route[-1] else circuit.target_pair
+    if circuit.route[0] < circuit.route[-1]:
+        return circuit.source_pair
+    return circuit.target_pair
+
+
+def _cut_links(step: Step) -> set[Hop]:
+    channels = zip(step.network.km, step.hardware.channels, strict=True)
+    return {hop for hop, count in channels if count == 0}
+
+
+def _surviving(bundles: _Bundles, cut: set[Hop]) -> _Bundles:
+    return {
+        link: [circuit for circuit in bundle if cut.isdisjoint(pairwise(circuit.route))]
+        for link, bundle in bundles.items()
+    }
+
+
+def _circuit_count(bundles: _Bundles) -> int:
+    return sum(map(len, bundles.values()))

@@ -1,4 +1,4 @@
-"""The rules that circuits and flows must keep."""
+"""The rules that circuits and flows must keep. A breach raises `InvalidConfiguration`."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -11,13 +11,14 @@ from hitless.model.delay import MS_PER_KM, link_km, path_km, too_long
 from hitless.model.errors import InvalidConfiguration
 from hitless.model.flows import Flows
 from hitless.model.network import Hardware, Hop, Network, Route
-from hitless.model.units import TOLERANCE, Bools, Floats
+from hitless.model.units import TOLERANCE, Floats, Ints
 
 _End = tuple[int, int]
+"""One end of a circuit: a node, and the number of a port pair there."""
 
 
 def audit_circuits(network: Network, hardware: Hardware, circuits: Collection[Circuit]) -> None:
-    """Check that these circuits can all be lit at once."""
+    """Check that these circuits can all be lit at once: their routes, channels and ports."""
     used: Counter[Hop] = Counter()
     for route, count in Counter(circuit.route for circuit in circuits).items():
         _audit_route(network, route)
@@ -26,7 +27,8 @@ def audit_circuits(network: Network, hardware: Hardware, circuits: Collection[Ci
     for hop, channels in zip(network.km, hardware.channels, strict=True):
         if used[hop] > channels:
             raise InvalidConfiguration(
-                f"link {network.label(hop)} has {channels} channels but carries {used[hop]} circuits"
+                f"link {network.label(hop)} has {channels} channels "
+                f"but carries {used[hop]} circuits"
             )
     _audit_ports(network, hardware, circuits)
 
@@ -51,54 +53,62 @@ def _audit_ports(network: Network, hardware: Hardware, circuits: Collection[Circ
     inputs: set[_End] = set()
     facing: dict[_End, _End] = {}
     for route, source_pair, target_pair in circuits:
-        source, target = (route[0], source_pair), (route[-1], target_pair)
-        for end, far, held in ((source, target, outputs), (target, source, inputs)):
+        source = (route[0], source_pair)
+        target = (route[-1], target_pair)
+        for end, far_end, held in ((source, target, outputs), (target, source, inputs)):
             node, pair = end
             if pair not in range(hardware.port_pairs[node]):
-                fault = "is not installed"
-            elif end in held:
-                fault = "has a port that two circuits hold"
-            elif facing.setdefault(end, far) != far:
-                fault = "faces two remote pairs"
-            else:
-                held.add(end)
-                continue
-            raise InvalidConfiguration(f"port pair {pair} of {network.names[node]} {fault}")
+                raise _port_fault(network, end, "is not installed")
+            if end in held:
+                raise _port_fault(network, end, "has a port that two circuits hold")
+            if facing.setdefault(end, far_end) != far_end:
+                raise _port_fault(network, end, "faces two remote pairs")
+            held.add(end)
+
+
+def _port_fault(network: Network, end: _End, fault: str) -> InvalidConfiguration:
+    node, pair = end
+    return InvalidConfiguration(f"port pair {pair} of {network.names[node]} {fault}")
 
 
 def audit_flows(network: Network, demands: Floats, flows: Flows) -> None:
-    """Check that flows follow simple paths of feasible virtual links, and carry no more than is asked."""
+    """Check that flows take simple paths of feasible virtual links, and exceed no demand."""
     size = network.size
-    if (flows.lengths < 2).any() or ((flows.nodes < 0) | (flows.nodes >= size)).any():
+    unknown_nodes = (flows.nodes < 0) | (flows.nodes >= size)
+    if (flows.lengths < 2).any() or unknown_nodes.any():
         raise InvalidConfiguration("a flow does not join two nodes of the network")
 
-    def refuse(faulty: Bools, owners: np.ndarray, fault: str) -> None:
-        if faulty.any():
-            path, _ = list(flows)[owners[faulty][0]]
-            raise InvalidConfiguration(f"flow {network.label(path)} {fault}")
+    def refuse(culprits: Ints, fault: str) -> None:
+        if len(culprits):
+            raise _flow_fault(network, flows, culprits[0], fault)
 
-    every = np.arange(len(flows))
-    refuse(
-        ~(np.isfinite(flows.volumes) & (flows.volumes >= 0)),
-        every,
-        "has a negative or endless volume",
-    )
-    visits = np.sort(np.repeat(every, flows.lengths) * size + flows.nodes)
-    refuse(visits[1:] == visits[:-1], visits[1:] // size, "loops")
-    owners, sources, targets = flows.hops
-    refuse(~network.feasible[sources, targets], owners, "uses a virtual link that has no route")
+    numbers = np.arange(len(flows))
+    sound = np.isfinite(flows.volumes) & (flows.volumes >= 0)
+    refuse(numbers[~sound], "has a negative or endless volume")
+
+    # A visit is a flow and a node in one number, so sorting puts a second visit beside the first.
+    visits = np.sort(np.repeat(numbers, flows.lengths) * size + flows.nodes)
+    repeated = visits[1:][visits[1:] == visits[:-1]]
+    refuse(repeated // size, "loops")
+
+    owners, tails, heads = flows.hops
+    refuse(owners[~network.feasible[tails, heads]], "uses a virtual link that has no route")
+
     surplus = flows.carried(size) - demands
-    refuse(surplus[flows.ends] > TOLERANCE, every, "carries more than is demanded")
+    refuse(numbers[surplus[flows.ends] > TOLERANCE], "carries more than is demanded")
 
 
 def audit_delay(
     network: Network, circuits: Collection[Circuit], flows: Flows, km_limits: Floats
 ) -> None:
-    for k in np.flatnonzero(too_long(network, circuits, flows, km_limits) & (flows.volumes > 0))[
-        :1
-    ]:
-        km = path_km(flows, link_km(network, circuits))
-        path, _ = list(flows)[k]
-        raise InvalidConfiguration(
-            f"flow {network.label(path)} takes {km[k] * MS_PER_KM:.3g} ms, beyond its limit"
-        )
+    """Check that no flow with traffic travels farther than its demand may."""
+    late = np.flatnonzero(too_long(network, circuits, flows, km_limits) & (flows.volumes > 0))
+    if len(late):
+        first = late[0]
+        delay_ms = path_km(flows, link_km(network, circuits))[first] * MS_PER_KM
+        raise _flow_fault(network, flows, first, f"takes {delay_ms:.3g} ms, beyond its limit")
+
+
+def _flow_fault(network: Network, flows: Flows, number: int, fault: str) -> InvalidConfiguration:
+    path, _ = list(flows)[number]
+    return InvalidConfiguration(f"flow {network.label(path)} {fault}")

@@ -12,27 +12,40 @@ from hitless.model.units import Ints
 
 
 class Circuit(NamedTuple):
-    """A one-way circuit: its nodes along the fibres, and the port pair that it uses at each end."""
+    """A one-way optical circuit between two routers.
+
+    It takes an output port at its source, an input port at its target, and one channel on each
+    fibre link of its route. It lasts from one step to the next only if all three fields are the
+    same: on another route or port it is one circuit torn down and one set up.
+    """
 
     route: Route
+    """The indices of the nodes along its fibres, from its source to its target."""
     source_pair: int
+    """The port pair at the source whose output it takes, counting from 0."""
     target_pair: int
+    """The port pair at the target whose input it takes, counting from 0."""
 
     @property
     def link(self) -> Hop:
-        """The virtual link that it belongs to."""
+        """Its source and target. All circuits with the same ends form one virtual link."""
         return self.route[0], self.route[-1]
 
 
 @dataclass(frozen=True, eq=False)
 class Configuration:
-    """The active circuits, and the paths and volumes of the demands."""
+    """The state of the network for one interval: what is lit, and where the traffic goes.
+
+    Making one checks nothing; `evaluate` does.
+    """
 
     circuits: frozenset[Circuit]
+    """Every active circuit, whether it is new or kept from the step before."""
     flows: Flows
+    """The demands' paths over virtual links. What they leave of a demand counts as blocked."""
 
 
 def count_circuits(circuits: Iterable[Circuit], size: int) -> Ints:
-    """The number of circuits on each virtual link."""
+    """The number of circuits on each virtual link, as a matrix over `size` nodes."""
     links = np.array([route[0] * size + route[-1] for route, _, _ in circuits], dtype=np.int64)
     return np.bincount(links, minlength=size * size).reshape(size, size)

@@ -1,4 +1,4 @@
-"""How far traffic travels."""
+"""How far traffic travels, and how long light takes for that."""
 
 from collections.abc import Iterable
 
@@ -10,19 +10,22 @@ from hitless.model.network import Network
 from hitless.model.units import TOLERANCE, Bools, Floats
 
 MS_PER_KM = 0.0049
+"""The propagation delay of fibre."""
 
 
 def link_km(network: Network, circuits: Iterable[Circuit]) -> Floats:
     """Each virtual link's length: its longest circuit's, or without circuits its best route's."""
-    km = np.full((network.size, network.size), -1.0)
+    longest = np.full((network.size, network.size), -1.0)
     for route in {circuit.route for circuit in circuits}:
-        km[route[0], route[-1]] = max(km[route[0], route[-1]], network.length(route))
-    return np.where(km < 0, network.route_km, km)
+        link = route[0], route[-1]
+        longest[link] = max(longest[link], network.length(route))
+    return np.where(longest < 0, network.route_km, longest)
 
 
 def path_km(flows: Flows, lengths: Floats) -> Floats:
-    owner, sources, targets = flows.hops
-    return np.bincount(owner, lengths[sources, targets], len(flows)).astype(np.float64)
+    """The length of each flow's path, given the virtual links' lengths in km."""
+    owners, tails, heads = flows.hops
+    return np.bincount(owners, lengths[tails, heads], len(flows)).astype(np.float64)
 
 
 def too_long(
@@ -33,26 +36,25 @@ def too_long(
 
 
 def delay_figures(network: Network, circuits: Iterable[Circuit], flows: Flows) -> dict[str, float]:
-    """Means weigh by traffic. Stretch is a path's length over the shortest fibre path's."""
-    real = flows.volumes > TOLERANCE
-    if not real.any():
+    """The mean and the worst delay and stretch. Means weigh by traffic.
+
+    Stretch is a path's length over the shortest fibre path's.
+    """
+    carrying = flows.volumes > TOLERANCE
+    if not carrying.any():
         return {
             "mean_delay_ms": 0.0,
             "worst_delay_ms": 0.0,
             "mean_stretch": 1.0,
             "worst_stretch": 1.0,
         }
-    km, shortest = (
-        path_km(flows, link_km(network, circuits))[real],
-        network.shortest_km[flows.ends][real],
-    )
-    stretch, weights = (
-        np.divide(km, shortest, out=np.ones_like(km), where=shortest > 0),
-        flows.volumes[real],
-    )
+    km = path_km(flows, link_km(network, circuits))[carrying]
+    shortest = network.shortest_km[flows.ends][carrying]
+    stretch = np.divide(km, shortest, out=np.ones_like(km), where=shortest > 0)
+    volumes = flows.volumes[carrying]
     return {
-        "mean_delay_ms": MS_PER_KM * float(np.average(km, weights=weights)),
+        "mean_delay_ms": MS_PER_KM * float(np.average(km, weights=volumes)),
         "worst_delay_ms": MS_PER_KM * float(km.max()),
-        "mean_stretch": float(np.average(stretch, weights=weights)),
+        "mean_stretch": float(np.average(stretch, weights=volumes)),
         "worst_stretch": float(stretch.max()),
     }

@@ -3,17 +3,19 @@
 import numpy as np
 
 from hitless.model.flows import Flows
-from hitless.model.units import TOLERANCE, Floats, Ints
+from hitless.model.units import TOLERANCE, Floats, Ints, capacity_of
 
 COMPARABLE_WITHIN = 0.001
-"""Two ways to run a network can be compared if their lost shares of the traffic differ by at most this."""
+"""Two runs can be compared if their lost shares of the traffic differ by at most this."""
 
 
 def arriving_shares(flows: Flows, counts: Ints, tolerance: float = TOLERANCE) -> Floats:
-    """The share of each flow that arrives: the least capacity over load along its path, at most 1."""
+    """The share of each flow that arrives: the least capacity over load on its path, at most 1."""
     owners, tails, heads = flows.hops
     loads = flows.loads(len(counts))
-    fitting = np.divide(counts, loads, out=np.ones_like(loads), where=loads > counts + tolerance)
+    capacity = capacity_of(counts)
+    overloaded = loads > capacity + tolerance
+    fitting = np.divide(capacity, loads, out=np.ones_like(loads), where=overloaded)
     shares = np.ones(len(flows))
     np.minimum.at(shares, owners, fitting[tails, heads])
     return shares

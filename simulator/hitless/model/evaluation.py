@@ -7,99 +7,162 @@ from hitless.model.configuration import Configuration, count_circuits
 from hitless.model.delivery import lost_traffic
 from hitless.model.errors import InvalidConfiguration
 from hitless.model.step import Proposal, Status, Step
-from hitless.model.units import TOLERANCE
+from hitless.model.units import TOLERANCE, capacity_of
+
+COST_PRECISION = 1e-6
+"""A cost and a bound are equal if they differ by at most this share, or this much below 1."""
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """What a valid configuration costs (Feller 2016, 4.34), and why."""
+    """What a valid configuration costs (Feller 2016, 4.34), and why.
+
+    Power and cost are in the power model's unit, and traffic is in circuit equivalents.
+    """
 
     cost: float
+    """The power, plus the penalties for changed circuits and for blocking."""
     power: float
+    """What the active ports, cards and chassis draw, and the routers for transit traffic."""
     transit: float
+    """The traffic that passes through routers on its way, counted once for each router."""
     set_up: int
+    """The circuits that are new in this step."""
     torn_down: int
+    """The previous circuits that do not stay."""
     blocked: float
-    """The thesis's measure, which the cost uses: excess summed over the links, and unrouted traffic."""
+    """Each virtual link's load beyond its capacity, summed, plus the traffic without a path.
+
+    This is the thesis's measure, which the cost uses. Traffic counts on every link it overloads.
+    """
     overloaded_links: int
+    """The virtual links whose load is above their circuits' capacity."""
     unroutable_demands: int
+    """The demands that the flows do not carry in full."""
     lost: float = 0.0
     """The traffic that does not arrive. What crosses several full links counts once."""
 
     @property
     def blocks(self) -> bool:
+        """Whether any link is overloaded or any demand is not carried in full."""
         return self.blocked > 0
 
     @property
     def rank(self) -> tuple[bool, float]:
-        """Lower is better: no blocking beats blocking, whatever they cost."""
+        """A key to compare by. Lower is better: no blocking beats blocking, whatever they cost."""
         return self.blocks, self.cost
 
 
 def evaluate(step: Step, configuration: Configuration) -> Evaluation:
-    """Price a configuration, or raise `InvalidConfiguration` with the rule that it breaks."""
-    circuits, flows, size = configuration.circuits, configuration.flows, step.network.size
+    """Check a configuration against the rules of a step, and price it.
+
+    Raises `InvalidConfiguration`, with the rule that is broken, unless:
+
+    - every circuit follows fibre links without a loop, and is one link long or within reach;
+    - the circuits fit the ports and channels together with the previous and the reserved ones;
+    - the two ports of a pair, where both are used, face the same remote pair;
+    - every flow is a path without a loop over virtual links that could have a circuit;
+    - no demand gets more than it asks for, or travels farther than its limit.
+
+    Overloaded links and unrouted traffic break no rule: they are priced as blocking. Volumes up
+    to 1e-6 circuit equivalents are ignored.
+    """
+    circuits = configuration.circuits
+    flows = configuration.flows
+    size = step.network.size
     audit_circuits(step.network, step.hardware, step.claimed | circuits)
     audit_flows(step.network, step.demands, flows)
     if step.km_limits is not None:
         audit_delay(step.network, circuits, flows, step.km_limits)
 
     counts = count_circuits(circuits, size)
-    excess = flows.loads(size) - counts
+    excess = flows.loads(size) - capacity_of(counts)
     unrouted = step.demands - flows.carried(size)
-    lost = lost_traffic(flows, counts, step.demands, excess, unrouted)
-    excess = excess[excess > TOLERANCE]
-    unrouted = unrouted[unrouted > TOLERANCE]
-    blocked = float(excess.sum() + unrouted.sum())
-    set_up, torn_down = len(circuits - step.previous), len(step.previous - circuits)
-    transit, penalties = flows.transit, step.penalties
+    overloads = excess[excess > TOLERANCE]
+    shortfalls = unrouted[unrouted > TOLERANCE]
+    blocked = float(overloads.sum() + shortfalls.sum())
+
+    set_up = len(circuits - step.previous)
+    torn_down = len(step.previous - circuits)
+    transit = flows.transit
     power = step.power.equipment(circuits) + step.power.transit * transit
+    penalties = step.penalties
     cost = (
         power
         + penalties.change * (set_up + torn_down)
-        + penalties.blocked_link * len(excess)
-        + penalties.unroutable_demand * len(unrouted)
+        + penalties.blocked_link * len(overloads)
+        + penalties.unroutable_demand * len(shortfalls)
         + penalties.blocked_traffic * blocked
     )
     return Evaluation(
-        cost, power, transit, set_up, torn_down, blocked, len(excess), len(unrouted), lost
+        cost=cost,
+        power=power,
+        transit=transit,
+        set_up=set_up,
+        torn_down=torn_down,
+        blocked=blocked,
+        overloaded_links=len(overloads),
+        unroutable_demands=len(shortfalls),
+        lost=lost_traffic(flows, counts, step.demands, excess, unrouted),
     )
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """An audited answer to a step."""
+    """An engine's answer to a step, after it has been audited and priced."""
 
     configuration: Configuration
+    """The circuits and flows that the engine chose."""
     evaluation: Evaluation
+    """Their cost, and its parts."""
     bound: float | None
+    """A cost that no solution goes below; None if the engine proved none.
+
+    If this solution has no blocking, the bound is for the solutions without blocking.
+    """
     status: Status
+    """`optimal` if the cost meets the bound. Otherwise `feasible`, or `fallback` if the chosen
+    method gave nothing usable and another one answered."""
     solve_seconds: float
+    """The wall-clock time that the engine took, without the audit."""
 
     @property
     def cost(self) -> float:
+        """Power plus penalties, in the power model's unit: short for `evaluation.cost`."""
         return self.evaluation.cost
 
     @property
     def gap(self) -> float | None:
-        """The most that the cost can lie above the optimum, as a share of the bound."""
-        return (self.cost - self.bound) / self.bound if self.bound else None
+        """The most that the cost can lie above the optimum, as a share of the bound.
+
+        It is None without a bound, or with a bound of 0.
+        """
+        if not self.bound:
+            return None
+        return (self.cost - self.bound) / self.bound
+
+
+def _rounding_error(cost: float) -> float:
+    return COST_PRECISION * max(1.0, cost)
 
 
 def meets(step: Step, evaluation: Evaluation, bound: float) -> bool:
-    """Whether a cost equals a bound, up to one part in a million and the price of ignorable volumes."""
+    """Whether a cost equals a bound, up to rounding and the price of ignorable volumes."""
     blocking_events = evaluation.overloaded_links + evaluation.unroutable_demands
     ignorable = blocking_events * step.network.size * TOLERANCE * step.penalties.blocked_traffic
-    return evaluation.cost - bound <= 1e-6 * max(1.0, bound) + 2 * ignorable
+    return evaluation.cost - bound <= _rounding_error(bound) + 2 * ignorable
 
 
 def accept(step: Step, proposal: Proposal, solve_seconds: float) -> Solution:
-    """Audit and price a proposal. Its status follows from its bound: no engine declares itself optimal."""
-    evaluation, bound = evaluate(step, proposal.configuration), proposal.bound
-    if bound is not None and not bound <= evaluation.cost + 1e-6 * max(1.0, evaluation.cost):
-        raise InvalidConfiguration(f"the bound {bound} is above the cost {evaluation.cost}")
+    """Audit and price a proposal. Its bound sets its status: no engine declares itself optimal."""
+    evaluation = evaluate(step, proposal.configuration)
     status: Status = "fallback" if proposal.fallback else "feasible"
+    bound = proposal.bound
     if bound is not None:
+        # Written with `not`, so that a bound of NaN is refused too.
+        if not bound <= evaluation.cost + _rounding_error(evaluation.cost):
+            raise InvalidConfiguration(f"the bound {bound} is above the cost {evaluation.cost}")
         bound = min(bound, evaluation.cost)
-        status = "optimal" if meets(step, evaluation, bound) else status
+        if meets(step, evaluation, bound):
+            status = "optimal"
     return Solution(proposal.configuration, evaluation, bound, status, solve_seconds)

@@ -13,27 +13,43 @@ from hitless.model.errors import InputError
 from hitless.model.units import TOLERANCE, Bools, Floats, Ints
 
 Hop = tuple[int, int]
+"""The two ends of a fibre link or a virtual link, in its direction."""
 Route = tuple[int, ...]
+"""The nodes that a circuit passes along the fibres, from its source to its target."""
 
 
 class Link(NamedTuple):
-    """A directed fibre link between two node indices."""
+    """A directed fibre link. A fibre pair between two nodes is two of these."""
 
     source: int
+    """The index of the node that it leaves."""
     target: int
+    """The index of the node that it reaches."""
     km: float
+    """Its length."""
 
 
 @dataclass(frozen=True)
 class Network:
-    """Routers on optical switches, joined by directed fibre links. A node is an index into `names`."""
+    """Nodes joined by directed fibre links. Each node is an IP router on an optical switch.
+
+    Everywhere else a node is its index into `names`, and a matrix is indexed by source and target.
+    The *best route* between two nodes is the feasible one of fewest links, then of fewest km.
+
+    Raises `InputError` if a name or a link is there twice, if a link does not join two of the
+    nodes, or if its length is negative or not finite.
+    """
 
     names: tuple[str, ...]
+    """The name of each node."""
     links: tuple[Link, ...]
+    """The fibre links, at most one from any node to another."""
     reach_km: float = 3000.0
+    """The longest route of two or more links that a circuit may take. One link may be longer."""
     positions: tuple[tuple[float, float], ...] | None = None
     """Where to draw each node: longitude and latitude if `geographic`, else any x and y."""
     geographic: bool = True
+    """Whether the positions are places on the globe, in degrees."""
 
     def __post_init__(self) -> None:
         if len(set(self.names)) != self.size:
@@ -48,10 +64,12 @@ class Network:
 
     @property
     def size(self) -> int:
+        """The number of nodes."""
         return len(self.names)
 
     @cached_property
     def km(self) -> dict[Hop, float]:
+        """The length of each fibre link, by its two ends and in the order of `links`."""
         return {(link.source, link.target): link.km for link in self.links}
 
     @cached_property
@@ -61,12 +79,12 @@ class Network:
 
     @cached_property
     def routes(self) -> tuple[dict[int, Route], ...]:
-        """The best route from i to j while all links have free channels."""
+        """`routes[i][j]` is the best route from i to j, while all links have free channels."""
         return tuple(self.routes_from(source, ()) for source in range(self.size))
 
     @cached_property
     def fibre_hops(self) -> Ints:
-        """The links on each best route; 0 where there is none."""
+        """The number of links on each best route; 0 where there is none."""
         hops = np.zeros((self.size, self.size), dtype=np.int64)
         for source, routes in enumerate(self.routes):
             hops[source, list(routes)] = [len(route) - 1 for route in routes.values()]
@@ -82,10 +100,11 @@ class Network:
 
     @cached_property
     def shortest_km(self) -> Floats:
-        """The length of the shortest fibre path, whatever the reach."""
+        """The length of the shortest fibre path between any two nodes, whatever the reach."""
         return shortest_distances(self._lengths(()))
 
     def length(self, route: Route) -> float:
+        """The km along a route. Raises `KeyError` if one of its hops is no fibre link."""
         return sum(self.km[hop] for hop in pairwise(route))
 
     def _lengths(self, full: Collection[Hop]) -> Floats:
@@ -96,21 +115,21 @@ class Network:
         return direct
 
     def label(self, nodes: Collection[int]) -> str:
+        """A link, route or path by its nodes' names, such as `A->B->C`."""
         return "->".join(self.names[node] for node in nodes)
 
     def reachable(self, full: Collection[Hop]) -> Bools:
-        """Like `feasible`, without the links in `full`."""
+        """Whether a circuit from i to j has a route that avoids the fibre links in `full`."""
         direct = self._lengths(full)
-        result = np.isfinite(direct) | (shortest_distances(direct) <= self.reach_km + TOLERANCE)
-        np.fill_diagonal(result, False)
-        return result
+        within_reach = shortest_distances(direct) <= self.reach_km + TOLERANCE
+        has_route = np.isfinite(direct) | within_reach
+        np.fill_diagonal(has_route, False)
+        return has_route
 
     def routes_from(self, source: int, full: Collection[Hop]) -> dict[int, Route]:
-        """The feasible routes of fewest links, then fewest km, that avoid the links in `full`.
-
-        Each round allows one more link. A node is extended again whenever a shorter way to it appears,
-        because a route of more links may be within reach where the one of fewest is not.
-        """
+        """The best routes from a node that avoid the fibre links in `full`, by their targets."""
+        # Each round allows one more link. A node is extended again whenever a shorter way to it
+        # appears, because a route of more links may be within reach where the one of fewest is not.
         routes: dict[int, Route] = {}
         shortest = {source: 0.0}
         frontier: dict[int, tuple[float, Route]] = {source: (0.0, (source,))}
@@ -119,12 +138,9 @@ class Network:
             for node, (km, route) in frontier.items():
                 for _, target, length in self._outgoing[node]:
                     total = km + length
-                    within = node == source or total <= self.reach_km + TOLERANCE
-                    if (
-                        within
-                        and total < shortest.get(target, math.inf)
-                        and (node, target) not in full
-                    ):
+                    if node != source and not total <= self.reach_km + TOLERANCE:
+                        continue
+                    if total < shortest.get(target, math.inf) and (node, target) not in full:
                         shortest[target] = total
                         improved[target] = total, (*route, target)
             for target, (_, route) in improved.items():
@@ -142,14 +158,16 @@ class Network:
 
 @dataclass(frozen=True)
 class Hardware:
-    """What is installed: port pairs for each node, and channels for each of the network's links."""
+    """What is installed in a network, which limits the circuits that can be lit at once."""
 
     port_pairs: tuple[int, ...]
+    """For each node, its pairs of one input and one output port."""
     channels: tuple[int, ...]
+    """For each of `Network.links`, the circuits that its fibres can carry; 0 while it is cut."""
 
 
 def shortest_distances(lengths: Floats) -> Floats:
-    """All shortest distances in a matrix of link lengths, which is infinite where there is no link."""
+    """All shortest distances (Floyd-Warshall), from lengths that are infinite without a link."""
     distances = lengths.copy()
     np.fill_diagonal(distances, 0.0)
     for via in range(len(distances)):

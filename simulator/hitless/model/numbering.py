@@ -17,7 +17,7 @@ from hitless.model.units import Floats
 
 
 def name_order(name: str) -> tuple[bool, int, str, str]:
-    """The key that nodes are sorted by: numbers by their value, then other names whatever their case."""
+    """The key that sorts nodes: numbers by their value, then other names whatever their case."""
     if name.isascii() and name.isdigit():
         digits = name.lstrip("0")
         return False, len(digits), digits, name
@@ -58,13 +58,12 @@ class Renumbering:
         return Configuration(self.circuits(configuration.circuits), self.flows(configuration.flows))
 
     def network(self, network: Network) -> Network:
-        """Its links are sorted anew."""
-        positions = network.positions and tuple(
-            network.positions[node] for node in self._old_numbers
-        )
-        return replace(
-            network, names=self._new, links=tuple(sorted(self._links(network))), positions=positions
-        )
+        """The same nodes and fibres, with the links sorted by their new numbers."""
+        positions = network.positions
+        if positions:
+            positions = tuple(positions[node] for node in self._old_numbers)
+        links = tuple(sorted(self._links(network)))
+        return replace(network, names=self._new, links=links, positions=positions)
 
     def _links(self, network: Network) -> list[Link]:
         numbers = self._new_numbers
@@ -74,10 +73,11 @@ class Renumbering:
         """The whole problem. Passing its renumbered `network` spares finding the routes again."""
         ports = tuple(step.hardware.port_pairs[node] for node in self._old_numbers)
         by_link = sorted(zip(self._links(step.network), step.hardware.channels, strict=True))
+        channels = tuple(count for _, count in by_link)
         return replace(
             step,
             network=network or self.network(step.network),
-            hardware=Hardware(ports, tuple(channels for _, channels in by_link)),
+            hardware=Hardware(ports, channels),
             demands=self.matrices(step.demands),
             previous=self.circuits(step.previous),
             previous_flows=step.previous_flows and self.flows(step.previous_flows),

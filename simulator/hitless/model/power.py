@@ -15,24 +15,39 @@ class Watts:
     """What turns a power model's units into watts, and what is drawn whatever the load."""
 
     per_unit: float
+    """The watts in one unit of the power model."""
     static: float
-    """For each installed chassis."""
+    """The watts that each installed chassis always draws."""
     sleeping_port: float
+    """The watts that each installed port draws even when it is off."""
 
 
 @dataclass(frozen=True)
 class PowerModel:
-    """Load-dependent power (Feller 2016, 4.26). The published unit is the power of one port pair."""
+    """The power that depends on the load (Feller 2016, 4.26).
+
+    Ports sit in pairs on line cards, and cards sit in chassis. A card or chassis draws power while
+    any of its ports is active. All figures share one unit; in the published models it is the
+    power of one port pair.
+    """
 
     port: float
+    """The power of one active port. A circuit has two."""
     line_card: float = 0.0
+    """The power of one active line card, without its ports."""
     chassis: float = 0.0
+    """The power of one active chassis, without its cards."""
     transit: float = 0.0001
+    """The power for one circuit equivalent of traffic to pass through one router."""
     pairs_per_card: int = 3
+    """The port pairs that a line card holds."""
     cards_per_chassis: int = 16
+    """The line cards that a chassis holds."""
     real_cards: bool = False
-    """Price the cards and chassis that the active pairs sit on, not the fewest that could hold them."""
+    """Whether to price the cards and chassis that the active pairs sit on, in the order of their
+    numbers. Otherwise the fewest that could hold those pairs are priced."""
     watts: Watts | None = None
+    """The conversion to watts; None if the model has only relative figures."""
 
     @property
     def circuit(self) -> float:
@@ -41,7 +56,7 @@ class PowerModel:
 
     @property
     def circuit_in_full(self) -> float:
-        """The same with its share of full cards and chassis: half a port pair at each end."""
+        """A circuit's power with its share of full cards and chassis: half a pair at each end."""
         return self.circuit + self.pair_slope
 
     @property
@@ -54,53 +69,66 @@ class PowerModel:
         return power * self.watts.per_unit if self.watts else power
 
     def idle_watts(self, installed_pairs: Ints) -> float | None:
-        """What the installed hardware draws with every port asleep; None unless the model is in watts."""
+        """What nodes with these numbers of port pairs draw together with every port asleep.
+
+        Each node has at least one chassis. The result is None unless the model is in watts.
+        """
         if self.watts is None:
             return None
         chassis = np.maximum(self.chassis_for(installed_pairs), 1).sum()
-        return float(
-            self.watts.static * chassis + 2 * self.watts.sleeping_port * installed_pairs.sum()
-        )
+        sleeping_pair = 2 * self.watts.sleeping_port
+        return float(self.watts.static * chassis + sleeping_pair * installed_pairs.sum())
 
     def cards_for(self, pairs: Ints) -> Ints:
-        return -(-pairs // self.pairs_per_card)
+        """The fewest line cards that hold each of these numbers of port pairs."""
+        return _divide_up(pairs, self.pairs_per_card)
 
     def chassis_for(self, pairs: Ints) -> Ints:
-        return -(-self.cards_for(pairs) // self.cards_per_chassis)
+        """The fewest chassis that hold each of these numbers of port pairs."""
+        return _divide_up(self.cards_for(pairs), self.cards_per_chassis)
 
     def node_power(self, pairs: Ints) -> Floats:
-        """The power of the fewest cards and chassis that hold these numbers of port pairs."""
-        return float(self.line_card) * self.cards_for(pairs) + float(
-            self.chassis
-        ) * self.chassis_for(pairs)
+        """The power of the fewest cards and chassis that hold each of these numbers of pairs."""
+        card_power = float(self.line_card) * self.cards_for(pairs)
+        chassis_power = float(self.chassis) * self.chassis_for(pairs)
+        return card_power + chassis_power
 
     def equipment(self, circuits: Collection[Circuit]) -> float:
         """The power of the ports, cards and chassis that these circuits keep on."""
+        port_power = self.circuit * len(circuits)
         pairs = {(route[0], pair) for route, pair, _ in circuits}
         pairs.update((route[-1], pair) for route, _, pair in circuits)
         if self.real_cards:
             cards = {(node, pair // self.pairs_per_card) for node, pair in pairs}
             chassis = {(node, card // self.cards_per_chassis) for node, card in cards}
-            return (
-                self.circuit * len(circuits)
-                + self.line_card * len(cards)
-                + self.chassis * len(chassis)
-            )
+            return port_power + self.line_card * len(cards) + self.chassis * len(chassis)
+        pairs_at = Counter(node for node, _ in pairs)
         # Sorted, so that the sum does not depend on the order of a set.
-        active = np.array(sorted(Counter(node for node, _ in pairs).values()), dtype=np.int64)
-        return self.circuit * len(circuits) + float(self.node_power(active).sum())
+        active = np.array(sorted(pairs_at.values()), dtype=np.int64)
+        return port_power + float(self.node_power(active).sum())
+
+
+def _divide_up(amounts: Ints, divisor: int) -> Ints:
+    return -(-amounts // divisor)
 
 
 FLAT = PowerModel(port=7 / 6)
+"""The thesis's model in which all power goes with the ports."""
 HIERARCHICAL = PowerModel(port=0.5, line_card=3.0, chassis=16.0)
+"""The thesis's model in which cards and chassis draw power of their own."""
 POWER_MODELS = {"flat": FLAT, "hierarchical": HIERARCHICAL}
+"""The published models by name."""
 
 
 @dataclass(frozen=True)
 class Penalties:
-    """The price of one circuit change, and of blocking (Feller 2016, 4.34 and 4.59)."""
+    """What a step's cost adds to its power (Feller 2016, 4.34 and 4.59), in the same unit."""
 
     change: float = 1.0
+    """For each circuit that is set up or torn down."""
     blocked_link: float = 40.0
+    """For each virtual link whose load is above its capacity."""
     blocked_traffic: float = 40.0
+    """For each circuit equivalent that is beyond a link's capacity, or has no path."""
     unroutable_demand: float = 80.0
+    """For each demand that is not routed in full."""

@@ -1,4 +1,4 @@
-"""Traffic moving between paths: when circuits drop, when a demand was not foreseen, and from step to step."""
+"""Traffic changing paths: when a demand was not foreseen, when circuits drop, and between steps."""
 
 from collections import deque
 from itertools import pairwise
@@ -7,13 +7,16 @@ import numpy as np
 
 from hitless.model.delivery import arriving_shares
 from hitless.model.flows import Flows, Path
-from hitless.model.units import TOLERANCE, Floats, Ints
+from hitless.model.units import TOLERANCE, Bools, Floats, Ints, capacity_of
 
 _DUST = 1e-9
+"""A volume up to this is a rounding error. It is far below what the evaluator ignores."""
 
 
 def fewest_hops(neighbours: list[list[int]], source: int, target: int) -> Path | None:
-    before, queue = {source: source}, deque([source])
+    """A path found breadth first, given the nodes that each node has a link to; None if none is."""
+    before = {source: source}
+    queue = deque([source])
     while queue and target not in before:
         node = queue.popleft()
         for other in neighbours[node]:
@@ -28,7 +31,8 @@ def fewest_hops(neighbours: list[list[int]], source: int, target: int) -> Path |
     return tuple(reversed(path))
 
 
-def _neighbours(usable: np.ndarray) -> list[list[int]]:
+def neighbours_over(usable: Bools | Ints) -> list[list[int]]:
+    """For each node, the nodes that it reaches over one of the links marked in this matrix."""
     return [np.flatnonzero(row).tolist() for row in usable]
 
 
@@ -48,12 +52,14 @@ def following(
     lengths: Floats | None = None,
     km_limits: Floats | None = None,
 ) -> Flows:
-    """The demands in the plan's shares. One that it did not foresee takes a fewest-hop path over the circuits.
+    """The demands on the plan's paths, in the plan's shares.
 
-    Given the links' lengths and the demands' limits, it takes the shortest path where that one is too long.
+    A demand that the plan did not foresee takes a fewest-hop path over the circuits. Given the
+    links' lengths and the demands' limits, it takes the shortest path where that one is too long.
     """
-    unforeseen = np.argwhere((demands > TOLERANCE) & (plan.carried(len(demands)) == 0)).tolist()
-    neighbours = _neighbours(counts) if unforeseen else []
+    unplanned = plan.carried(len(demands)) == 0
+    unforeseen = np.argwhere((demands > TOLERANCE) & unplanned).tolist()
+    neighbours = neighbours_over(counts) if unforeseen else []
     added = []
     for source, target in unforeseen:
         path = fewest_hops(neighbours, source, target)
@@ -68,37 +74,53 @@ def following(
 
 
 def refilled(flows: Flows, counts: Ints, demands: Floats) -> Flows:
-    """Cut the flows on overloaded links back in proportion, and send what is missing over spare capacity.
+    """Cut flows on overloaded links back in proportion, and send the rest over spare capacity.
 
-    The largest demands go first, on fewest-hop paths, split as needed. What finds no room stays unrouted.
+    The demands that miss most go first, on fewest-hop paths, split as needed. What finds no room
+    stays unrouted.
     """
     size = len(demands)
     kept = Flows(flows.nodes, flows.starts, flows.volumes * arriving_shares(flows, counts))
-    missing, room = demands - kept.carried(size), counts - kept.loads(size)
-    neighbours, spare, added = _neighbours(room > _DUST), room.tolist(), []
-    for source, target in sorted(
-        np.argwhere(missing > _DUST).tolist(), key=lambda pair: -missing[tuple(pair)]
-    ):
+    missing = demands - kept.carried(size)
+    short_demands = np.argwhere(missing > _DUST).tolist()
+    short_demands.sort(key=lambda pair: -missing[tuple(pair)])
+
+    room = capacity_of(counts) - kept.loads(size)
+    neighbours = neighbours_over(room > _DUST)
+    spare = room.tolist()
+    added = []
+    for source, target in short_demands:
         volume = float(missing[source, target])
-        while volume > _DUST and (path := fewest_hops(neighbours, source, target)):
-            amount = min(volume, *(spare[u][v] for u, v in pairwise(path)))
-            for u, v in pairwise(path):
-                spare[u][v] -= amount
-                if spare[u][v] <= _DUST:
-                    neighbours[u].remove(v)
+        while volume > _DUST:
+            path = fewest_hops(neighbours, source, target)
+            if path is None:
+                break
+            amount = min(volume, *(spare[tail][head] for tail, head in pairwise(path)))
+            for tail, head in pairwise(path):
+                spare[tail][head] -= amount
+                if spare[tail][head] <= _DUST:
+                    neighbours[tail].remove(head)
             added.append((path, amount))
             volume -= amount
     return kept.joined(Flows.of(added))
 
 
 def churn(before: Flows, after: Flows, size: int) -> tuple[float, int]:
-    """The traffic that is not where the earlier shares would put it, and the demands that it belongs to."""
-    was, now = before.carried(size), after.carried(size)
-    both = after.joined(before.scaled_to(now))
-    signed = both.volumes * np.where(np.arange(len(both)) < len(after), 1, -1)
-    _, first, path = np.unique(both.fingerprints(), return_index=True, return_inverse=True)
-    gained = np.maximum(np.bincount(path, signed, len(first)), 0)
-    sources, targets = (ends[first] for ends in both.ends)
-    moved = np.bincount(sources * size + targets, gained, size * size) * (was > 0).ravel()
-    counted = moved > TOLERANCE
+    """The traffic that is not where the earlier shares would put it, and how many demands moved.
+
+    A demand that had no traffic before has not moved.
+    """
+    unmoved = before.scaled_to(after.carried(size))
+    both = after.joined(unmoved)
+    signed_volumes = np.append(after.volumes, -unmoved.volumes)
+    _, first_flows, path_numbers = np.unique(
+        both.fingerprints(), return_index=True, return_inverse=True
+    )
+    gains = np.maximum(np.bincount(path_numbers, signed_volumes, len(first_flows)), 0)
+
+    sources, targets = both.ends
+    demand_of_path = sources[first_flows] * size + targets[first_flows]
+    moved = np.bincount(demand_of_path, gains, size * size)
+    existed = (before.carried(size) > 0).ravel()
+    counted = existed & (moved > TOLERANCE)
     return float(moved[counted].sum()), int(counted.sum())

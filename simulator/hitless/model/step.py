@@ -13,40 +13,62 @@ from hitless.model.power import Penalties, PowerModel
 from hitless.model.units import Floats
 
 Status = Literal["optimal", "feasible", "fallback"]
+"""How good a solution is known to be; see `Solution.status`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """Carry `demands[i, j]` with circuits that fit the hardware together with the `previous` ones."""
+    """One reconfiguration to solve: carry the coming interval's demands at the least cost.
+
+    The change is hitless: the new circuits are set up before the old ones are torn down. So the
+    chosen circuits must fit the hardware together with the `previous` ones.
+
+    Raises `InputError` if the hardware or the demands do not match the network, or if a demand
+    is negative or not finite.
+    """
 
     network: Network
+    """The nodes and the fibre links."""
     hardware: Hardware
+    """The port pairs and channels that can be used."""
     power: PowerModel
+    """What the active equipment draws."""
     penalties: Penalties
+    """What changes and blocking add to the cost."""
     demands: Floats
+    """`demands[i, j]` is the traffic from node i to node j, in circuit equivalents.
+
+    The step keeps a read-only copy, with zeros on the diagonal.
+    """
     previous: frozenset[Circuit] = frozenset()
+    """The circuits that are lit now. Keeping one costs no change."""
     previous_flows: Flows | None = None
-    """Only a hint for warm starts: rerouting is free."""
+    """Where the traffic goes now. It is only a hint for warm starts: rerouting is free."""
     reserve: Configuration | None = None
-    """The guard: its circuits must fit as well, so that they stay one step away."""
+    """The guard: a design whose circuits must fit as well, so that it stays one step away."""
     km_limits: Floats | None = None
-    """The longest way that each demand may take."""
+    """`km_limits[i, j]` is the longest way, in km, that the demand from i to j may take."""
     number: int = 0
-    """Its place in a run."""
+    """Its place in a run, counting from 0."""
 
     @property
     def claimed(self) -> frozenset[Circuit]:
-        """The circuits whose ports and channels no other may take."""
-        return self.previous | self.reserve.circuits if self.reserve else self.previous
+        """The previous and the reserved circuits. No other may take their ports or channels."""
+        if self.reserve:
+            return self.previous | self.reserve.circuits
+        return self.previous
 
     def __post_init__(self) -> None:
-        size, hardware = self.network.size, self.hardware
-        if len(hardware.port_pairs) != size or len(hardware.channels) != len(self.network.links):
+        size = self.network.size
+        covers_nodes = len(self.hardware.port_pairs) == size
+        covers_links = len(self.hardware.channels) == len(self.network.links)
+        if not (covers_nodes and covers_links):
             raise InputError(
                 "the hardware needs port pairs for each node and channels for each link"
             )
         demands = np.array(self.demands, dtype=np.float64)
-        if demands.shape != (size, size) or not (np.isfinite(demands) & (demands >= 0)).all():
+        sound = np.isfinite(demands) & (demands >= 0)
+        if demands.shape != (size, size) or not sound.all():
             raise InputError(
                 f"the demands must be a {size} x {size} matrix of finite volumes of 0 or more"
             )
@@ -57,11 +79,18 @@ class Step:
 
 @dataclass(frozen=True)
 class Budget:
-    """What an engine may spend. Without a time limit it does a repeatable amount of work."""
+    """What an engine may spend on one step. Raises `InputError` for a value out of range."""
 
     seed: int = 0
+    """The source of all the engine's random choices; 0 or more."""
     threads: int = 1
+    """The threads that it may keep busy; 1 or more."""
     time_limit: float | None = None
+    """Wall-clock seconds, above 0.
+
+    With None an engine does a fixed amount of work, so that the same step, seed and threads give
+    the same answer on a fast machine and a slow one.
+    """
 
     def __post_init__(self) -> None:
         if self.seed < 0 or self.threads < 1:
@@ -74,16 +103,29 @@ class Budget:
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """An engine's answer, not yet audited."""
+    """An engine's answer, not yet audited. It states no cost: the evaluator works that out."""
 
     configuration: Configuration
+    """The circuits and flows for the coming interval."""
     bound: float | None = None
-    """A lower bound on the cost of the step's solutions (those without blocking, if this one has none)."""
+    """A cost that no solution of the step goes below, if the engine has proved one.
+
+    If the configuration has no blocking, it need only hold for the solutions without blocking.
+    A bound above the configuration's own cost makes the answer invalid.
+    """
     fallback: bool = False
-    """The chosen method gave nothing usable, and this comes from another."""
+    """Whether the chosen method gave nothing usable, so that this comes from another."""
 
 
 class Engine(Protocol):
-    """Anything that picks the next configuration. It keeps nothing from one step to the next."""
+    """Anything that picks the next configuration: an object with this one method.
 
-    def solve(self, step: Step, budget: Budget) -> Proposal: ...
+    It should keep nothing from one call to the next, since a run may resume at any step.
+    """
+
+    def solve(self, step: Step, budget: Budget) -> Proposal:
+        """Choose circuits and flows for the step, within the budget.
+
+        The answer may block traffic, but it must keep the rules that `evaluate` checks.
+        """
+        ...

@@ -1,10 +1,5 @@
 """Solve a program with SCIP, HiGHS or GLOP, through OR-Tools' MathOpt."""
 
-import ctypes
-import os
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any, Literal
 
@@ -22,15 +17,37 @@ from pybind11_abseil.status import StatusNotOk
 
 from hitless.model.units import Floats
 from hitless.solvers.background import Job
-from hitless.solvers.program import Effort, Outcome, Program
+from hitless.solvers.program import (
+    LEAST_SECONDS,
+    OPTIMALITY_GAP,
+    SEED_LIMIT,
+    Effort,
+    Outcome,
+    Program,
+)
+from hitless.solvers.silence import silenced
 
 Backend = Literal["scip", "highs", "glop"]
+"""GLOP solves linear programs only."""
 
-_TYPES = {
+_SOLVER_TYPES = {
     "scip": parameters_pb2.SOLVER_TYPE_GSCIP,
     "highs": parameters_pb2.SOLVER_TYPE_HIGHS,
     "glop": parameters_pb2.SOLVER_TYPE_GLOP,
 }
+_CUTOFF_MARGIN = 1e-4
+"""HiGHS is told to cut off this far above the cutoff, so that its rounding cuts nothing below."""
+_HIGHS_FEASIBILITY = 2e-7
+"""Its default equals the model's own tolerance, where it then rejects its own answers."""
+
+_OPTIMAL = result_pb2.TERMINATION_REASON_OPTIMAL
+_STOPPED_WITH_SOLUTION = result_pb2.TERMINATION_REASON_FEASIBLE
+_STOPPED_WITHOUT_SOLUTION = result_pb2.TERMINATION_REASON_NO_SOLUTION_FOUND
+_INFEASIBLE = (
+    result_pb2.TERMINATION_REASON_INFEASIBLE,
+    # No program here is unbounded: costs are not negative, or their variables are limited.
+    result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED,
+)
 
 
 def solve(
@@ -44,50 +61,63 @@ def solve(
 ) -> Outcome:
     """Solve a program, or with `relax` its linear relaxation. Work counts branch-and-bound nodes.
 
-    HiGHS looks only for solutions below `cutoff`, which then also caps the bound.
+    HiGHS looks only for solutions below `cutoff`, which then also caps the bound. A hint's cost
+    serves it as the cutoff, and if it finds nothing cheaper, the outcome's values are `hint`.
     """
     linear = relax or not program.integer.any()
-    extras = model_parameters_pb2.ModelSolveParametersProto()
-    extras.dual_values_filter.filter_by_ids = extras.reduced_costs_filter.filter_by_ids = True
-    if hint is not None and not linear:
-        _fill(extras.solution_hints.add().variable_values, hint)
     parameters = _parameters(backend, effort, linear)
     if backend == "highs" and not linear:
-        if cutoff is not None:  # The aim is a proof, so looking for solutions would waste time.
-            parameters.highs.double_options["mip_heuristic_effort"] = 0.0
-            for heuristic in ("rins", "rens", "root_reduced_cost"):
-                parameters.highs.bool_options[f"mip_heuristic_run_{heuristic}"] = False
-        if (
-            hint is not None
-        ):  # MathOpt passes no hint on to HiGHS, which can at least cut off what costs more.
-            cutoff = program.offset + float(program.cost @ hint)
         if cutoff is not None:
-            parameters.highs.double_options["objective_bound"] = cutoff + 1e-4
-    # HiGHS ignores an interrupter and SCIP prints errors about it: after Ctrl-C they run out in their thread.
-    interrupter = SolveInterrupter()
-    arguments = (
-        _model(program, linear),
-        _TYPES[backend],
-        parameters_pb2.SolverInitializerProto(),
-        parameters,
-        extras,
-        None,
-        callback_pb2.CallbackRegistrationProto(),
-        None,
-        interrupter.pybind_interrupter if backend == "glop" else None,
-    )
-    with _SILENCER.silence():
-        try:
-            result = Job(lambda: core.solve(*arguments), interrupter.interrupt).result()
-        except StatusNotOk as error:
-            if "INTERNAL" not in str(error):
-                raise
-            return Outcome()  # Numerical trouble: nothing is found, and nothing proved.
+            _turn_heuristics_off(parameters.highs)
+        if hint is not None:
+            # MathOpt passes no hint on to HiGHS, which can at least cut off what costs more.
+            cutoff = program.objective(hint)
+        if cutoff is not None:
+            parameters.highs.double_options["objective_bound"] = cutoff + _CUTOFF_MARGIN
+
+    result = _run(_model(program, linear), backend, parameters, None if linear else hint)
+    if result is None:
+        return Outcome()
     outcome = _outcome(result, len(program.cost), linear)
     if cutoff is None or linear:
         return outcome
-    better = outcome.values is not None and program.offset + program.cost @ outcome.values < cutoff
-    return Outcome(outcome.values if better else hint, outcome.bound and min(outcome.bound, cutoff))
+    cheaper = outcome.values is not None and program.objective(outcome.values) < cutoff
+    bound = outcome.bound
+    if bound:
+        bound = min(bound, cutoff)
+    return Outcome(outcome.values if cheaper else hint, bound)
+
+
+def _run(model: Any, backend: Backend, parameters: Any, hint: Floats | None) -> Any:
+    """MathOpt's result; None after numerical trouble, when nothing is found and nothing proved."""
+    model_parameters = model_parameters_pb2.ModelSolveParametersProto()
+    # These filters list nothing, so no dual values come back.
+    model_parameters.dual_values_filter.filter_by_ids = True
+    model_parameters.reduced_costs_filter.filter_by_ids = True
+    if hint is not None:
+        _fill(model_parameters.solution_hints.add().variable_values, hint)
+
+    # HiGHS ignores an interrupter and SCIP prints errors about it. After Ctrl-C, those two run
+    # out in their thread.
+    interrupter = SolveInterrupter()
+    arguments = (
+        model,
+        _SOLVER_TYPES[backend],
+        parameters_pb2.SolverInitializerProto(),
+        parameters,
+        model_parameters,
+        None,  # no callback for messages
+        callback_pb2.CallbackRegistrationProto(),
+        None,  # and none for the search
+        interrupter.pybind_interrupter if backend == "glop" else None,
+    )
+    with silenced():
+        try:
+            return Job(lambda: core.solve(*arguments), interrupter.interrupt).result()
+        except StatusNotOk as error:
+            if "INTERNAL" not in str(error):
+                raise
+            return None
 
 
 def _fill(vector: Any, values: Floats) -> None:
@@ -95,16 +125,18 @@ def _fill(vector: Any, values: Floats) -> None:
     vector.values.extend(values.tolist())
 
 
+def _set_limits(block: Any, lower: Floats, upper: Floats) -> None:
+    block.ids.extend(range(len(lower)))
+    block.lower_bounds.extend(lower.tolist())
+    block.upper_bounds.extend(upper.tolist())
+
+
 def _model(program: Program, linear: bool) -> Any:
     model = model_pb2.ModelProto()
-    for part, lower, upper in (
-        (model.variables, program.lower, program.upper),
-        (model.linear_constraints, program.row_lower, program.row_upper),
-    ):
-        part.ids.extend(range(len(lower)))
-        part.lower_bounds.extend(lower.tolist())
-        part.upper_bounds.extend(upper.tolist())
-    model.variables.integers.extend((program.integer & (not linear)).tolist())
+    _set_limits(model.variables, program.lower, program.upper)
+    _set_limits(model.linear_constraints, program.row_lower, program.row_upper)
+    integer = np.zeros_like(program.integer) if linear else program.integer
+    model.variables.integers.extend(integer.tolist())
     model.objective.offset = program.offset
     _fill(model.objective.linear_coefficients, program.cost)
     matrix = program.matrix()
@@ -115,74 +147,40 @@ def _model(program: Program, linear: bool) -> Any:
 
 
 def _parameters(backend: Backend, effort: Effort, linear: bool) -> Any:
-    parameters = parameters_pb2.SolveParametersProto(random_seed=effort.seed % 2**31)
+    parameters = parameters_pb2.SolveParametersProto(random_seed=effort.seed % SEED_LIMIT)
     if effort.seconds is not None:
-        parameters.time_limit.FromTimedelta(timedelta(seconds=max(effort.seconds, 0.001)))
+        parameters.time_limit.FromTimedelta(timedelta(seconds=max(effort.seconds, LEAST_SECONDS)))
     if not linear:
-        parameters.relative_gap_tolerance, parameters.absolute_gap_tolerance = 0.0, 1e-7
+        parameters.relative_gap_tolerance = 0.0
+        parameters.absolute_gap_tolerance = OPTIMALITY_GAP
         if effort.work is not None:
             parameters.node_limit = max(1, round(effort.work))
     if backend == "highs":
         parameters.highs.int_options["threads"] = 1
-        # Its default equals the model's own tolerance, where it then rejects its own answers.
-        parameters.highs.double_options["mip_feasibility_tolerance"] = 2e-7
+        parameters.highs.double_options["mip_feasibility_tolerance"] = _HIGHS_FEASIBILITY
     if backend == "scip":
         parameters.gscip.bool_params["misc/catchctrlc"] = False
     return parameters
 
 
+def _turn_heuristics_off(highs: Any) -> None:
+    """Where the aim is a proof, looking for solutions would waste time."""
+    highs.double_options["mip_heuristic_effort"] = 0.0
+    for heuristic in ("rins", "rens", "root_reduced_cost"):
+        highs.bool_options[f"mip_heuristic_run_{heuristic}"] = False
+
+
 def _outcome(result: Any, size: int, linear: bool) -> Outcome:
     reason = result.termination.reason
-    # No program here is unbounded: costs are not negative, or their variables are limited.
-    if reason in (
-        result_pb2.TERMINATION_REASON_INFEASIBLE,
-        result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED,
-    ):
+    if reason in _INFEASIBLE:
         return Outcome(bound=np.inf)
     values = None
-    if result.solutions:
-        primal = result.solutions[0].primal_solution
-        if reason in (
-            result_pb2.TERMINATION_REASON_OPTIMAL,
-            result_pb2.TERMINATION_REASON_FEASIBLE,
-        ):
-            values = np.zeros(size)
-            values[list(primal.variable_values.ids)] = list(primal.variable_values.values)
-    stopped = reason in (
-        result_pb2.TERMINATION_REASON_FEASIBLE,
-        result_pb2.TERMINATION_REASON_NO_SOLUTION_FOUND,
-    )
+    if result.solutions and reason in (_OPTIMAL, _STOPPED_WITH_SOLUTION):
+        found = result.solutions[0].primal_solution.variable_values
+        values = np.zeros(size)
+        values[list(found.ids)] = list(found.values)
+    # Branch and bound has a true bound at any time. A linear solve is trusted only at its end.
+    stopped = reason in (_STOPPED_WITH_SOLUTION, _STOPPED_WITHOUT_SOLUTION)
+    proved = reason == _OPTIMAL or (stopped and not linear)
     bound = result.termination.objective_bounds.dual_bound
-    proved = reason == result_pb2.TERMINATION_REASON_OPTIMAL or (stopped and not linear)
     return Outcome(values, bound if proved and np.isfinite(bound) else None)
-
-
-class _Silencer:
-    """HiGHS writes stray lines to file descriptor 1, where they would spoil `--json`."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._users = 0
-        self._saved = -1
-
-    @contextmanager
-    def silence(self) -> Iterator[None]:
-        with self._lock:
-            if self._users == 0:
-                self._saved = os.dup(1)
-                with open(os.devnull, "wb") as sink:  # noqa: PTH123
-                    os.dup2(sink.fileno(), 1)
-            self._users += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if self._users == 0:
-                    if os.name == "posix":
-                        ctypes.CDLL(None).fflush(None)
-                    os.dup2(self._saved, 1)
-                    os.close(self._saved)
-
-
-_SILENCER = _Silencer()

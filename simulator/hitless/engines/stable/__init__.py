@@ -1,1 +1,1 @@
-"""Stable routing: one routing for all time, with bundles that are resized (Aparicio-Pardo et al.)."""
+"""Stable routing: one routing for all time, with resized bundles (Aparicio-Pardo et al.)."""

@@ -1,7 +1,13 @@
-"""The `stable` engine."""
+"""The `stable` engine: one routing for a whole run, with bundles resized between epochs.
+
+The paper installs whatever its routing needs. Here the hardware is given, and DSRA's routing may
+not fit it. So a few routings are tried, and the best is then run by resource scaling, with no
+bundle below its size for the epoch.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,78 +20,105 @@ from hitless.model.flows import Flows
 from hitless.model.step import Budget, Engine, Step
 from hitless.model.units import TOLERANCE, Floats, Ints
 
-_LEVELS, _ATTEMPTS = (0.1, 0.3, 0.6), 14
-"""Planning matrices lie this far from the mean toward the peak."""
+_LEVELS = (0.1, 0.3, 0.6)
+"""The matrices that `groom` plans for lie this far from the mean toward the peak."""
+_ATTEMPTS = 14
+"""How often it plans for each of them, with fewer ports each time."""
+_LEAST_VOLUME = 2 * TOLERANCE
+"""A demand that ever has traffic is planned with at least this, so that it gets a path."""
 
 
 class StableEngine(ScalingEngine):
-    """Each bundle has ports of its own for its largest size, so every resizing is hitless."""
+    """Each bundle has ports of its own for its largest size, so every resizing is hitless.
+
+    `sizes` has a matrix of circuits for each epoch of `epoch` steps. They repeat after `window`.
+    """
 
     def __init__(self, bundles: Configuration, sizes: Ints, epoch: int, window: int) -> None:
         super().__init__(bundles)
-        self._sizes, self._epoch, self._window = sizes, epoch, window
+        self._sizes = sizes
+        self._epoch = epoch
+        self._window = window
 
     def _least(self, step: Step) -> Ints:
-        return np.asarray(self._sizes[step.number % self._window // self._epoch])
+        place_in_window = step.number % self._window
+        return np.asarray(self._sizes[place_in_window // self._epoch])
 
     @classmethod
     def planned(
         cls, step: Step, matrices: Floats, design: Configuration, groom: Engine, epoch: int
     ) -> "StableEngine":
-        """Of a few routings, take the one of least mean power among those that fit the hardware best."""
-        peak, power, size = matrices.max(axis=0), step.power, step.network.size
-        inventory, plans = Inventory(replace(step, demands=peak)), []
+        """Of a few routings, take the one of least power among those that fit the hardware best."""
+        inventory = Inventory(replace(step, demands=matrices.max(axis=0)))
+        candidates = []
         for routing in _routings(step, matrices, design, groom):
             sizes = bundle_sizes(routing, matrices, epoch)
-            bundles = (
-                design
-                if routing is design.flows
-                else realise(inventory, Plan(sizes.max(axis=0), routing))
-            )
-            built = count_circuits(bundles.circuits, size)
-            unrouted = np.count_nonzero((peak > TOLERANCE) & (routing.carried(size) == 0))
-            pairs = np.maximum(sizes, sizes.transpose(0, 2, 1)).sum(axis=2)
-            rank = (
-                unrouted,
-                np.maximum(sizes - built, 0).sum(),
-                power.circuit * sizes.sum() + power.node_power(pairs).sum(),
-            )
-            plans.append((rank, bundles, sizes))
-        _, bundles, sizes = min(plans, key=lambda plan: plan[0])
-        return cls(bundles, sizes, epoch, len(matrices))
+            if routing is design.flows:
+                bundles = design
+            else:
+                bundles = realise(inventory, Plan(sizes.max(axis=0), routing))
+            candidates.append(_Candidate(bundles, sizes))
+        best = min(candidates, key=lambda candidate: candidate.rank(inventory.step))
+        return cls(best.bundles, best.sizes, epoch, len(matrices))
+
+
+class _Candidate(NamedTuple):
+    bundles: Configuration
+    """A routing, with those of its circuits that found ports and channels."""
+    sizes: Ints
+    """The circuits that it needs, by epoch and virtual link."""
+
+    def rank(self, peak: Step) -> tuple[int, int, float]:
+        """Lower is better: demands without a path, then missing circuits, then power."""
+        size = peak.network.size
+        pathless = (peak.demands > TOLERANCE) & (self.bundles.flows.carried(size) == 0)
+        missing = np.maximum(self.sizes - count_circuits(self.bundles.circuits, size), 0)
+        port_power = peak.power.circuit * self.sizes.sum()
+        node_power = peak.power.node_power(_port_pairs(self.sizes)).sum()
+        return int(pathless.sum()), int(missing.sum()), float(port_power + node_power)
+
+
+def _port_pairs(counts: Ints) -> Ints:
+    """The pairs that each node needs for a matrix of circuits, or for each in a series of them."""
+    return np.asarray(np.maximum(counts, counts.swapaxes(-1, -2)).sum(axis=-1))
 
 
 def _routings(
     step: Step, matrices: Floats, design: Configuration, groom: Engine
 ) -> Iterator[Flows]:
-    """DSRA's; DSRA's second half on the design's circuits; the design's own; and the first of groom's that fits."""
+    """DSRA's; the fewest hops over the design's circuits; the design's own; one of `groom`'s."""
     peak = matrices.max(axis=0)
-    for routing in (
-        dsra(peak),
-        fewest_hop_routing(peak, count_circuits(design.circuits, step.network.size)),
-    ):
-        if routing is not None and step.network.feasible[routing.hops[1:]].all():
+    designed = count_circuits(design.circuits, step.network.size)
+    for routing in (dsra(peak), fewest_hop_routing(peak, designed)):
+        if routing is None:
+            continue
+        _, tails, heads = routing.hops
+        if step.network.feasible[tails, heads].all():
             yield routing
     yield design.flows
     for level in _LEVELS:
-        typical = np.maximum(
-            matrices.mean(axis=0) * (1 - level) + peak * level, 2 * TOLERANCE * (peak > 0)
-        )
-        ports, routing = np.array(step.hardware.port_pairs), None
-        for attempt in range(_ATTEMPTS):
-            hardware = replace(step.hardware, port_pairs=tuple(ports.tolist()))
-            found = groom.solve(
-                replace(step, demands=typical, hardware=hardware, previous_flows=routing),
-                Budget(attempt),
-            ).configuration
-            routing = found.flows
-            most = bundle_sizes(routing, matrices, len(matrices))[0]
-            short = np.maximum(most, most.T).sum(axis=1) - step.hardware.port_pairs
-            if (short <= 0).all():
-                yield routing
-                return
-            # Where the peaks need more ports than there are, plan again with fewer.
-            counts = count_circuits(found.circuits, step.network.size)
-            ports = np.where(
-                short > 0, np.maximum(np.maximum(counts, counts.T).sum(axis=1) - 1, 1), ports
-            )
+        blend = matrices.mean(axis=0) * (1 - level) + peak * level
+        typical = np.where(peak > 0, np.maximum(blend, _LEAST_VOLUME), blend)
+        routing = _groomed_to_fit(replace(step, demands=typical), matrices, groom)
+        if routing is not None:
+            yield routing
+            return
+
+
+def _groomed_to_fit(step: Step, matrices: Floats, groom: Engine) -> Flows | None:
+    """A routing of the step's demands that has enough ports for all the matrices, if one shows."""
+    ports = np.array(step.hardware.port_pairs)
+    routing = None
+    for attempt in range(_ATTEMPTS):
+        hardware = replace(step.hardware, port_pairs=tuple(ports.tolist()))
+        narrowed = replace(step, hardware=hardware, previous_flows=routing)
+        found = groom.solve(narrowed, Budget(seed=attempt)).configuration
+        routing = found.flows
+        (largest_sizes,) = bundle_sizes(routing, matrices, epoch=len(matrices))
+        short = _port_pairs(largest_sizes) > step.hardware.port_pairs
+        if not short.any():
+            return routing
+        # Where the peaks need more ports than there are, plan again with one fewer than was used.
+        used = _port_pairs(count_circuits(found.circuits, step.network.size))
+        ports = np.where(short, np.maximum(used - 1, 1), ports)
+    return None
