@@ -103,7 +103,7 @@ def test_it_still_beats_the_design_where_some_blocking_is_unavoidable():
 def test_its_books_match_numpy(seed, monkeypatch):
     # Few pieces at first, so that the pool has to grow.
     monkeypatch.setattr(
-        "hitless.engines.fixed.search.new_pieces", lambda size, _: new_pieces(size, 1)
+        "hitless.engines.fixed.board.new_pieces", lambda size, _: new_pieces(size, 1)
     )
     monkeypatch.setattr(
         "hitless.engines.fixed.search.enlarged", lambda pieces, _: enlarged(pieces, 9)
@@ -125,7 +125,7 @@ def test_its_books_match_numpy(seed, monkeypatch):
     assert (routing.carried(7) == (inventory.demands > 0)).all()
     sizes = link_sizes(routing, matrices)
     pairs = np.maximum(sizes, sizes.transpose(0, 2, 1))
-    equipment = 2 * step.power.port * sizes.sum(axis=(1, 2)) + step.power.node_power(
+    equipment = step.power.circuit * sizes.sum(axis=(1, 2)) + step.power.node_power(
         pairs.sum(axis=2)
     ).sum(axis=1)
     hops = routing.scaled_to(matrices[priced].mean(axis=0)).loads(7).sum()

@@ -12,6 +12,11 @@ class Deadline:
         self._began = time.perf_counter()
 
     @property
+    def timed(self) -> bool:
+        """Whether there is a limit. Without one, an engine does a fixed amount of work."""
+        return self.seconds is not None
+
+    @property
     def left(self) -> float | None:
         """The seconds until it passes, never below 0; None without a limit."""
         if self.seconds is None:

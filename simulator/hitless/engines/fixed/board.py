@@ -1,95 +1,185 @@
-"""The state of the search for a fixed routing, and how traffic goes onto it and comes off."""
+"""The board: all that the search reads and changes, and how traffic goes onto it and comes off.
 
+Traffic is recorded twice: as the parts on each piece, and as the loads in the books. `carry`
+changes both together. `lift` takes parts off a piece and queues their demand, until the move routes
+them again. `conclude` then keeps or undoes the move in both records. Moves are judged by `energy`.
+
+Invariant: a routed demand's parts, on its pieces and waiting, add up to `PARTS`. A link's loads are
+the sum of the parts that cross it, and of the token while it is offered. Between moves, nothing
+waits and no link is barred or offered.
+"""
+
+import math
+from dataclasses import asdict
 from typing import NamedTuple
 
-from hitless.engines.compiling import Table, inline, inner
-from hitless.engines.fixed.books import Books, add_load, mean_power, recount
-from hitless.engines.pieces import Pieces, set_volume
+import numpy as np
+
+from hitless.engines import pieces as piece_lists
+from hitless.engines.compiling import Table, inline, inner, table
+from hitless.engines.fixed.bookkeeping import add_load, mean_power, recount, settle
+from hitless.engines.fixed.books import Books, new_books
+from hitless.engines.fixed.series import Series
+from hitless.engines.fixed.tuning import Tuning
+from hitless.engines.inventory import Inventory
+from hitless.engines.pieces import Pieces, new_pieces, set_volume
 from hitless.model.units import Ints
 
-DIALS = {
+NO_LINK = -1
+"""Stands where a link's number would."""
+_FIRST_ROOM = 4
+"""The pieces that the pool first has room for, for each demand and each node. It can grow."""
+
+# Temperatures and prices are in the power model's unit.
+_STATE_FIELDS = {
     "random": "u8",  # the state of the random numbers
-    "temperature": "f8",
+    "temperature": "f8",  # a move that adds this much energy is accepted once in e times
     "load_price": "f8",  # for one circuit equivalent on one link
     "shortage_price": "f8",  # for each port pair or channel that is missing
-    "split": "f8",  # the chance that a lifted share is cut in two
-    "queued": "i8",  # the entries of `Board.queue`
-    "waiting_load": "f8",  # their mean traffic
+    "split_chance": "f8",  # that only some parts of a piece are lifted
+    "queued": "i8",  # the number of entries in `Board.queue`
+    "waiting_load": "f8",  # their mean traffic, in circuit equivalents
     "barred": "i8",  # the link that this move's traffic may not take, or NO_LINK
-    "barred_too": "i8",
+    "barred_back": "i8",  # its opposite if that is barred too, or NO_LINK
     "offered": "i8",  # the link that is lit for this move whatever its load, or NO_LINK
-    "offered_too": "i8",
-    "best": "f8",  # the mean power of the best state
-    "best_shortage": "i8",
-    "moves": "i8",
-    "short_moves": "i8",  # the moves after which hardware was missing
+    "offered_back": "i8",  # its opposite if that is offered too, or NO_LINK
+    "best_power": "f8",  # the mean power of the best state
+    "best_shortage": "i8",  # the port pairs and channels that it lacks
+    "moves": "i8",  # the moves made at this temperature
+    "short_moves": "i8",  # those of them after which hardware was missing
 }
-"""The fields that change during the search. `Board.dials` also has those of `Tuning`."""
-NO_LINK = -1
+_QUEUE_FIELDS = {
+    "demand": "i8",  # a demand with parts that wait
+    "key": "f8",  # the largest returns first
+}
+_LABEL_FIELDS = {
+    "price": "f8",  # of the cheapest way to this node so far
+    "link": "i4",  # the last link of that way
+    "done": "?",  # whether the links that leave the node have been tried
+}
 
 
 class Board(NamedTuple):
     """Everything that a move reads and changes."""
 
     books: Books
+    """The links' loads and their cost."""
     pieces: Pieces
     """The demands' paths. A piece's volume is the number of parts of its demand that take it."""
-    dials: Table
+    tuning: Table
+    """One entry, with the fields of `Tuning`."""
+    state: Table
+    """One entry, with the figures that change during the search."""
     waiting: Ints
-    """The parts of each demand that are off the network."""
+    """For each demand, its parts that are off the network."""
     queue: Table
-    """The demands that wait, with the key that they are sorted by."""
-    label: Table
-    """By node, for the path search: the `price` of reaching it, the `link` into it, and if it is `done`."""
+    """The demands that have such parts."""
+    labels: Table
+    """For each node, what the path search knows of it."""
     path: Ints
-    """The links of the path last found."""
+    """Scratch: the links of one path."""
+
+
+def new_board(inventory: Inventory, series: Series, tuning: Tuning, seed: int) -> Board:
+    """A board without any traffic. The caller sets its temperature and prices."""
+    size = inventory.size
+    settings = asdict(tuning)
+    tuning_table = table(1, **dict.fromkeys(settings, "f8"))
+    for name, value in settings.items():
+        tuning_table[name] = value
+
+    state = table(1, **_STATE_FIELDS)
+    for name in ("barred", "barred_back", "offered", "offered_back"):
+        state[name] = NO_LINK
+    state["random"] = seed
+    state["best_power"] = math.inf
+    state["best_shortage"] = np.iinfo(np.int64).max
+
+    demand_count = int(np.count_nonzero(inventory.demands))
+    return Board(
+        books=new_books(inventory, series),
+        pieces=new_pieces(size, _FIRST_ROOM * (demand_count + size)),
+        tuning=tuning_table,
+        state=state,
+        waiting=np.zeros(size * size, dtype=np.int64),
+        queue=table(size * size, **_QUEUE_FIELDS),
+        labels=table(size, **_LABEL_FIELDS),
+        path=np.zeros(size, dtype=np.int64),
+    )
 
 
 @inline
 def energy(board: Board) -> float:
-    """What the search lowers."""
-    dials = board.dials[0]
+    """What the search lowers: the mean power, plus the prices on load and on missing hardware."""
+    state = board.state[0]
     totals = board.books.totals[0]
-    guidance = dials.load_price * totals.load + dials.shortage_price * totals.shortage
-    return float(mean_power(board.books, dials.stairs_weight) + guidance)
+    guidance = state.load_price * totals.load + state.shortage_price * totals.shortage
+    return float(mean_power(board.books, board.tuning[0].underfill_weight) + guidance)
 
 
 @inline
-def set_parts(board: Board, p: int, parts: int) -> None:
-    """Give piece p this many parts, without touching any load."""
+def may_take(board: Board, link: int) -> bool:
+    """Whether this move's traffic may take a link."""
+    state = board.state[0]
+    if link == state.barred or link == state.barred_back:
+        return False
+    return bool(board.books.links[link].feasible)
+
+
+@inline
+def parts_on(board: Board, piece: int) -> int:
+    """The parts of its demand that take a piece."""
+    return int(board.pieces.piece[piece].volume)
+
+
+@inline
+def _set_parts(board: Board, piece: int, parts: int) -> None:
+    """Give a piece this many parts, and count it on its links if it has any. No load changes."""
     pieces = board.pieces
-    change = int(parts > 0) - int(pieces.piece[p].volume > 0)
-    set_volume(pieces, p, float(parts))
-    s = pieces.piece[p].first
-    while s and change:
-        board.books.link[pieces.slot[s].link].pieces += change
-        s = pieces.slot[s].onward
+    change = int(parts > 0) - int(pieces.piece[piece].volume > 0)
+    set_volume(pieces, piece, float(parts))
+    slot = pieces.piece[piece].first
+    while slot and change:
+        board.books.links[pieces.slot[slot].link].pieces += change
+        slot = pieces.slot[slot].onward
 
 
 @inner
-def carry(board: Board, p: int, parts: int, at_once: bool) -> None:
-    """Add parts to piece p, and their load to its links. Unless `at_once`, `recount` is left to do."""
+def carry(board: Board, piece: int, parts: int, recounting: bool) -> None:
+    """Add parts to a piece and their load to its links. Unless `recounting`, accounts go stale."""
     books = board.books
-    piece = board.pieces.piece[p]
-    set_parts(board, p, int(piece.volume) + parts)
-    books.totals[0].load += parts * piece.hops * books.series.mean[piece.demand]
-    s = piece.first
-    while s:
-        slot = board.pieces.slot[s]
-        add_load(books, slot.link, books.series.part[piece.demand], parts)
-        if at_once:
-            recount(books, slot.link)
-        s = slot.onward
+    entry = board.pieces.piece[piece]
+    _set_parts(board, piece, parts_on(board, piece) + parts)
+    books.totals[0].load += parts * entry.hops * books.series.mean[entry.demand]
+    slot = entry.first
+    while slot:
+        hop = board.pieces.slot[slot]
+        add_load(books, hop.link, books.series.part[entry.demand], parts)
+        if recounting:
+            recount(books, hop.link)
+        slot = hop.onward
 
 
 @inline
-def lift(board: Board, p: int, parts: int) -> None:
-    """Take parts off piece p, and queue them."""
-    dials = board.dials[0]
-    demand = board.pieces.piece[p].demand
+def lift(board: Board, piece: int, parts: int) -> None:
+    """Take parts off a piece, and queue them. Its links are left to be recounted."""
+    state = board.state[0]
+    demand = board.pieces.piece[piece].demand
     if not board.waiting[demand]:
-        board.queue[dials.queued].demand = demand
-        dials.queued += 1
+        board.queue[state.queued].demand = demand
+        state.queued += 1
     board.waiting[demand] += parts
-    dials.waiting_load += parts * board.books.series.mean[demand]
-    carry(board, p, -parts, False)
+    state.waiting_load += parts * board.books.series.mean[demand]
+    carry(board, piece, -parts, False)
+
+
+@inner
+def conclude(board: Board, keep: bool) -> None:
+    """Keep or undo all that has changed since the last call."""
+    pieces = board.pieces
+    if not keep:
+        for k in range(pieces.pool[0].changed):
+            piece = pieces.changed[k]
+            _set_parts(board, piece, int(pieces.piece[piece].old))
+    piece_lists.settle(pieces, keep)
+    settle(board.books, keep)

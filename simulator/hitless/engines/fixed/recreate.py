@@ -1,11 +1,23 @@
-"""The second half of a move: put the lifted traffic back where it costs least, or undo the move."""
+"""The second half of a move: put the lifted traffic back where it costs least.
 
-from hitless.engines import pieces as piece_lists
+The move's *threshold*, the highest energy at which it is accepted, is drawn before it starts. So a
+move can be given up as soon as it is hopeless, which spares most path searches.
+
+1. Sort the waiting demands by their waiting volume, with noise.
+2. Give each the cheapest path, or sometimes two, that still leaves the threshold within reach.
+3. Take the token off the offered links, which now have to pay for themselves.
+4. Count whole cards and chassis, and compare the energy with the threshold.
+
+Invariant: afterwards nothing waits, and no link is barred or offered. If the move is refused, some
+traffic may be without a path until `conclude` undoes it.
+"""
+
 from hitless.engines.compiling import inline, inner
-from hitless.engines.fixed import books as bookkeeping
-from hitless.engines.fixed.board import NO_LINK, Board, carry, energy, set_parts
+from hitless.engines.fixed.board import NO_LINK, Board, carry, energy
+from hitless.engines.fixed.bookkeeping import add_load, price_underfill, recount
 from hitless.engines.fixed.paths import cheapest_path
-from hitless.engines.fixed.ruin import some_parts
+from hitless.engines.fixed.picking import happens, some_parts
+from hitless.engines.pieces import piece_on
 from hitless.engines.randomness import draw
 from hitless.engines.sorting import sort_demands
 
@@ -14,72 +26,83 @@ _HOPE = 1.0
 
 
 @inline
-def _insert(board: Board, demand: int, parts: int, limit: float) -> bool:
-    """Route parts of a demand on one path. False if none costs less than `limit`, or the pool is full."""
-    hops = cheapest_path(board, demand, parts, limit)
-    p = piece_lists.piece_on(board.pieces, demand, board.path, hops) if hops else 0
-    if p:
-        carry(board, p, parts, True)
-    return p != 0
+def _sort_queue(board: Board) -> None:
+    queued = board.state[0].queued
+    for k in range(queued):
+        entry = board.queue[k]
+        volume = board.waiting[entry.demand] * board.books.series.mean[entry.demand]
+        entry.key = volume * (1 + board.tuning[0].order_noise * draw(board.state))
+    sort_demands(board.queue, queued)
 
 
 @inline
-def _withdraw_offer(board: Board, e: int) -> None:
-    if e != NO_LINK:
-        bookkeeping.add_load(board.books, e, board.books.series.token, -1)
-        bookkeeping.recount(board.books, e)
+def _hope(board: Board) -> float:
+    """The energy that a move may yet lose, since whole cards are counted last and one may go."""
+    tuning = board.tuning[0]
+    from_cards = tuning.underfill_weight * board.books.totals[0].pair_price * tuning.card_hope
+    return float(_HOPE * board.state[0].temperature + from_cards)
+
+
+@inline
+def _insert(board: Board, demand: int, parts: int, ceiling: float) -> bool:
+    """Route waiting parts on one path. False if none stays under `ceiling`, or pieces ran out."""
+    state = board.state[0]
+    state.waiting_load -= parts * board.books.series.mean[demand]
+    # What still waits will pay the load price on at least one link.
+    allowed = ceiling - energy(board) - state.load_price * state.waiting_load
+    hops = cheapest_path(board, demand, parts, allowed * (1 + board.tuning[0].price_noise))
+    if not hops:
+        return False
+    piece = piece_on(board.pieces, demand, board.path, hops)
+    if not piece:
+        return False
+    carry(board, piece, parts, True)
+    return True
+
+
+@inline
+def _withdraw_offer(board: Board, link: int) -> None:
+    if link != NO_LINK:
+        add_load(board.books, link, board.books.series.token, -1)
+        recount(board.books, link)
+
+
+@inline
+def _end_move(board: Board) -> None:
+    state = board.state[0]
+    _withdraw_offer(board, state.offered)
+    _withdraw_offer(board, state.offered_back)
+    state.offered = NO_LINK
+    state.offered_back = NO_LINK
+    state.barred = NO_LINK
+    state.barred_back = NO_LINK
+    state.queued = 0
+    state.waiting_load = 0.0
 
 
 @inner
 def recreate(board: Board, threshold: float) -> bool:
-    """Insert what waits, large volumes first with some noise. Whether the energy stays under the threshold."""
-    dials = board.dials[0]
-    mean = board.books.series.mean
-    for k in range(dials.queued):
-        entry = board.queue[k]
-        entry.key = (
-            board.waiting[entry.demand]
-            * mean[entry.demand]
-            * (1 + dials.order_noise * draw(board.dials))
-        )
-    sort_demands(board.queue, dials.queued)
-
-    # Whole cards are counted last, and may yet save one.
-    hope = (
-        _HOPE * dials.temperature
-        + dials.stairs_weight * board.books.totals[0].pair_price * dials.card_hope
-    )
+    """Route what waits. Returns whether all of it found a path, within the threshold."""
+    state = board.state[0]
+    _sort_queue(board)
+    ceiling = threshold + _hope(board)
     hopeful = True
-    for k in range(dials.queued):
+    for k in range(state.queued):
         demand = board.queue[k].demand
         left = board.waiting[demand]
         board.waiting[demand] = 0
-        may_split = draw(board.dials) < dials.split * dials.resplit
+        splitting = happens(board, state.split_chance * board.tuning[0].resplit)
         while left and hopeful:
-            parts = left + 1 - some_parts(board, left) if may_split else left
-            may_split = False
+            parts = left
+            if splitting:
+                # Large first shares are the likely ones, and the rest goes whole.
+                parts = left + 1 - some_parts(board, left)
+                splitting = False
             left -= parts
-            dials.waiting_load -= parts * mean[demand]
-            allowed = threshold + hope - energy(board) - dials.load_price * dials.waiting_load
-            hopeful = _insert(board, demand, parts, allowed * (1 + dials.noise))
+            hopeful = _insert(board, demand, parts, ceiling)
+    _end_move(board)
 
-    _withdraw_offer(board, dials.offered)
-    _withdraw_offer(board, dials.offered_too)
-    dials.offered = dials.offered_too = dials.barred = dials.barred_too = NO_LINK
-    dials.queued = 0
-    dials.waiting_load = 0.0
-    if not hopeful or energy(board) > threshold + hope:
+    if not hopeful or energy(board) > ceiling:
         return False
-    bookkeeping.price_nodes(board.books)
+    price_underfill(board.books)
     return energy(board) <= threshold
-
-
-@inner
-def conclude(board: Board, keep: bool) -> None:
-    """Keep or undo all that has changed since the last call."""
-    pieces = board.pieces
-    for k in range(0 if keep else pieces.pool[0].changed):
-        p = pieces.changed[k]
-        set_parts(board, p, int(pieces.piece[p].old))
-    piece_lists.settle(pieces, keep)
-    bookkeeping.settle(board.books, keep)

@@ -1,246 +1,180 @@
 """The first half of a move: lift traffic off the network, in one of three ways.
 
-Closing empties a link and bars it, and may offer another in its place. Opening offers a link that
-skips routers on some path, and lifts the traffic that could use it. No small demand would pay for
-a new circuit alone, so an offered link is lit for free while the traffic returns. Thinning lifts
-a few paths, or parts of them, off links that share an end.
+- *Closing* empties a link and bars it, and may offer another in its place.
+- *Opening* offers an unused link, and lifts traffic from its source that could take it.
+- *Thinning* lifts a few pieces, or parts of them, off links that share an end.
+
+No small demand would pay for a new circuit alone. So an *offered* link gets a token load, which
+keeps one circuit lit while the traffic returns. To that traffic, the circuit then looks free.
+
+Invariant: after `ruin`, all lifted parts wait in the queue and every link's account is up to date.
 """
 
 from hitless.engines.compiling import inline, inner
-from hitless.engines.fixed.board import NO_LINK, Board, lift
-from hitless.engines.fixed.books import add_load, recount, spend
+from hitless.engines.fixed.board import NO_LINK, Board, lift, may_take, parts_on
+from hitless.engines.fixed.bookkeeping import add_load, recount, spend
+from hitless.engines.fixed.picking import (
+    TRIES,
+    any_link,
+    any_piece,
+    busy_neighbour,
+    happens,
+    link_beside,
+    some_parts,
+)
 from hitless.engines.fixed.series import PARTS
 from hitless.engines.randomness import draw
 
-_AT_SHORTAGE = 0.5
-"""While ports are missing, the chance that a move starts at a node that lacks them."""
-_FURTHER = 0.35
-"""The chance that a shortcut skips one more router."""
-_TRIES = 8
-
-
-@inline
-def _chance(board: Board, probability: float) -> bool:
-    return draw(board.dials) < probability
-
-
-@inline
-def _below(board: Board, count: int) -> int:
-    return int(draw(board.dials) * count)
-
-
-@inline
-def some_parts(board: Board, parts: int) -> int:
-    """From 1 up to `parts`, with small numbers more likely."""
-    return 1 + int(draw(board.dials) ** 2 * parts)
+_PIECE_WORK = 16
+"""Following a piece to its end takes as long as this many columns."""
 
 
 @inner
-def _any_link(board: Board) -> int:
-    books = board.books
-    totals = books.totals[0]
-    tries = _TRIES if totals.shortage and _chance(board, _AT_SHORTAGE) else 1
-    e = 0
-    for _ in range(tries):
-        e = books.used[_below(board, totals.used)]
-        link = books.link[e]
-        if books.node[link.source].free < 0 or books.node[link.target].free < 0:
-            break
-    return e
-
-
-@inner
-def _neighbour(board: Board, e: int) -> int:
-    """A link with traffic that leaves e's source or enters its target; e itself if none is found."""
-    books = board.books
-    link = books.link[e]
-    at_source = _chance(board, 0.5)
-    for _ in range(books.size):
-        node = _below(board, books.size)
-        other = link.source * books.size + node if at_source else node * books.size + link.target
-        if books.link[other].pieces and other != e:
-            return int(other)
-    return e
-
-
-@inner
-def _any_piece(board: Board, e: int) -> int:
-    """One of the pieces with traffic on link e; 0 if there is none."""
-    pieces = board.pieces
-    passed = _below(board, board.books.link[e].pieces)
-    s = pieces.on_link[e]
-    while s:
-        p = pieces.slot[s].piece
-        if pieces.piece[p].volume:
-            if not passed:
-                return int(p)
-            passed -= 1
-        s = pieces.slot[s].next
-    return 0
-
-
-@inner
-def _lift_piece(board: Board, p: int) -> None:
+def _lift_piece(board: Board, piece: int) -> None:
     """Lift a whole piece, and sometimes the rest of its demand, which lets split demands join."""
     pieces = board.pieces
-    lift(board, p, int(pieces.piece[p].volume))
-    demand = pieces.piece[p].demand
-    if board.waiting[demand] < PARTS and _chance(board, board.dials[0].gather):
-        other = pieces.of_demand[demand]
-        while other:
-            if pieces.piece[other].volume:
-                lift(board, other, int(pieces.piece[other].volume))
-            other = pieces.piece[other].sibling
+    lift(board, piece, parts_on(board, piece))
+    demand = pieces.piece[piece].demand
+    if board.waiting[demand] < PARTS and happens(board, board.tuning[0].gather_chance):
+        sibling = pieces.of_demand[demand]
+        while sibling:
+            if pieces.piece[sibling].volume:
+                lift(board, sibling, parts_on(board, sibling))
+            sibling = pieces.piece[sibling].sibling
 
 
 @inner
-def _empty(board: Board, e: int) -> None:
+def _empty(board: Board, link: int) -> None:
     pieces = board.pieces
-    s = pieces.on_link[e]
-    while s:
-        p = pieces.slot[s].piece
-        if pieces.piece[p].volume:
-            _lift_piece(board, p)
-        s = pieces.slot[s].next
+    slot = pieces.on_link[link]
+    while slot:
+        piece = pieces.slot[slot].piece
+        if pieces.piece[piece].volume:
+            _lift_piece(board, piece)
+        slot = pieces.slot[slot].next
+
+
+@inline
+def _reaches_later(board: Board, slot: int, node: int) -> bool:
+    """Whether one of the hops after this one, on the same piece, ends at the node."""
+    slots = board.pieces.slot
+    later = slots[slot].onward
+    while later:
+        if board.books.links[slots[later].link].target == node:
+            return True
+        later = slots[later].onward
+    return False
 
 
 @inner
-def _draw_toward(board: Board, e: int, offered: int) -> None:
-    """Lift the paths on link e that the offered link would shorten, and some that it might."""
+def _attract(board: Board, link: int, offered: int) -> None:
+    """Lift the pieces on a link that the offered one would shorten, and a few of the others."""
     pieces = board.pieces
-    link = board.books.link
-    dials = board.dials[0]
-    chance = dials.drawn * dials.thinned / max(link[e].pieces, 1)
-    s = pieces.on_link[e]
-    while s:
-        p = pieces.slot[s].piece
-        shortened = False
-        onward = pieces.slot[s].onward
-        while onward and not shortened:
-            shortened = link[pieces.slot[onward].link].target == link[offered].target
-            onward = pieces.slot[onward].onward
-        if pieces.piece[p].volume and (shortened or _chance(board, chance)):
-            _lift_piece(board, p)
-        s = pieces.slot[s].next
-    spend(board.books, 16 * link[e].pieces)
+    links = board.books.links
+    tuning = board.tuning[0]
+    chance = tuning.attraction * tuning.most_thinned / max(links[link].pieces, 1)
+    slot = pieces.on_link[link]
+    while slot:
+        piece = pieces.slot[slot].piece
+        shortened = _reaches_later(board, slot, links[offered].target)
+        if pieces.piece[piece].volume and (shortened or happens(board, chance)):
+            _lift_piece(board, piece)
+        slot = pieces.slot[slot].next
+    spend(board.books, _PIECE_WORK * links[link].pieces)
 
 
 @inner
-def _offer(board: Board, e: int, both_ways: bool) -> None:
-    """Light link e for this move, and lift traffic from its source that could use it."""
+def _offer_one_way(board: Board, link: int) -> int:
+    """Light a link and lift traffic that leaves its source. Returns it, or NO_LINK if it cannot."""
     books = board.books
-    dials = board.dials[0]
-    for way in range(1 + both_ways):
-        offered = books.link[e].reverse if way else e
-        link = books.link[offered]
-        if link.feasible and offered != dials.barred and offered != dials.barred_too:
-            add_load(books, offered, books.series.token, 1)
-            if way:
-                dials.offered_too = offered
-            else:
-                dials.offered = offered
-            for other in range(link.source * books.size, (link.source + 1) * books.size):
-                if books.link[other].pieces and other != offered:
-                    _draw_toward(board, other, offered)
-
-
-@inner
-def _shortcut(board: Board, p: int, e: int) -> int:
-    """A link that would replace e and some hops next to it on piece p; NO_LINK if p has only e."""
-    books = board.books
-    pieces = board.pieces
-    hops = pieces.piece[p].hops
-    if hops < 2:
+    if not may_take(board, link):
         return NO_LINK
-    first = 0
-    s = pieces.piece[p].first
-    for k in range(hops):
-        board.path[k] = pieces.slot[s].link
-        if board.path[k] == e:
-            first = k
-        s = pieces.slot[s].onward
-    last = first
-    while last - first < hops - 1 and (first == last or _chance(board, _FURTHER)):
-        if last == hops - 1 or (first and _chance(board, 0.5)):
-            first -= 1
-        else:
-            last += 1
-    return int(
-        books.link[board.path[first]].source * books.size + books.link[board.path[last]].target
-    )
+    add_load(books, link, books.series.token, 1)
+    source = books.links[link].source
+    for other in range(source * books.size, (source + 1) * books.size):
+        if books.links[other].pieces and other != link:
+            _attract(board, other, link)
+    return link
 
 
-@inner
-def _beside(board: Board, e: int) -> int:
-    """A link to try in place of e: a shortcut on one of its paths, or any that shares an end."""
-    books = board.books
-    link = books.link[e]
-    found = _shortcut(board, _any_piece(board, e), e) if _chance(board, 0.5) else NO_LINK
-    if found != NO_LINK:
-        return found
-    node = _below(board, books.size)
-    if _chance(board, 0.5):
-        return int(link.source * books.size + node)
-    return int(node * books.size + link.target)
+@inline
+def _offer(board: Board, link: int, both_ways: bool) -> None:
+    state = board.state[0]
+    state.offered = _offer_one_way(board, link)
+    if both_ways:
+        state.offered_back = _offer_one_way(board, board.books.links[link].reverse)
 
 
 @inner
 def _close(board: Board) -> None:
-    link = board.books.link
-    dials = board.dials[0]
-    e = _any_link(board)
-    while _chance(board, dials.rivals):
-        rival = _any_link(board)
-        if link[rival].peak < link[e].peak:
-            e = rival
-    both_ways = _chance(board, dials.both_ways)
-    substitute = _beside(board, e) if _chance(board, dials.replace) else NO_LINK
-    dials.barred = e
-    _empty(board, e)
+    links = board.books.links
+    tuning = board.tuning[0]
+    state = board.state[0]
+    link = any_link(board)
+    while happens(board, tuning.rival_chance):
+        rival = any_link(board)
+        if links[rival].peak < links[link].peak:
+            link = rival
+    both_ways = happens(board, tuning.both_ways_chance)
+    substitute = NO_LINK
+    if happens(board, tuning.substitute_chance):
+        substitute = link_beside(board, link)
+
+    state.barred = link
+    _empty(board, link)
     if both_ways:
-        dials.barred_too = link[e].reverse
-        _empty(board, link[e].reverse)
-    if substitute != NO_LINK and not link[substitute].pieces:
+        state.barred_back = links[link].reverse
+        _empty(board, links[link].reverse)
+    if substitute != NO_LINK and not links[substitute].pieces:
         _offer(board, substitute, both_ways)
 
 
 @inner
 def _open(board: Board) -> None:
-    for _ in range(_TRIES):
-        offered = _beside(board, _any_link(board))
-        link = board.books.link[offered]
-        if link.feasible and not link.pieces:
-            _offer(board, offered, _chance(board, board.dials[0].both_ways))
+    for _ in range(TRIES):
+        link = link_beside(board, any_link(board))
+        account = board.books.links[link]
+        if account.feasible and not account.pieces:
+            _offer(board, link, happens(board, board.tuning[0].both_ways_chance))
             return
+
+
+@inline
+def _lift_any(board: Board, link: int) -> None:
+    """Lift one of a link's pieces, or some parts of it."""
+    piece = any_piece(board, link)
+    if not piece:
+        return
+    if happens(board, board.state[0].split_chance):
+        lift(board, piece, some_parts(board, parts_on(board, piece)))
+    else:
+        _lift_piece(board, piece)
 
 
 @inner
 def _thin(board: Board) -> None:
-    dials = board.dials[0]
-    e = _any_link(board)
-    if _chance(board, dials.bar):
-        dials.barred = e
+    tuning = board.tuning[0]
+    link = any_link(board)
+    if happens(board, tuning.bar_chance):
+        board.state[0].barred = link
     while True:
-        for _ in range(1 + int(draw(board.dials) * dials.thinned)):
-            p = _any_piece(board, e)
-            if p and _chance(board, dials.split):
-                lift(board, p, some_parts(board, int(board.pieces.piece[p].volume)))
-            elif p:
-                _lift_piece(board, p)
-        if not _chance(board, dials.spread):
+        lifts = 1 + int(draw(board.state) * tuning.most_thinned)
+        for _ in range(lifts):
+            _lift_any(board, link)
+        if not happens(board, tuning.spread_chance):
             return
-        e = _neighbour(board, e)
+        link = busy_neighbour(board, link)
 
 
 @inner
 def ruin(board: Board) -> None:
     """Lift some traffic, and leave the books up to date."""
     books = board.books
-    dials = board.dials[0]
-    kind = draw(board.dials)
-    if kind < dials.close:
+    tuning = board.tuning[0]
+    kind = draw(board.state)
+    if kind < tuning.close_chance:
         _close(board)
-    elif kind < dials.close + dials.open:
+    elif kind < tuning.close_chance + tuning.open_chance:
         _open(board)
     else:
         _thin(board)
