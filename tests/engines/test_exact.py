@@ -12,6 +12,9 @@ from hitless.engines.inventory import Inventory
 from hitless.engines.milp import bounds
 from hitless.engines.milp import engine as milp
 from hitless.engines.milp.hops import HopModel
+from hitless.engines.milp.model import Model
+from hitless.engines.milp.prover import Prover
+from hitless.engines.milp.search import Search
 from hitless.engines.registry import EngineOptions, make_engine
 from hitless.solvers import cpsat, mathopt
 from hitless.solvers.program import Effort, Outcome
@@ -101,12 +104,10 @@ def test_the_split_by_circuit_count_proves_the_optimum_and_no_more(seed):
     step = random_step(seed, 5, ports=(6, 9), volume=0.6)
     optimum, poor = solve(step, "milp"), solve(step, "anneal")
     assert optimum.status == "optimal"
-    prover, model = bounds._Prover(Inventory(step)), bounds.Model(Inventory(step), None)
-    assert (
-        optimum.cost - 0.01
-        <= prover._split(model, 0.0, poor.cost + 5, Deadline(None))
-        <= optimum.cost
-    )
+    inventory = Inventory(step)
+    model = Model(inventory, None)
+    bound = Prover(inventory).split_by_total(model, 0.0, poor.cost + 5, Deadline(None))
+    assert optimum.cost - 0.01 <= bound <= optimum.cost
 
 
 @pytest.mark.parametrize(
@@ -118,7 +119,7 @@ def test_every_solver_improves_a_poor_start(solver, formulation, monkeypatch):
         frozenset([circuit("AB"), circuit("BC", 1, 0), circuit("AC", 1, 1)]),
         Flows.of([((0, 1), 0.3), ((1, 2), 0.3), ((0, 2), 0.3)]),
     )
-    monkeypatch.setattr(milp._Search, "_heuristic", lambda *_: direct)
+    monkeypatch.setattr(Search, "_ask", lambda *_: direct)
     monkeypatch.setattr(milp, "certify", lambda *_: bounds.Certificate())
     solution = solve(
         step, make_engine("milp", EngineOptions(solver=solver, formulation=formulation))

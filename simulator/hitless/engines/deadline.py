@@ -43,3 +43,8 @@ class Deadline:
         """A deadline after this fraction of the time that is left. No limit stays no limit."""
         left = self.left
         return Deadline(None if left is None else fraction * left)
+
+    def at_most(self, seconds: float) -> "Deadline":
+        """A deadline after these seconds, but no later than this one. No limit stays no limit."""
+        left = self.left
+        return Deadline(None if left is None else min(seconds, left))

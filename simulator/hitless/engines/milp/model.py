@@ -7,10 +7,31 @@ import numpy as np
 from hitless.engines.inventory import Inventory, Plan
 from hitless.engines.milp.cuts import add_node_cuts, add_rounding
 from hitless.engines.milp.equipment import Equipment
-from hitless.engines.milp.routing import route
+from hitless.engines.milp.routing import Blocking, route
 from hitless.engines.traffic import Traffic
+from hitless.model.configuration import Configuration, count_circuits
+from hitless.model.flows import Flows
+from hitless.model.step import Step
 from hitless.model.units import TOLERANCE, Bools, Floats, Ints
 from hitless.solvers.program import Program
+
+_FINEST_SCALE = 20_000
+"""The whole units in one circuit equivalent, unless the traffic is too much for that."""
+_MOST_UNITS = 2**29
+"""All traffic together stays below this many units, so that no row's sum passes 2^31."""
+_PRODUCT_ERROR = 1e-6
+"""A scaled volume that falls this little short of a whole number is not rounded down."""
+
+
+def flow_variables(step: Step) -> int:
+    """The size of a step's model: its flow variables, if every node sends."""
+    return step.network.size * int(step.network.feasible.sum())
+
+
+def whole_scale(inventory: Inventory) -> int:
+    """The `scale` at which CP-SAT gets a step's model."""
+    largest = int(_MOST_UNITS / (inventory.demands.sum() + 1))
+    return max(1, min(_FINEST_SCALE, largest))
 
 
 def least_demands(inventory: Inventory) -> Floats:
@@ -18,14 +39,31 @@ def least_demands(inventory: Inventory) -> Floats:
     return np.maximum(inventory.demands - TOLERANCE, 0.0)
 
 
+def direct_traffic(flows: Flows, size: int) -> Floats:
+    """What each demand sends over its own link, as a matrix."""
+    one_hop = flows.lengths == 2
+    return replace(flows, volumes=flows.volumes * one_hop).carried(size)
+
+
+def plan_of(configuration: Configuration, size: int) -> Plan:
+    """A configuration as the model sees it: without ports and fibres."""
+    return Plan(count_circuits(configuration.circuits, size), configuration.flows)
+
+
 class Model:
-    """With a `scale`, volumes are whole numbers of `1 / scale` circuits, rounded so that `start` still fits.
+    """A step as a program. By default it admits every solution without blocking.
 
-    Such a model only finds circuits: its bound is not one for the step. Without a scale, and with all
-    feasible links `allowed`, it admits every valid solution, so its bound is a true one.
+    - `start` is a known solution, which `hint` then describes.
+    - `allowed` marks the links that may be used; by default all feasible ones.
+    - `blocking` lets links overload and demands stay unrouted, at their penalties.
+    - `printed` gives the thesis's model, without our cuts.
+    - `scale` makes volumes whole numbers of `1 / scale` circuit equivalents, rounded so that
+      `start` still fits.
+    - `snug` lets no link carry the tiny excess that the evaluator ignores, since that keeps solvers
+      from finding their best cuts. All links' excess is taken off each demand instead.
 
-    Links may carry a tiny excess, which keeps solvers from finding their best cuts. A `snug` model allows
-    none, and stays a relaxation by taking all links' excess off each demand instead.
+    Its bound holds for the step unless it has a `scale`, or fewer links `allowed`. Such a model
+    only finds circuits.
     """
 
     def __init__(
@@ -39,85 +77,122 @@ class Model:
         scale: int | None = None,
         snug: bool = False,
     ) -> None:
-        step, size = inventory.step, inventory.size
-        self.program = program = Program()
-        self.start, self.demands = start, least_demands(inventory)
-        self.slack = 0.0 if scale or snug else TOLERANCE
-        if snug:
-            self.demands = np.maximum(self.demands - TOLERANCE * step.network.feasible.sum(), 0.0)
-        if scale and not start:
-            self.demands = np.ceil(scale * inventory.demands - 0.5)
-        if start:
-            carried = start.flows.carried(size)
-            flows = start.flows.scaled_to(np.minimum(carried, self.demands))
-            if scale:
-                flows = replace(flows, volumes=np.floor(start.flows.volumes * scale + 1e-6))
-                self.demands = flows.carried(size) + np.ceil(
-                    scale * (inventory.demands - carried) - 0.5
-                )
-            self.start = replace(start, flows=flows)
-        self.equipment = equipment = Equipment(
-            program, inventory, step.network.feasible if allowed is None else allowed, printed
-        )
-        self.traffic = traffic = Traffic(
-            program,
+        step = inventory.step
+        if allowed is None:
+            allowed = step.network.feasible
+        if scale:
+            demands, start = _in_whole_units(inventory, start, scale)
+        else:
+            demands, start = _in_real_volumes(inventory, start, snug)
+        self._inventory = inventory
+        self._start = start
+        self._slack = 0.0 if scale or snug else TOLERANCE
+        self._direct: Ints | None = None
+
+        self.demands = demands
+        """The traffic to carry, in this model's volumes."""
+        self.program = Program()
+        """All variables and rows."""
+        self.equipment = Equipment(self.program, inventory, allowed, printed)
+        """Those of the circuits, pairs, cards and chassis."""
+        self.traffic = Traffic(
+            self.program,
             step.power.transit,
-            self.demands,
-            equipment.links,
+            demands,
+            self.equipment.links,
             scale=scale,
-            slack=self.slack,
+            slack=self._slack,
         )
-        program.add(traffic.capacity, equipment.circuits, -traffic.unit)
-        if scale:  # Too small to matter here; routing the circuits found takes care of it.
-            program.cost[traffic.flow] = 0
-        self.direct: Ints | None = None
+        """Those of the flows."""
+        self.traffic.carry_on(self.equipment.circuits)
+        if scale:  # Transit costs too little to matter here. `plan` routes with the least.
+            self.program.cost[self.traffic.flow] = 0
         if blocking:
-            traffic.allow_blocking(step.penalties)
+            self.traffic.allow_blocking(step.penalties)
         elif not printed:
-            add_node_cuts(equipment, self.demands / traffic.unit, self.slack)
+            add_node_cuts(self.equipment, demands / self.traffic.unit, self._slack)
             self._add_direct()
 
     def _add_direct(self) -> None:
-        """What source i sends over link i->j and j does not pass on has gone directly."""
-        program, equipment, traffic = self.program, self.equipment, self.traffic
+        """Give each link a variable for what it carries of its own demand, for the rounding cut."""
+        program = self.program
+        equipment = self.equipment
+        traffic = self.traffic
         volumes = self.demands[equipment.links]
-        self.direct = program.variables(len(volumes), upper=volumes, integer=traffic.integer)
-        add_rounding(equipment, self.direct, volumes, self.slack, traffic.unit)
-        # So the rest of demand i->j reaches j over other links.
-        row_of = np.full(self.demands.shape, -1)
+        self._direct = program.variables(len(volumes), upper=volumes, integer=traffic.integer)
+        add_rounding(equipment, self._direct, volumes, self._slack, traffic.circuit_capacity)
+
+        # What of demand i->j does not go direct must reach j as i's flow on other links.
         wanted = np.flatnonzero(volumes)
         rows = program.rows(len(wanted), lower=volumes[wanted])
-        row_of[equipment.sources[wanted], equipment.targets[wanted]] = rows
-        program.add(rows, self.direct[wanted])
-        arriving = row_of[traffic.senders][:, equipment.targets]
-        others = (arriving >= 0) & (equipment.sources != traffic.senders[:, None])
-        program.add(arriving[others], traffic.flow[others])
+        program.add(rows, self._direct[wanted])
+        row_of_demand = np.full(self.demands.shape, -1)
+        row_of_demand[equipment.sources[wanted], equipment.targets[wanted]] = rows
+        row_of_flow = row_of_demand[traffic.senders][:, equipment.targets]
+        from_elsewhere = equipment.sources != traffic.senders[:, None]
+        counted = (row_of_flow >= 0) & from_elsewhere
+        program.add(row_of_flow[counted], traffic.flow[counted])
 
     def plan(self, values: Floats, seconds: float | None) -> Plan:
-        """A solution's circuits, with the true demands routed over them if they fit."""
+        """A solution's circuits, with the true demands routed over them within this time.
+
+        If they do not fit, they take the solution's own paths, and overload some link a little.
+        """
         counts, kept = self.equipment.read(values)
-        inventory, traffic = self.equipment.inventory, self.traffic
-        overloaded, refused = np.zeros((2, *counts.shape), dtype=bool)
-        if traffic.blocking:
-            overloaded[traffic.links] = values[traffic.overloaded] > 0.5
-            refused[traffic.refusable] = values[traffic.refused] > 0.5
-        flows = route(
-            inventory, counts, seconds, (overloaded, refused) if traffic.blocking else None
-        )
-        return Plan(
-            counts,
-            traffic.read(values).scaled_to(inventory.demands) if flows is None else flows,
-            kept,
-        )
+        flows = route(self._inventory, counts, seconds, self._blocking_in(values))
+        if flows is None:
+            flows = self.traffic.read(values).scaled_to(self._inventory.demands)
+        return Plan(counts, flows, kept)
+
+    def _blocking_in(self, values: Floats) -> Blocking | None:
+        traffic = self.traffic
+        if not traffic.blocking:
+            return None
+        overloaded = np.zeros(self.demands.shape, dtype=bool)
+        overloaded[traffic.links] = np.rint(values[traffic.overloaded])
+        refused = np.zeros(self.demands.shape, dtype=bool)
+        refused[traffic.refusable] = np.rint(values[traffic.refused])
+        return Blocking(overloaded, refused)
 
     def hint(self) -> Floats | None:
-        if self.start is None:
+        """Every variable's value for the start; None without one."""
+        start = self._start
+        if start is None:
             return None
         values = np.zeros(len(self.program.cost))
-        self.equipment.write(values, self.start.counts)
-        self.traffic.write(values, self.start.flows, self.start.counts)
-        if self.direct is not None:
-            flows, size = self.start.flows, len(self.demands)
-            one_hop = replace(flows, volumes=flows.volumes * (flows.lengths == 2)).carried(size)
-            values[self.direct] = one_hop[self.equipment.links]
+        self.equipment.write(values, start.counts)
+        self.traffic.write(values, start.flows, start.counts)
+        if self._direct is not None:
+            direct = direct_traffic(start.flows, self._inventory.size)
+            values[self._direct] = direct[self.equipment.links]
         return values
+
+
+def _in_real_volumes(
+    inventory: Inventory, start: Plan | None, snug: bool
+) -> tuple[Floats, Plan | None]:
+    """The demands less all that the evaluator ignores, and the start cut back to them."""
+    demands = least_demands(inventory)
+    if snug:
+        all_excess = TOLERANCE * inventory.step.network.feasible.sum()
+        demands = np.maximum(demands - all_excess, 0.0)
+    if start is None:
+        return demands, None
+    carried = start.flows.carried(inventory.size)
+    return demands, replace(start, flows=start.flows.scaled_to(np.minimum(carried, demands)))
+
+
+def _in_whole_units(
+    inventory: Inventory, start: Plan | None, scale: int
+) -> tuple[Floats, Plan | None]:
+    """The demands and the start in whole units. Its flows are rounded down, so that they fit."""
+
+    def nearest(volumes: Floats) -> Floats:
+        return np.ceil(scale * volumes - 0.5)
+
+    if start is None:
+        return nearest(inventory.demands), None
+    size = inventory.size
+    rounded = replace(start.flows, volumes=np.floor(start.flows.volumes * scale + _PRODUCT_ERROR))
+    unrouted = inventory.demands - start.flows.carried(size)
+    return rounded.carried(size) + nearest(unrouted), replace(start, flows=rounded)
