@@ -13,10 +13,12 @@ ON_STEPS: dict[str, Callable[[Store, Path], None]] = {
     "milp": steps.milp,
     "scip": steps.scip,
 }
+"""The parts that need a folder of step files."""
 ON_TRACES: dict[str, Callable[[Store, Path], None]] = {
     "days": runs.days,
     "fortnights": runs.fortnights,
 }
+"""The parts that need a folder of measured traces."""
 ALONE: dict[str, Callable[[Store], None]] = {
     "overhead": runs.overhead,
     "scale": runs.scale,
@@ -25,27 +27,37 @@ ALONE: dict[str, Callable[[Store], None]] = {
     "archive": others.archive,
     "release": others.release,
 }
+"""The parts that make their own inputs."""
 
 
-def main() -> None:
+def _options() -> argparse.Namespace:
     names = [*ON_STEPS, *ON_TRACES, *ALONE]
     parser = argparse.ArgumentParser(prog="python -m experiments.benchmark", description=__doc__)
     parser.add_argument("--steps", type=Path, help="a folder of *.step.json files")
     parser.add_argument("--traces", type=Path, help="a folder of NETWORK.csv.gz files")
     parser.add_argument("--out", type=Path, default=Path("results/benchmark"))
     parser.add_argument("--only", nargs="*", choices=names, default=names, help="the parts to run")
-    options = parser.parse_args()
+    return parser.parse_args()
+
+
+def _run_on_folder(name: str, store: Store, folder: Path | None, flag: str) -> None:
+    if folder is None or not folder.is_dir():
+        print(f"{name} is left out: it needs a folder as {flag}")
+        return
+    (ON_STEPS | ON_TRACES)[name](store, folder)
+
+
+def main() -> None:
+    """Run the parts that the command line names, and report all that the store holds."""
+    options = _options()
     store = Store(options.out)
     for name in options.only:
-        folder, flag = (
-            (options.steps, "--steps") if name in ON_STEPS else (options.traces, "--traces")
-        )
-        if name in ALONE:
-            ALONE[name](store)
-        elif folder is None or not folder.is_dir():
-            print(f"{name} is left out: it needs a folder as {flag}")
+        if name in ON_STEPS:
+            _run_on_folder(name, store, options.steps, "--steps")
+        elif name in ON_TRACES:
+            _run_on_folder(name, store, options.traces, "--traces")
         else:
-            (ON_STEPS | ON_TRACES)[name](store, folder)
+            ALONE[name](store)
     print(*summary.tables(store), sep="\n")
     summary.draw(store)
 

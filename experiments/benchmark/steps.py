@@ -2,6 +2,7 @@
 
 import time
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -17,14 +18,28 @@ from hitless.inputs.step_files import read_step, solution_document
 from hitless.model.step import Step
 from hitless.results.storage import json_text
 
-SEEDS = range(3)
+SCIP_SECONDS = 300
+"""What the thesis gave it for a step."""
+MILP_SECONDS = 30
+"""On two threads: one for the search, and one for the proof."""
+_SEEDS = range(3)
+"""Each heuristic runs with each of these."""
+_GROOM_SECONDS = (0, 0.3, 1)
+"""Its time limits. 0 stands for none, and so for the default work."""
+_LARGE_GROOM_SECONDS = 5
+"""One more limit, for networks larger than GEANT."""
+_GEANT_NODES = 22
+"""The annealers' speed is measured on the steps of this size."""
+_TIMED_MOVES = 2000
+"""The moves that each annealer makes, unless its schedule ends first."""
+_REPETITIONS = 21
+"""The compiled annealer takes only milliseconds, so its time is the median of this many."""
 
 
 def steps_in(folder: Path) -> dict[str, Step]:
-    return {
-        path.name.removesuffix(".step.json"): read_step(path)
-        for path in sorted(folder.glob("*.step.json"))
-    }
+    """The folder's step files, by their names."""
+    paths = sorted(folder.glob("*.step.json"))
+    return {path.name.removesuffix(".step.json"): read_step(path) for path in paths}
 
 
 def _solved(
@@ -41,12 +56,10 @@ def _solved(
     path = store.folder / "solutions" / f"{name}.{engine}-{seconds:g}-{seed}.json"
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(json_text(solution_document(step, solution), None), encoding="utf-8")
-    facts = {
+    return {
         "nodes": step.network.size,
         "blocks": solution.evaluation.blocks,
         "status": solution.status,
-    }
-    return facts | {
         "cost": solution.cost,
         "bound": solution.bound,
         "seconds": solution.solve_seconds,
@@ -54,53 +67,60 @@ def _solved(
 
 
 def scip(store: Store, folder: Path) -> None:
+    """The reference's cost on each step."""
     for name, step in steps_in(folder).items():
-        store.measure("scip", {"step": name}, partial(measure_scip, step, 300))
+        store.measure("scip", {"step": name}, partial(measure_scip, step, SCIP_SECONDS))
 
 
 def heuristics(store: Store, folder: Path) -> None:
-    """A limit of 0 stands for the default work budget."""
+    """`anneal` on its own schedule, and `groom` with each time limit."""
     for name, step in steps_in(folder).items():
-        limits = [0, 0.3, 1, *[5] * (step.network.size > 22)]
-        for engine, limit in (("anneal", 0.0), *(("groom", limit) for limit in limits)):
-            for seed in SEEDS:
-                labels = {"step": name, "engine": engine, "limit": limit, "seed": seed}
-                store.measure(
-                    "heuristics", labels, partial(_solved, store, name, step, engine, limit, seed)
-                )
+        contenders = [("anneal", 0.0), *(("groom", limit) for limit in _GROOM_SECONDS)]
+        if step.network.size > _GEANT_NODES:
+            contenders.append(("groom", _LARGE_GROOM_SECONDS))
+        for (engine, limit), seed in product(contenders, _SEEDS):
+            labels = {"step": name, "engine": engine, "limit": limit, "seed": seed}
+            work = partial(_solved, store, name, step, engine, limit, seed)
+            store.measure("heuristics", labels, work)
 
 
 def milp(store: Store, folder: Path) -> None:
+    """`milp`'s cost and bound on each step."""
     for name, step in steps_in(folder).items():
-        store.measure(
-            "milp", {"step": name}, partial(_solved, store, name, step, "milp", 30, threads=2)
-        )
+        work = partial(_solved, store, name, step, "milp", MILP_SECONDS, threads=2)
+        store.measure("milp", {"step": name}, work)
 
 
 def _speeds(step: Step) -> Row:
-    """Both make the same moves, from the same random numbers."""
-    solve(step, "anneal")
-    inventory, schedule = Inventory(step), Schedule.for_size(step.network.size)
-    draws, times = np.random.default_rng(0).random((2000, 3)), []
-    for _ in range(21):
-        compiled = Annealing(
-            new_ledger(inventory), inventory.demands, inventory.previous > 0, schedule
-        )
+    """Moves a second. Both annealers make the same moves, from the same random numbers."""
+    solve(step, "anneal")  # So that no time includes compiling.
+    inventory = Inventory(step)
+    schedule = Schedule.for_size(step.network.size)
+    draws = np.random.default_rng(0).random((_TIMED_MOVES, 3))
+
+    compiled_seconds = []
+    for _ in range(_REPETITIONS):
+        ledger = new_ledger(inventory)
+        compiled = Annealing(ledger, inventory.demands, inventory.previous > 0, schedule)
         began = time.perf_counter()
         compiled.advance(draws)
-        times.append(time.perf_counter() - began)
-    plain, moves, began = PlainAnnealer(step), int(compiled.state["moves"]), time.perf_counter()
-    for row in draws[:moves]:
+        compiled_seconds.append(time.perf_counter() - began)
+    made = int(compiled.state["moves"])
+
+    plain = PlainAnnealer(step)
+    began = time.perf_counter()
+    for row in draws[:made]:
         plain.move(row)
-    seconds = time.perf_counter() - began
+    plain_seconds = time.perf_counter() - began
     return {
-        "plain": moves / seconds,
-        "compiled": moves / float(np.median(times)),
+        "plain": made / plain_seconds,
+        "compiled": made / float(np.median(compiled_seconds)),
         "same_cost": bool(np.isclose(plain.cost, compiled.state["cost"])),
     }
 
 
 def moves(store: Store, folder: Path) -> None:
+    """The compiled annealer's speed against the plain one's."""
     for name, step in steps_in(folder).items():
-        if step.network.size == 22:
+        if step.network.size == _GEANT_NODES:
             store.measure("moves", {"step": name}, partial(_speeds, step))
