@@ -37,7 +37,7 @@ def triangle(first, second, across):
 
 
 def test_it_shares_circuits_between_demands_that_peak_apart():
-    # The peaks need three circuits. But A->C is busy only while the others are quiet, so two always do.
+    # The peaks need three circuits. But A->C is busy only while the others are quiet, so two do.
     summary = run_fixed(triangle([0.9, 0.1], [0.9, 0.1], [0.1, 0.9])).summary
     assert (
         summary["baseline_mean_circuits"],
@@ -48,7 +48,7 @@ def test_it_shares_circuits_between_demands_that_peak_apart():
 
 
 def test_it_splits_a_demand_where_that_saves_a_circuit():
-    # Of A->C, a quarter to a third must go over B: whole, it needs four circuits or more in some step.
+    # Of A->C, a quarter to a third must go over B. Unsplit, it takes four circuits in some step.
     summary = run_fixed(triangle([0.5, 0.8], [0.5, 0.8], [1.3, 0.6]), ports=9).summary
     assert (summary["mean_circuits"], summary["rerouted_share"]) == (3, 0)
 

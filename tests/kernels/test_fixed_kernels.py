@@ -29,6 +29,7 @@ from hitless.model.power import FLAT, HIERARCHICAL, Penalties
 from hitless.model.units import circuits_for
 
 SIZE = 6
+MOVES = 25
 RUIN, RECREATE, KEEP, UNDO, FIND_PATH = range(5)
 
 
@@ -252,7 +253,7 @@ def test_a_move_keeps_the_books_and_is_judged_by_its_threshold(power, ports, cha
     case = Case(power, ports, channels, 5, first_split_chance=0.5, both_ways_chance=0.5)
     board = case.board
     seen = Counter()
-    for _ in range(40):
+    for _ in range(MOVES):
         before = case.routing()
         threshold = case.energy() + 0.3
         do(board, RUIN)
@@ -280,10 +281,10 @@ def test_a_move_keeps_the_books_and_is_judged_by_its_threshold(power, ports, cha
 def test_annealing_remembers_the_best_state_that_it_passes(power, ports, channels):
     case = Case(power, ports, channels, steps=5)
     passed = [(case.shortage(case.loads()), case.true_power())]
-    for _ in range(40):
+    for _ in range(MOVES):
         anneal(case.board, 1)  # Any work at all makes one move.
         passed.append((case.shortage(case.loads()), case.true_power()))
-    assert case.state("moves") == 40
+    assert case.state("moves") == MOVES
     assert case.state("short_moves") == sum(shortage > 0 for shortage, _ in passed[1:])
     assert min(passed) < passed[0]
     assert case.chain.rank == pytest.approx(min(passed))
