@@ -15,7 +15,7 @@ CIRCUIT_CAPACITY = 1.0
 
 def capacity_of(circuits: Ints) -> Floats:
     """The traffic that these numbers of circuits carry."""
-    return circuits * CIRCUIT_CAPACITY
+    return circuits * np.float64(CIRCUIT_CAPACITY)
 
 
 def circuits_for(load: Floats) -> Ints:
