@@ -36,7 +36,7 @@ def triangle(first, second, across):
 
 
 def test_it_shares_circuits_between_demands_that_peak_apart():
-    # The peaks need three circuits. But A->C is busy only while the others are quiet, so two always do.
+    # The peaks need three circuits. But A->C is busy only while the others are quiet, so two do.
     summary = run_fixed(triangle([0.9, 0.1], [0.9, 0.1], [0.1, 0.9])).summary
     assert (
         summary["baseline_mean_circuits"],
@@ -47,7 +47,7 @@ def test_it_shares_circuits_between_demands_that_peak_apart():
 
 
 def test_it_splits_a_demand_where_that_saves_a_circuit():
-    # Of A->C, a quarter to a third must go over B: whole, it needs four circuits or more in some step.
+    # Of A->C, a quarter to a third must go over B. Unsplit, it takes four circuits in some step.
     summary = run_fixed(triangle([0.5, 0.8], [0.5, 0.8], [1.3, 0.6]), ports=9).summary
     assert (summary["mean_circuits"], summary["rerouted_share"]) == (3, 0)
 
@@ -102,7 +102,7 @@ def test_it_still_beats_the_design_where_some_blocking_is_unavoidable():
 def test_its_books_match_numpy(seed, monkeypatch):
     # Few pieces at first, so that the pool has to grow.
     monkeypatch.setattr(
-        "hitless.engines.fixed.search.new_pieces", lambda size, _: new_pieces(size, 1)
+        "hitless.engines.fixed.board.new_pieces", lambda size, _: new_pieces(size, 1)
     )
     monkeypatch.setattr(
         "hitless.engines.fixed.search.enlarged", lambda pieces, _: enlarged(pieces, 9)
@@ -124,7 +124,7 @@ def test_its_books_match_numpy(seed, monkeypatch):
     assert (routing.carried(7) == (inventory.demands > 0)).all()
     sizes = link_sizes(routing, matrices)
     pairs = np.maximum(sizes, sizes.transpose(0, 2, 1))
-    equipment = 2 * step.power.port * sizes.sum(axis=(1, 2)) + step.power.node_power(
+    equipment = step.power.circuit * sizes.sum(axis=(1, 2)) + step.power.node_power(
         pairs.sum(axis=2)
     ).sum(axis=1)
     hops = routing.scaled_to(matrices[priced].mean(axis=0)).loads(7).sum()
