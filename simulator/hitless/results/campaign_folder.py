@@ -1,178 +1,77 @@
-"""A campaign's result folder: `campaign.json` lists its points, and `runs/KEY/` holds each one's result."""
+"""A campaign's result folder: `campaign.json` lists its points, and `runs/KEY/` holds each one."""
 
 import contextlib
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from hitless.inputs.scenario import SEEDS, Scenario
 from hitless.inputs.validation import read_json, require_format
 from hitless.model.errors import InputError
 from hitless.results.ownership import refuse_foreign, remove, report_files
 from hitless.results.records import Row
-from hitless.results.run_folder import RUN_FORMAT, RunFolder
+from hitless.results.run_folder import RUN_FORMAT, SUMMARY, RunFolder
+from hitless.results.run_tables import STEPS
 from hitless.results.storage import csv_text, frame_text, json_text, write_atomically
+from hitless.results.stored_results import (
+    MAIN_STUDY,
+    Campaign,
+    Finished,
+    StoredResults,
+    with_intervals,
+)
 from hitless.results.summary import upgraded
+
+__all__ = [
+    "CAMPAIGN_FORMAT",
+    "MAIN_STUDY",
+    "STUDY_FORMAT",
+    "Campaign",
+    "CampaignFolder",
+    "StoredResults",
+    "load_results",
+    "with_intervals",
+    "write_study_result",
+]
 
 CAMPAIGN_FORMAT = "hitless-campaign-results/1"
 STUDY_FORMAT = "hitless-study-run/1"
-MAIN_STUDY = "reconfiguration"
-_SUMMARIES = ("summary.csv", "intervals.csv")
-_NOT_FIGURES = ("format", "complete", "planned_steps", "rows")
-
-
-def with_intervals(frame: pd.DataFrame, by: list[str], figures: list[str]) -> pd.DataFrame:
-    """Each figure's mean within each group, and beside it half its 95 % confidence interval (Student's t)."""
-    from scipy.special import stdtrit
-
-    values = frame[figures].astype(float)
-    groups = values.groupby(
-        [frame[key] for key in by] or np.zeros(len(frame)), dropna=False, sort=False
-    )
-    halves = (groups.sem() * stdtrit(groups.count() - 1, 0.975)).add_suffix("_ci95")
-    table = pd.concat([groups.size().rename("repetitions"), groups.mean(), halves], axis=1)
-    columns = ["repetitions", *(name for figure in figures for name in (figure, f"{figure}_ci95"))]
-    return pd.DataFrame(table[columns].reset_index(drop=not by))
-
-
-@dataclass(frozen=True, eq=False)
-class _Finished:
-    labels: Row
-    path: Path
-    summary: Row
-
-
-class StoredResults:
-    """The finished scenarios of a result folder, as tidy frames."""
-
-    def __init__(self, description: Row, finished: list[_Finished]) -> None:
-        self._description, self._finished = description, finished
-        self._keys = list(
-            dict.fromkeys(key for point in description["points"] for key in point["labels"])
-        )
-
-    def _labels(self, run: _Finished) -> Row:
-        return {key: run.labels.get(key, run.summary["scenario"].get(key)) for key in self._keys}
-
-    @cached_property
-    def summary(self) -> pd.DataFrame:
-        """One row a scenario: its grid keys and its summary figures."""
-        rows = []
-        for run in self._finished:
-            scalars = {
-                k: v
-                for k, v in run.summary.items()
-                if k not in _NOT_FIGURES and not isinstance(v, dict | list)
-            }
-            rows.append(self._labels(run) | scalars | self._labels(run))
-        return pd.DataFrame(rows) if rows else pd.DataFrame(columns=self._keys or ["key"])
-
-    @cached_property
-    def steps(self) -> pd.DataFrame:
-        """One row a step of each scenario, with its grid keys. One named like a column gets `_setting` added."""
-        frames = []
-        for run in self._finished:
-            if (run.path / "steps.csv").exists():
-                frame = RunFolder(run.path).table("steps.csv")
-                labels = pd.DataFrame(
-                    self._labels(run) | {"key": run.summary["key"]}, index=frame.index
-                )
-                frames.append(
-                    labels.rename(columns={name: f"{name}_setting" for name in frame.columns}).join(
-                        frame
-                    )
-                )
-        return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
-
-    @cached_property
-    def intervals(self) -> pd.DataFrame:
-        """One row a grid point: means over the seeds, and their 95 % confidence intervals."""
-        frame = self.summary
-        figures = [
-            str(name) for name in frame.select_dtypes(["number", "bool"]) if name not in self._keys
-        ]
-        return (
-            with_intervals(frame, [key for key in self._keys if key not in SEEDS], figures)
-            if len(frame)
-            else frame
-        )
-
-
-@dataclass(frozen=True, eq=False)
-class Campaign:
-    """What a report draws on."""
-
-    description: Row
-    results: StoredResults
-    damage: list[str]
-    """What is wrong with each result that was finished and is damaged now. Those are left out."""
-
-    def checked(self) -> "Campaign":
-        """Itself, unless a result is damaged."""
-        if self.damage:
-            raise InputError(
-                f"{self.damage[0]}; the command that made it does the damaged runs again"
-            )
-        return self
-
-    @property
-    def runs(self) -> list[tuple[Row, Row]]:
-        """The grid labels and the summary of each finished scenario."""
-        return [(self.results._labels(run), run.summary) for run in self.results._finished]
-
-    @cached_property
-    def frame(self) -> pd.DataFrame:
-        """The summary, with every setting beside it."""
-        # A result from before a setting existed ran with its default.
-        defaults = (
-            Scenario().model_dump(mode="json") if self.description["study"] == MAIN_STUDY else {}
-        )
-        settings = pd.DataFrame(
-            [defaults | run.summary["scenario"] for run in self.results._finished]
-        )
-        summary = self.results.summary
-        return settings.drop(columns=list(summary), errors="ignore").join(summary)
-
-    @cached_property
-    def steps(self) -> pd.DataFrame:
-        """Every step, with the settings of its scenario beside it."""
-        steps = self.results.steps
-        return steps.merge(
-            self.frame[["key", *self.frame.columns.difference(steps.columns)]], on="key"
-        )
-
-    @cached_property
-    def axes(self) -> list[str]:
-        """The settings that vary, seeds aside."""
-        return [
-            key
-            for key in self.results._keys
-            if key not in SEEDS and self.frame[key].nunique(dropna=False) > 1
-        ]
+_DESCRIPTION = "campaign.json"
+_SUMMARY_TABLE = "summary.csv"
+_INTERVALS_TABLE = "intervals.csv"
+_STUDY_PACKAGES = ("hitless", "numpy", "ortools")
+"""Those whose versions a study's result records."""
 
 
 class CampaignFolder:
-    """The caller holds the folder's lock while it writes."""
+    """Reads and writes a campaign's files. The caller holds the folder's lock while it writes."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
 
     @property
     def exists(self) -> bool:
-        return (self.path / "campaign.json").exists()
+        """Whether a campaign or a comparison has recorded its plan here."""
+        return (self.path / _DESCRIPTION).exists()
+
+    @property
+    def compares(self) -> bool:
+        """Whether `hitless compare` made it."""
+        return "comparison" in self.description()["report"]
 
     def run_path(self, key: str) -> Path:
+        """The folder of the result with this key, whether it exists or not."""
         return self.path / "runs" / key
+
+    def description(self) -> Row:
+        """The content of `campaign.json`."""
+        path = self.path / _DESCRIPTION
+        description: Row = read_json(path)
+        require_format(description, CAMPAIGN_FORMAT, path)
+        return description
 
     def summary(self, key: str) -> Row | None:
         """That of a result which was finished. `damage` says whether its tables still are."""
-        path = self.run_path(key) / "summary.json"
+        path = self.run_path(key) / SUMMARY
         try:
             summary: Row = read_json(path)
         except InputError:  # Missing or damaged: either way it is still to do.
@@ -188,57 +87,36 @@ class CampaignFolder:
         summary = self.summary(key)
         if summary is None or summary["format"] == RUN_FORMAT:
             return RunFolder(self.run_path(key)).damage()
-        path = self.run_path(key) / "steps.csv"
-        table = path.read_bytes() if path.exists() else b""
-        # Release 0.1.0 did not record the rows, so there only a broken last line shows.
-        if table[-1:] not in (b"", b"\n") or max(table.count(b"\n") - 1, 0) < summary.get(
-            "rows", 0
-        ):
-            return f"{path}: is damaged: it is cut off"
-        return None
+        # Release 0.1.0 did not record a study's rows, so there only a broken last line shows.
+        return _study_damage(self.run_path(key) / STEPS, summary.get("rows", 0))
 
     def check_free(self, comparison: bool = False) -> None:
-        """Refuse a folder that holds another kind of result, or someone else's files under our names."""
-        kind = "comparison" if comparison else "campaign"
+        """Refuse a folder that holds another kind of result, or a user's files under our names."""
         if RunFolder(self.path).used or (self.exists and self.compares != comparison):
-            raise InputError(
-                f"{self.path}: holds results that are not a {kind}'s; use another --out"
-            )
+            kind = "comparison" if comparison else "campaign"
+            raise InputError(f"{self.path}: holds results that are not a {kind}'s; use another --out")
         if not self.exists:
-            refuse_foreign(
-                (self.path / name for name in _SUMMARIES), (), "move it, or use another --out"
-            )
-
-    @property
-    def compares(self) -> bool:
-        """Whether `hitless compare` made it."""
-        return "comparison" in self.description()["report"]
-
-    def description(self) -> Row:
-        """The content of `campaign.json`."""
-        description: Row = read_json(self.path / "campaign.json")
-        require_format(description, CAMPAIGN_FORMAT, self.path / "campaign.json")
-        return description
+            wanted = [self.path / _SUMMARY_TABLE, self.path / _INTERVALS_TABLE]
+            refuse_foreign(wanted, (), "move it, or use another --out")
 
     def clear(self, keys: Iterable[str]) -> None:
         """Remove these results and the report, and nothing that Hitless did not write."""
         for path in map(self.run_path, keys):
             summary = self.summary(path.name)
             if summary and summary["format"] == STUDY_FORMAT:
-                remove([path / "steps.csv", path / "summary.json"])
+                remove([path / STEPS, path / SUMMARY])
             RunFolder(path).clear()
-            with contextlib.suppress(OSError):
+            with contextlib.suppress(OSError):  # It stays if a user's files are in it.
                 path.rmdir()
         remove(report_files(self.path))
 
     def write(self, description: Row) -> None:
-        """Record the plan, and sum up what is finished of it. Results of other plans stay under `runs/`."""
-        write_atomically(
-            self.path / "campaign.json", json_text({"format": CAMPAIGN_FORMAT} | description)
-        )
+        """Record the plan, and sum up what is finished of it. Other plans' results stay."""
+        document = {"format": CAMPAIGN_FORMAT} | description
+        write_atomically(self.path / _DESCRIPTION, json_text(document))
         results = self.read().results
-        write_atomically(self.path / "summary.csv", frame_text(results.summary))
-        write_atomically(self.path / "intervals.csv", frame_text(results.intervals))
+        write_atomically(self.path / _SUMMARY_TABLE, frame_text(results.summary))
+        write_atomically(self.path / _INTERVALS_TABLE, frame_text(results.intervals))
 
     def read(self) -> Campaign:
         """The plan, and the results that are finished and whole."""
@@ -247,33 +125,48 @@ class CampaignFolder:
         damage = []
         for point in description["points"]:
             key = point["key"]
-            if not key or (summary := self.summary(key)) is None:
+            summary = self.summary(key) if key else None
+            if summary is None:
                 continue
-            if fault := self.damage(key):
-                damage.append(fault)
+            if complaint := self.damage(key):
+                damage.append(complaint)
             else:
-                finished.append(_Finished(point["labels"], self.run_path(key), summary))
+                finished.append(Finished(point["labels"], self.run_path(key), summary))
         return Campaign(description, StoredResults(description, finished), damage)
 
 
+def _study_damage(table: Path, recorded_rows: int) -> str | None:
+    """The complaint, if a study's table ends within a line or has too few rows."""
+    content = table.read_bytes() if table.exists() else b""
+    ends_within_a_line = bool(content) and not content.endswith(b"\n")
+    rows = max(content.count(b"\n") - 1, 0)
+    if ends_within_a_line or rows < recorded_rows:
+        return f"{table}: is damaged: it is cut off"
+    return None
+
+
 def write_study_result(path: Path, summary: Row, rows: list[Row], facts: Row) -> None:
+    """Store one point of a study. The summary comes last, as it marks the result finished."""
     path.mkdir(parents=True, exist_ok=True)
     if rows:
-        write_atomically(
-            path / "steps.csv", csv_text([list(rows[0]), *(row.values() for row in rows)])
-        )
-    versions: dict[str, Any] = {
-        "versions": {name: version(name) for name in ("hitless", "numpy", "ortools")}
+        header = list(rows[0])
+        write_atomically(path / STEPS, csv_text([header, *(row.values() for row in rows)]))
+    document = {
+        "format": STUDY_FORMAT,
+        "complete": True,
+        "rows": len(rows),
+        **summary,
+        **facts,
+        "versions": {name: version(name) for name in _STUDY_PACKAGES},
     }
-    document = (
-        {"format": STUDY_FORMAT, "complete": True, "rows": len(rows)} | summary | facts | versions
-    )
-    write_atomically(path / "summary.json", json_text(document))
+    write_atomically(path / SUMMARY, json_text(document))
 
 
 def load_results(folder: str | Path) -> StoredResults:
     """Load the folder of a campaign or of a single run."""
     path = Path(folder)
-    if CampaignFolder(path).exists:
-        return CampaignFolder(path).read().checked().results
-    return StoredResults({"points": []}, [_Finished({}, path, RunFolder(path).results().summary)])
+    campaign_folder = CampaignFolder(path)
+    if campaign_folder.exists:
+        return campaign_folder.read().checked().results
+    run = Finished({}, path, RunFolder(path).results().summary)
+    return StoredResults({"points": []}, [run])

@@ -14,16 +14,20 @@ from hitless.results.records import Checkpoint
 from hitless.results.storage import write_atomically
 
 _UNREADABLE = (FileNotFoundError, EOFError, ValueError, KeyError, zipfile.BadZipFile, zlib.error)
+"""What reading an archive raises if it is missing, cut off or not ours."""
 _UNCUT = "uncut_"
+"""The prefix of the arrays that hold a checkpoint's configuration without cuts."""
 
 
 def _arrays(configuration: Configuration, prefix: str = "") -> dict[str, Any]:
+    """A configuration as named arrays. Routes are packed like paths, with no volume."""
     circuits = sorted(configuration.circuits)
+    pairs = [(circuit.source_pair, circuit.target_pair) for circuit in circuits]
     routes = Flows.of((circuit.route, 0.0) for circuit in circuits)
     arrays = {
         "route_nodes": routes.nodes,
         "route_starts": routes.starts,
-        "pairs": np.array([circuit[1:] for circuit in circuits], dtype=np.int64),
+        "pairs": np.array(pairs, dtype=np.int64),
         "nodes": configuration.flows.nodes,
         "starts": configuration.flows.starts,
         "volumes": configuration.flows.volumes,
@@ -31,39 +35,44 @@ def _arrays(configuration: Configuration, prefix: str = "") -> dict[str, Any]:
     return {prefix + name: values for name, values in arrays.items()}
 
 
-def _configuration(data: Any, prefix: str = "") -> Configuration:
-    pairs = data[f"{prefix}pairs"].tolist()
-    routes = Flows(
-        data[f"{prefix}route_nodes"], data[f"{prefix}route_starts"], np.zeros(len(pairs))
-    )
+def _configuration(archive: Any, prefix: str = "") -> Configuration:
+    """The reverse of `_arrays`."""
+
+    def array(name: str) -> Any:
+        return archive[prefix + name]
+
+    pairs = array("pairs").tolist()
+    routes = Flows(array("route_nodes"), array("route_starts"), np.zeros(len(pairs)))
     circuits = frozenset(
         Circuit(route, *ends) for (route, _), ends in zip(routes, pairs, strict=True)
     )
-    return Configuration(
-        circuits, Flows(data[f"{prefix}nodes"], data[f"{prefix}starts"], data[f"{prefix}volumes"])
-    )
+    return Configuration(circuits, Flows(array("nodes"), array("starts"), array("volumes")))
 
 
 def _write(path: Path, arrays: dict[str, Any]) -> None:
-    data = io.BytesIO()
-    np.savez(data, **arrays)
-    write_atomically(path, data.getvalue())
+    archive = io.BytesIO()
+    np.savez(archive, **arrays)
+    write_atomically(path, archive.getvalue())
 
 
 def write_checkpoint(path: Path, checkpoint: Checkpoint, sizes: list[int]) -> None:
-    """`sizes` are the lengths that the run's tables had at this point."""
+    """`sizes` are the lengths that the run's tables had at this point, in bytes."""
     arrays = {"steps": checkpoint.steps, "sizes": sizes} | _arrays(checkpoint.configuration)
-    _write(path, arrays | (_arrays(checkpoint.uncut, _UNCUT) if checkpoint.uncut else {}))
+    if checkpoint.uncut:
+        arrays |= _arrays(checkpoint.uncut, _UNCUT)
+    _write(path, arrays)
 
 
 def read_checkpoint(path: Path) -> tuple[Checkpoint, list[int]] | None:
-    """Nothing if there is none that can be read: the run then starts again, to the same results."""
+    """The checkpoint and the tables' sizes.
+
+    Nothing if there is none that can be read: the run then starts again, to the same results.
+    """
     try:
-        with np.load(path) as data:
-            uncut = _configuration(data, _UNCUT) if f"{_UNCUT}pairs" in data else None
-            return Checkpoint(int(data["steps"]), _configuration(data), uncut), data[
-                "sizes"
-            ].tolist()
+        with np.load(path) as archive:
+            uncut = _configuration(archive, _UNCUT) if f"{_UNCUT}pairs" in archive else None
+            checkpoint = Checkpoint(int(archive["steps"]), _configuration(archive), uncut)
+            return checkpoint, archive["sizes"].tolist()
     except _UNREADABLE:
         return None
 
@@ -76,7 +85,7 @@ def write_plan(path: Path, plan: Configuration) -> None:
 def read_plan(path: Path) -> Configuration | None:
     """Nothing if there is none that can be read."""
     try:
-        with np.load(path) as data:
-            return _configuration(data)
+        with np.load(path) as archive:
+            return _configuration(archive)
     except _UNREADABLE:
         return None

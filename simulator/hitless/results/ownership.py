@@ -10,20 +10,27 @@ from hitless.model.errors import InputError
 
 PAGE = "report.html"
 FIGURES = "figures"
+"""The folder of a report's pictures and their data."""
 INDEX = "figures/index.json"
 """It lists the report's findings and exhibits, and is written before them."""
 PICTURE_SUFFIXES = ("pdf", "svg", "png")
+"""Each figure is saved in all of these formats."""
 _PAGE_MARKS = (b'<link rel="icon" href="data:,">', b"<h2>How to rerun it</h2>")
 """Every page of ours has both."""
 
 
 def files_of(folder: Path, exhibits: Iterable[dict[str, Any]]) -> list[Path]:
     """The files that these entries of the index stand for."""
-    return [
-        folder / FIGURES / Path(f"{exhibit['name']}.{suffix}").name
-        for exhibit in exhibits
-        for suffix in (("csv", *PICTURE_SUFFIXES) if exhibit["figure"] else ("csv",))
-    ]
+    files = []
+    for exhibit in exhibits:
+        suffixes = ["csv"]
+        if exhibit["figure"]:
+            suffixes += PICTURE_SUFFIXES
+        for suffix in suffixes:
+            # Only the last part counts, so that no index can point outside the folder.
+            name = Path(f"{exhibit['name']}.{suffix}").name
+            files.append(folder / FIGURES / name)
+    return files
 
 
 def report_files(folder: Path) -> list[Path]:
@@ -44,17 +51,16 @@ def refuse_foreign(wanted: Iterable[Path], ours: Iterable[Path], advice: str) ->
     known = set(ours)
     for path in wanted:
         if path not in known and (path.exists() or path.is_symlink()):
-            raise InputError(
-                f"{path}: Hitless did not write this, and will not replace it; {advice}"
-            )
+            refusal = "Hitless did not write this, and will not replace it"
+            raise InputError(f"{path}: {refusal}; {advice}")
 
 
 def remove(files: Iterable[Path], folders: Iterable[Path] = ()) -> None:
     """Delete these files, and then those of the folders that this has emptied."""
-    emptied = set()
+    touched = set()
     for path in files:
         path.unlink(missing_ok=True)
-        emptied.add(path.parent)
-    for folder in emptied.intersection(folders):
-        with contextlib.suppress(OSError):
+        touched.add(path.parent)
+    for folder in touched.intersection(folders):
+        with contextlib.suppress(OSError):  # It stays if a user's files are in it.
             folder.rmdir()

@@ -5,7 +5,6 @@
 how many steps the tables must hold.
 """
 
-import io
 import os
 import re
 from dataclasses import dataclass, field
@@ -19,38 +18,66 @@ from hitless.inputs.validation import read_json, require_format
 from hitless.model.configuration import Configuration
 from hitless.model.errors import InputError
 from hitless.results.checkpoints import read_checkpoint, read_plan, write_checkpoint, write_plan
+from hitless.results.ladder import Ladder
+from hitless.results.notebook import ladder_html, ladder_line
 from hitless.results.ownership import FIGURES, refuse_foreign, remove, report_files
 from hitless.results.records import Change, Checkpoint, Record, Row, changes_of, checkpoint_of
+from hitless.results.run_tables import (
+    CHANGE_COLUMNS,
+    CHANGES,
+    STEPS,
+    TABLES,
+    missing_bytes,
+    missing_rows,
+    read_table,
+)
+from hitless.results.run_wording import summary_lines
 from hitless.results.storage import csv_text, json_text, write_atomically
 from hitless.results.summary import summarise
 
 RUN_FORMAT = "hitless-run/1"
-_TABLES = ("steps.csv", "changes.csv")
-_CHANGE_COLUMNS = ("step", "source", "target", "set_up", "torn_down")
-_UNTIL_COMPLETE = ("checkpoint.npz", "plan.npz")
-_FILES = ("summary.json", *_UNTIL_COMPLETE, *_TABLES, "day.png", "run.json")
+SUMMARY = "summary.json"
+_DESCRIPTION = "run.json"
+_CHECKPOINT = "checkpoint.npz"
+_PLAN = "plan.npz"
+_UNTIL_COMPLETE = (_CHECKPOINT, _PLAN)
+"""The files that only a run which may have to resume needs."""
+_FILES = (SUMMARY, *_UNTIL_COMPLETE, *TABLES, "day.png", _DESCRIPTION)
 """In the order of deleting: `run.json` goes last, as it shows that the others are ours."""
 _STEP_FILE = re.compile(r"(\d{5,})\.(step|solution)\.json")
+"""The name of a saved problem or solution, which begins with the number of its step."""
 _OUR_JSON = re.compile(rb'\s*\{\s*"format":\s*"hitless-run/')
+"""How a run's JSON files begin, even those that are cut off later."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Results:
-    """A run's rows, as in steps.csv, and its summary, as in summary.json."""
+    """What a run has measured."""
 
     steps: pd.DataFrame
+    """A row for each step, as in `steps.csv`."""
     summary: dict[str, Any]
+    """The figures without the warm-up, and the facts of the run, as in `summary.json`."""
 
     @classmethod
     def of(cls, steps: pd.DataFrame, description: dict[str, Any]) -> "Results":
+        """These rows, summed up. `description` is the content of `run.json`."""
+        heading = {"format": RUN_FORMAT, "complete": len(steps) == description["planned_steps"]}
+        figures = summarise(steps, description["scenario"])
         facts = {key: value for key, value in description.items() if key != "map"}
-        complete = len(steps) == description["planned_steps"]
-        return cls(
-            steps,
-            {"format": RUN_FORMAT, "complete": complete}
-            | summarise(steps, description["scenario"])
-            | facts,
-        )
+        return cls(steps, heading | figures | facts)
+
+    def __repr__(self) -> str:
+        return f"<Results of {self._progress()} steps: {ladder_line(Ladder([self.summary]))}>"
+
+    def _repr_html_(self) -> str:
+        notes = list(summary_lines(self.summary))
+        if not self.summary["complete"]:
+            notes.insert(0, ("Unfinished", f"{self._progress()} steps are done"))
+        return ladder_html(Ladder([self.summary]), notes)
+
+    def _progress(self) -> str:
+        return f"{self.summary['steps']}/{self.summary['planned_steps']}"
 
 
 @dataclass
@@ -58,86 +85,115 @@ class Batch:
     """Consecutive steps, ready to be stored. It is small enough to send between machines."""
 
     rows: list[Row] = field(default_factory=list)
+    """Their rows of `steps.csv`."""
     changes: list[Change] = field(default_factory=list)
+    """Their rows of `changes.csv`."""
     files: dict[str, str] = field(default_factory=dict)
+    """The text of each saved problem and solution, by its path within the folder."""
     checkpoint: Checkpoint | None = None
+    """Where the run stands after the last of them; None while there is none."""
 
     def add(self, record: Record, save_step: bool) -> "Batch":
+        """Take in the next step, with `save_step` also its problem and solution. Returns itself."""
         self.rows.append(record.row)
         self.changes += changes_of(record)
         self.checkpoint = checkpoint_of(record)
         if save_step:
-            label = {"synthetic": True} if record.row["synthetic"] else {}
+            solution = solution_document(record.step, record.solution)
+            problem = step_document(record.step)
+            if record.row["synthetic"]:
+                problem = problem | {"synthetic": True}
             name = f"steps/{record.row['step']:05}"
-            self.files[f"{name}.solution.json"] = json_text(
-                solution_document(record.step, record.solution), None
-            )
-            self.files[f"{name}.step.json"] = json_text(step_document(record.step) | label, None)
+            self.files[f"{name}.solution.json"] = json_text(solution, indent=None)
+            self.files[f"{name}.step.json"] = json_text(problem, indent=None)
         return self
 
 
 class RunFolder:
-    """The caller holds the folder's lock while it writes."""
+    """Reads and writes one run's files. The caller holds the folder's lock while it writes."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._settled: tuple[Checkpoint, list[int]] | None = None
+        self._appended: tuple[Checkpoint, list[int]] | None = None
+        """Where the run stood after the last batch, and the tables' sizes then, in bytes."""
+
+    # What the folder holds.
 
     @property
     def used(self) -> bool:
         """Whether a run has written here. Files that merely have our names do not count."""
-        paths = (self.path / name for name in ("run.json", "summary.json"))
+        paths = (self.path / _DESCRIPTION, self.path / SUMMARY)
         return any(path.is_file() and _OUR_JSON.match(path.read_bytes()) for path in paths)
-
-    def _stored_summary(self) -> dict[str, Any] | None:
-        try:
-            summary = read_json(self.path / "summary.json")
-        except InputError:
-            return None
-        return (
-            summary if isinstance(summary, dict) and isinstance(summary.get("steps"), int) else None
-        )
 
     @property
     def complete(self) -> bool:
         """Whether the summary says that the run is over. `damage` says if the tables agree."""
-        return (self._stored_summary() or {}).get("complete") is True
+        summary = self._stored_summary()
+        return summary is not None and summary.get("complete") is True
+
+    def holds(self, key: str) -> bool:
+        """Whether this is the folder of the run with that key."""
+        return self.used and self._readable_description().get("key") == key
 
     def damage(self) -> str | None:
         """What is wrong with the files, if they hold less than was recorded as done."""
         summary = self._stored_summary()
-        if summary is None and (self.path / "summary.json").exists():
-            return f"{self.path / 'summary.json'}: is damaged"
-        if saved := read_checkpoint(self.path / "checkpoint.npz"):
-            for name, size in zip(_TABLES, saved[1], strict=True):
-                path = self.path / name
-                if not path.exists() or path.stat().st_size < size:
-                    return f"{path}: is damaged: it is shorter than it was after {saved[0].steps} steps"
-        return self._missing_rows(summary["steps"]) if summary else None
+        if summary is None and (self.path / SUMMARY).exists():
+            return f"{self.path / SUMMARY}: is damaged"
+        if saved := read_checkpoint(self.path / _CHECKPOINT):
+            checkpoint, sizes = saved
+            if complaint := missing_bytes(self.path, sizes, checkpoint.steps):
+                return complaint
+        return missing_rows(self.path, summary["steps"]) if summary else None
 
-    def _missing_rows(self, recorded: int) -> str | None:
-        tables = {}
-        for name in _TABLES:
-            try:
-                tables[name] = self.table(name)[["step", "set_up", "torn_down"]].query(
-                    f"step < {recorded}"
-                )
-            except (KeyError, TypeError, ValueError):
-                return f"{self.path / name}: is damaged: it is missing, or not as Hitless wrote it"
-        steps, changes = tables.values()
-        if steps["step"].tolist() != list(range(recorded)):
-            return f"{self.path / 'steps.csv'}: is damaged: it has {len(steps)} of the {recorded} finished steps"
-        if any(changes[column].sum() < steps[column].sum() for column in ("set_up", "torn_down")):
-            return f"{self.path / 'changes.csv'}: is damaged: it lacks some of the circuit changes"
-        return None
+    # Reading.
 
     def description(self) -> dict[str, Any]:
-        path = self.path / "run.json"
+        """The content of `run.json`."""
+        path = self.path / _DESCRIPTION
         if not path.exists():
             raise InputError(f"{self.path}: holds no Hitless results")
-        data: dict[str, Any] = read_json(path)
-        require_format(data, RUN_FORMAT, path)
-        return data
+        description: dict[str, Any] = read_json(path)
+        require_format(description, RUN_FORMAT, path)
+        return description
+
+    def results(self) -> Results:
+        """The stored results. Damaged ones are refused."""
+        self.description()  # A folder without results is to be called that, and not damaged.
+        if damage := self.damage():
+            raise InputError(f"{damage}; the command that made it does the run again")
+        return self._read()
+
+    def changes(self) -> pd.DataFrame:
+        """The circuits set up and torn down, by step and virtual link."""
+        return self.table(CHANGES)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """The finished rows of the table with this file name."""
+        return read_table(self.path / name)
+
+    def plan(self) -> Configuration | None:
+        """What the engine worked out before the first step, if that was stored."""
+        return read_plan(self.path / _PLAN)
+
+    def _read(self) -> Results:
+        description = self.description()
+        try:
+            return Results.of(self.table(STEPS), description)
+        except InputError:
+            raise
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(f"{self.path / STEPS}: is not as Hitless wrote it ({error})") from None
+
+    def _stored_summary(self) -> dict[str, Any] | None:
+        """None if it is missing or damaged."""
+        try:
+            summary = read_json(self.path / SUMMARY)
+        except InputError:
+            return None
+        if isinstance(summary, dict) and isinstance(summary.get("steps"), int):
+            return summary
+        return None
 
     def _readable_description(self) -> dict[str, Any]:
         """The summary repeats it, so either will do. Empty if both are damaged."""
@@ -146,125 +202,96 @@ class RunFolder:
         except InputError:
             return self._stored_summary() or {}
 
-    def holds(self, key: str) -> bool:
-        """Whether this is the folder of the run with that key."""
-        return self.used and self._readable_description().get("key") == key
-
-    def _step_files(self, steps: int) -> list[Path]:
-        """The files that are named as a run of this many steps names its own."""
-        found = (
-            (path, _STEP_FILE.fullmatch(path.name))
-            for path in sorted(self.path.glob("steps/*.json"))
-        )
-        return [path for path, name in found if name and int(name[1]) < steps]
-
-    def _own_files(self) -> list[Path]:
-        if not self.used:
-            return []
-        description = self._readable_description()
-        saved_steps = (
-            description["planned_steps"] if description.get("scenario", {}).get("save_steps") else 0
-        )
-        files = [
-            *report_files(self.path),
-            *self._step_files(saved_steps),
-            *(self.path / name for name in _FILES),
-        ]
-        return [path for path in files if not path.is_dir()]
+    # Making room.
 
     def check_writable(self, saved_steps: int) -> None:
-        """Refuse a folder in which a run that saves this many steps would replace someone else's file."""
+        """Refuse the folder if a run that saves this many steps would replace a user's file."""
         if (self.path / "campaign.json").exists():
             raise InputError(f"{self.path}: holds a campaign or a comparison; use another --out")
-        wanted = [*(self.path / name for name in _FILES), *self._step_files(saved_steps)]
+        wanted = [self.path / name for name in _FILES] + self._step_files(saved_steps)
         refuse_foreign(wanted, self._own_files(), "move it, or use another --out")
 
     def clear(self) -> None:
         """Remove what a run and its report wrote, and nothing else."""
         remove(self._own_files(), [self.path / "steps", self.path / FIGURES])
 
+    def _step_files(self, steps: int) -> list[Path]:
+        """The files that are named as a run of this many steps names its own."""
+        files = []
+        for path in sorted(self.path.glob("steps/*.json")):
+            name = _STEP_FILE.fullmatch(path.name)
+            if name and int(name[1]) < steps:
+                files.append(path)
+        return files
+
+    def _own_files(self) -> list[Path]:
+        """The files that the stored run and its report may have written."""
+        if not self.used:
+            return []
+        description = self._readable_description()
+        saves_steps = description.get("scenario", {}).get("save_steps")
+        files = [
+            *report_files(self.path),
+            *self._step_files(description["planned_steps"] if saves_steps else 0),
+            *(self.path / name for name in _FILES),
+        ]
+        return [path for path in files if not path.is_dir()]
+
+    # Writing.
+
     def begin(self, description: dict[str, Any]) -> Checkpoint | None:
         """Start the run, or cut the tables back to its last checkpoint and return that."""
         self.path.mkdir(parents=True, exist_ok=True)
-        write_atomically(self.path / "run.json", json_text({"format": RUN_FORMAT} | description))
-        saved = None if self.damage() else read_checkpoint(self.path / "checkpoint.npz")
+        write_atomically(self.path / _DESCRIPTION, json_text({"format": RUN_FORMAT} | description))
+        saved = None if self.damage() else read_checkpoint(self.path / _CHECKPOINT)
         if saved:
-            for name, size in zip(_TABLES, saved[1], strict=True):
+            checkpoint, sizes = saved
+            for name, size in zip(TABLES, sizes, strict=True):
                 os.truncate(self.path / name, size)
-            return saved[0]
-        remove(self.path / name for name in ("summary.json", "checkpoint.npz", "steps.csv"))
-        write_atomically(self.path / "changes.csv", csv_text([_CHANGE_COLUMNS]))
+            return checkpoint
+        remove(self.path / name for name in (SUMMARY, _CHECKPOINT, STEPS))
+        write_atomically(self.path / CHANGES, csv_text([CHANGE_COLUMNS]))
         return None
-
-    def plan(self) -> Configuration | None:
-        """What the engine worked out before the first step, if that was stored."""
-        return read_plan(self.path / "plan.npz")
 
     def save_plan(self, plan: Configuration) -> None:
         """Keep it until the run is complete."""
-        write_plan(self.path / "plan.npz", plan)
+        write_plan(self.path / _PLAN, plan)
 
     def append(self, batch: Batch) -> None:
+        """Add a batch to the tables. Only `save_checkpoint` makes it survive a crash."""
         if batch.checkpoint is None:
             return
         for name, text in batch.files.items():
             (self.path / name).parent.mkdir(exist_ok=True)
             write_atomically(self.path / name, text, durable=False)
-        header = [list(batch.rows[0])] if batch.rows[0]["step"] == 0 else []
-        texts = (
-            csv_text(header + [list(row.values()) for row in batch.rows]),
-            csv_text(batch.changes),
-        )
-        sizes = []
-        for name, text in zip(_TABLES, texts, strict=True):
-            with (self.path / name).open("ab") as file:
-                file.write(text.encode())
-                sizes.append(file.tell())
-        self._settled = batch.checkpoint, sizes
+        lines = [list(row.values()) for row in batch.rows]
+        if batch.rows[0]["step"] == 0:
+            lines.insert(0, list(batch.rows[0]))
+        sizes = [self._extend(STEPS, csv_text(lines)), self._extend(CHANGES, csv_text(batch.changes))]
+        self._appended = (batch.checkpoint, sizes)
+
+    def _extend(self, table: str, text: str) -> int:
+        """Returns the table's new size in bytes."""
+        with (self.path / table).open("ab") as file:
+            file.write(text.encode())
+            return file.tell()
 
     def save_checkpoint(self) -> None:
-        if self._settled:
-            for name in _TABLES:  # Or a power cut could leave a checkpoint that is ahead of them.
-                with (self.path / name).open("ab") as file:
-                    os.fsync(file.fileno())
-            write_checkpoint(self.path / "checkpoint.npz", *self._settled)
+        """Settle all that has been appended, so that the run would resume from there."""
+        if self._appended is None:
+            return
+        for name in TABLES:  # Or a power cut could leave a checkpoint that is ahead of them.
+            with (self.path / name).open("ab") as file:
+                os.fsync(file.fileno())
+        write_checkpoint(self.path / _CHECKPOINT, *self._appended)
 
     def finish(self) -> Results | None:
         """Write the summary of whatever has been done; nothing if that is no step at all."""
         self.save_checkpoint()
-        if not (self.path / "steps.csv").exists():
+        if not (self.path / STEPS).exists():
             return None
         results = self._read()
-        write_atomically(self.path / "summary.json", json_text(results.summary))
+        write_atomically(self.path / SUMMARY, json_text(results.summary))
         if results.summary["complete"]:
             remove(self.path / name for name in _UNTIL_COMPLETE)
         return results
-
-    def results(self) -> Results:
-        """The stored results. Damaged ones are refused."""
-        self.description()
-        if damage := self.damage():
-            raise InputError(f"{damage}; the command that made it does the run again")
-        return self._read()
-
-    def _read(self) -> Results:
-        description = self.description()
-        try:
-            return Results.of(self.table("steps.csv"), description)
-        except (KeyError, TypeError, ValueError) as error:
-            if isinstance(error, InputError):
-                raise
-            raise InputError(
-                f"{self.path / 'steps.csv'}: is not as Hitless wrote it ({error})"
-            ) from None
-
-    def changes(self) -> pd.DataFrame:
-        return self.table("changes.csv")
-
-    def table(self, name: str) -> pd.DataFrame:
-        path = self.path / name
-        data = path.read_bytes() if path.exists() else b""
-        whole_lines = data[: data.rfind(b"\n") + 1]  # A crash may have left half of one.
-        if not whole_lines:
-            raise InputError(f"{path}: holds no finished step")
-        return pd.read_csv(io.BytesIO(whole_lines))

@@ -1,0 +1,174 @@
+"""Results in words: numbers, names, and a ladder with each saving's opponent, window and range."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hitless.registry import BASELINE, FIXED
+
+if TYPE_CHECKING:  # A ladder shows itself in these words.
+    from hitless.results.ladder import Ladder, Rung, Spread
+
+Line = tuple[str, str]
+"""A label, and the text beside it."""
+
+
+def percent(share: float, digits: int = 1) -> str:
+    """A share that is not zero never prints as zero."""
+    if 0 < abs(share) < 0.01:
+        return f"{100 * share:.2g} %"
+    return f"{100 * share:.{digits}f} %"
+
+
+def counted(number: float, noun: str) -> str:
+    """Such as "1 day" and "14 days"."""
+    if number == 1:
+        return f"1 {noun}"
+    digits = f"{number:.3g}" if number < 100 else f"{number:.0f}"
+    return f"{digits} {noun}s"
+
+
+def power_text(power: float) -> str:
+    """A power without its unit."""
+    return f"{power:.1f}"
+
+
+def power_unit(summary: dict[str, Any]) -> str:
+    """The unit of a run's load-dependent power."""
+    return "W" if "kwh" in summary else "model units"
+
+
+def short_name(name: object) -> str:
+    """A built-in name as it is, and a file's without its folders."""
+    return Path(str(name)).name
+
+
+def traffic_label(summary: dict[str, Any]) -> str:
+    """Where a run's traffic came from."""
+    if summary["synthetic"]:
+        return "synthetic traffic"
+    return f"trace {short_name(summary['scenario']['trace'])}"
+
+
+def run_title(summary: dict[str, Any]) -> str:
+    """A run's network, traffic, engine and power model."""
+    scenario = summary["scenario"]
+    network = short_name(scenario["network"])
+    power = short_name(scenario["power"])
+    return f"{network}, {traffic_label(summary)}, engine {scenario['engine']}, {power} power"
+
+
+def range_text(spread: Spread, show: Callable[[float], str]) -> str:
+    """From the least to the most, with any unit said once."""
+    least = show(spread.least)
+    most = show(spread.most)
+    return most if least == most else f"{least.removesuffix(' %')} to {most}"
+
+
+def _with_range(spread: Spread | None, show: Callable[[float], str]) -> str:
+    """The mean, and in brackets the range if that says more."""
+    if spread is None:
+        return "not known"
+    mean = show(spread.mean)
+    whole = range_text(spread, show)
+    return mean if whole == mean else f"{mean} ({whole})"
+
+
+def window_text(summary: dict[str, Any]) -> str:
+    """The steps that the means cover, and the peaks that the hardware was bought for."""
+    scenario = summary["scenario"]
+    text = f"{counted(summary['measured_steps'], 'step')} of {scenario['interval']:g} minutes"
+    if summary.get("measured_from"):
+        text += f" from {summary['measured_from'].replace('T', ' ')}"
+    text += f", after {summary['steps'] - summary['measured_steps']} of warm-up"
+    if "window_days" in summary:
+        text += f"; hardware for the peaks of {counted(summary['window_days'], 'day')}"
+        if scenario["dimensioning"] != 1 or scenario["growth"] != 1:
+            text += f" times {scenario['dimensioning']:g}"
+            text += f", and {BASELINE}'s own times {scenario['growth']:g}"
+    return text
+
+
+def designs_text(ladder: Ladder) -> str:
+    """What the ranges are over."""
+    scenarios = [design["scenario"] for design in ladder.designs]
+    seeds = sorted({scenario.get("design_seed", 0) for scenario in scenarios})
+    kind = scenarios[0].get("design", "thesis")
+    noun = "seeds" if len(seeds) > 1 else "seed"
+    text = f"{counted(len(seeds), f'{kind} design')} ({noun} {', '.join(map(str, seeds))})"
+    return text if len(seeds) == len(scenarios) else f"{len(scenarios)} runs on {text}"
+
+
+def loss_warning(ladder: Ladder) -> str | None:
+    """The sentence that has to come first where the sides do not carry the same traffic."""
+    own = ladder.spread(ladder.own.loss)
+    unequal = [rung for rung in ladder.opponents if not ladder.comparable(rung)]
+    if own is None or not unequal:
+        return None
+    others = ", ".join(
+        f"{rung.name} loses {_with_range(ladder.spread(rung.loss), percent)}" for rung in unequal
+    )
+    return (
+        f"{ladder.own.name} loses {_with_range(own, percent)} of the traffic, while {others}. "
+        "The powers are not comparable: dropped traffic is no saving."
+    )
+
+
+def saving_text(ladder: Ladder, rung: Rung) -> str:
+    """What the run saves against one opponent."""
+    if not ladder.comparable(rung):
+        return "not comparable"
+    saving = ladder.spread(rung.saving)
+    return "none, as nothing is lit" if saving is None else _with_range(saving, percent)
+
+
+def savings_text(ladder: Ladder) -> str:
+    """What the run saves against each opponent, from the hardest to the easiest."""
+    return ", ".join(
+        f"{saving_text(ladder, rung)} against {rung.name}" for rung in reversed(ladder.opponents)
+    )
+
+
+def _loss_text(share: float) -> str:
+    return percent(share) if share else "none"
+
+
+def ladder_table(ladder: Ladder) -> list[tuple[str, ...]]:
+    """A header, and a row for each rung."""
+    header = ("Rung", f"Power ({power_unit(ladder.first)})", "Loss", f"Saving of {ladder.own.name}")
+    rows: list[tuple[str, ...]] = [header]
+    for rung in ladder.rungs:
+        power = _with_range(ladder.spread(rung.power), power_text)
+        loss = _with_range(ladder.spread(rung.loss), _loss_text)
+        saving = saving_text(ladder, rung) if rung.saving else ""
+        rows.append((rung.name, power, loss, saving))
+    if ladder.power_bound is not None:
+        rows.append(("lower bound", power_text(ladder.power_bound), "none", ""))
+    return rows
+
+
+def ladder_sentence(ladder: Ladder) -> str:
+    """The ladder in one finding, which goes on from an opening such as "In this run,"."""
+    warning = loss_warning(ladder)
+    opening = f"{warning} The" if warning else "the"
+    return (
+        f"{opening} saving of {ladder.own.name} is {savings_text(ladder)}. "
+        f"That is over {designs_text(ladder)}, and {window_text(ladder.first)}."
+    )
+
+
+def ladder_notes(ladder: Ladder) -> Iterator[Line]:
+    """What a reader needs beside the ladder's table."""
+    yield "Window", window_text(ladder.first)
+    designs = designs_text(ladder)
+    if len(ladder.designs) > 1:
+        yield "Range", f"means over {designs}, with the least and the most in brackets"
+    else:
+        yield "Range", f"not known: this is {designs}, and savings move with the design"
+    if all(rung.name != FIXED for rung in ladder.rungs):
+        advice = "not run; `hitless compare` adds this hardest opponent, and more designs"
+        yield FIXED.capitalize(), advice
+    if ladder.power_bound is not None:
+        yield "Bound", "no method that carries all the traffic draws less, on any hardware"
