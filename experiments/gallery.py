@@ -1,6 +1,8 @@
-"""Copy finished campaigns' figures to plots/, write its gallery page, and refresh the docs' generated blocks.
+"""Copy finished campaigns' figures to plots/, and refresh its gallery and the docs' figures.
 
-python -m experiments.gallery results
+Run it as `python -m experiments.gallery results`. In the README and in docs/, it replaces the text
+between `<!-- generated: CAMPAIGN PART -->` and `<!-- end -->`. The part is `findings`, or the name
+of one of the campaign's exhibits, whose data becomes a table.
 """
 
 import json
@@ -8,13 +10,16 @@ import re
 import shutil
 import sys
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from experiments.tables import markdown
+from hitless.reporting.files import PICTURE_DPI
 from hitless.reporting.ladder import draw_ladders, named_ladders
 from hitless.reporting.report import write_report
 from hitless.results.campaign_folder import CampaignFolder
+from hitless.results.ownership import FIGURES, INDEX
 
 ROOT = Path(__file__).parent.parent
 CAMPAIGNS = {
@@ -34,90 +39,114 @@ CAMPAIGNS = {
 }
 """Each campaign, and the exhibits to show if not all."""
 _HEADLINE_LADDERS = 2
-_BLOCK = re.compile(r"(<!-- generated: (\S+) (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
+"""How many of the ladder campaign's panels the README's figure has."""
+_GENERATED = re.compile(r"(<!-- generated: (\S+) (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
 _INTRODUCTION = """# Gallery
 
-Each figure has its data beside it as CSV, and comes from the campaign file named above it, which states the
-grid. `hitless report` also writes PDF and SVG. Figures that do not say "synthetic" are computed from SNDlib's
-measured traces ([credits](../docs/inputs.md#credits)).
+Each figure has its data beside it as CSV, and comes from the campaign file named above it, which
+states the grid. `hitless report` also writes PDF and SVG. Figures that do not say "synthetic" are
+computed from SNDlib's measured traces ([credits](../docs/inputs.md#credits)).
 
-To make them again, run any of the campaigns into `results/NAME`, and then `python -m experiments.gallery results`.
-The figure of cost against time is in [performance](../docs/performance.md).
+To make them again, run any of the campaigns into `results/NAME`, and then
+`python -m experiments.gallery results`. The figure of cost against time is in
+[performance](../docs/performance.md).
 """
 
 
-def _section(results: Path, name: str, wanted: list[str] | None) -> str:
-    source, target = results / name / "figures", ROOT / "plots" / name
-    write_report(results / name)
-    target.mkdir(parents=True, exist_ok=True)
-    description = json.loads((results / name / "campaign.json").read_text(encoding="utf-8"))
-    lines = [
-        f"## {description['title']}",
-        f"{_link(name)}, {len(description['points'])} scenarios.",
-    ]
-    for exhibit in json.loads((source / "index.json").read_text(encoding="utf-8"))["exhibits"]:
-        if wanted is None or exhibit["name"] in wanted:
-            path = f"{name}/{exhibit['name']}"
-            for suffix in ("csv", "png") if exhibit["figure"] else ("csv",):
-                shutil.copy(source / f"{exhibit['name']}.{suffix}", target)
-            picture = (
-                f"![{exhibit['title']}]({path}.png)\n\n"
-                if exhibit["figure"]
-                else f"{exhibit['title']}. "
-            )
-            lines.append(
-                f"{picture}{exhibit['note']} [Data]({path}.csv)".replace("\n ", "\n").replace(
-                    "  ", " "
-                )
-            )
-    return "\n\n".join(lines) + "\n"
+def main(results: Path, root: Path = ROOT) -> None:
+    """Refresh the checkout at `root`. Campaigns that are not in `results` keep what they have."""
+    plots = root / "plots"
+    gallery = plots / "README.md"
+    present = [name for name in CAMPAIGNS if CampaignFolder(results / name).exists]
+    sections = [_INTRODUCTION]
+    for name in CAMPAIGNS:
+        if name in present:
+            sections.append(_new_section(results / name, plots))
+        else:
+            sections.append(_kept_section(name, gallery))
+    gallery.write_text("\n".join(sections), encoding="utf-8")
+    if "ladder" in present:
+        _headline(results / "ladder", plots)
+    for page in (root / "README.md", *root.glob("docs/*.md")):
+        _refresh(page, results, present)
+
+
+def _index(campaign: Path) -> Any:
+    """The findings and exhibits of a campaign's report."""
+    return json.loads((campaign / INDEX).read_text(encoding="utf-8"))
 
 
 def _link(name: str) -> str:
     return f"[`experiments/{name}.toml`](../experiments/{name}.toml)"
 
 
-def _kept_section(name: str) -> str:
+def _new_section(campaign: Path, plots: Path) -> str:
+    """Make a campaign's report and copy its exhibits. Returns its section of the gallery."""
+    name = campaign.name
+    write_report(campaign)
+    (plots / name).mkdir(parents=True, exist_ok=True)
+    description = CampaignFolder(campaign).description()
+    paragraphs = [
+        f"## {description['title']}",
+        f"{_link(name)}, {len(description['points'])} scenarios.",
+    ]
+    wanted = CAMPAIGNS[name]
+    for exhibit in _index(campaign)["exhibits"]:
+        if wanted is None or exhibit["name"] in wanted:
+            paragraphs += _copy_exhibit(exhibit, campaign, plots)
+    return "\n\n".join(paragraphs) + "\n"
+
+
+def _copy_exhibit(exhibit: dict[str, Any], campaign: Path, plots: Path) -> list[str]:
+    """Copy its data and any picture. Returns its paragraphs in the gallery."""
+
+    def copied(suffix: str) -> str:
+        file_name = f"{exhibit['name']}.{suffix}"
+        shutil.copy(campaign / FIGURES / file_name, plots / campaign.name)
+        return f"{campaign.name}/{file_name}"
+
+    caption = f"{exhibit['note']} [Data]({copied('csv')})".lstrip()
+    if exhibit["figure"]:
+        return [f"![{exhibit['title']}]({copied('png')})", caption]
+    return [f"{exhibit['title']}. {caption}"]
+
+
+def _kept_section(name: str, gallery: Path) -> str:
     """What the gallery says now of a campaign that was not run again."""
-    sections = re.split(r"\n(?=## )", (ROOT / "plots/README.md").read_text(encoding="utf-8"))
+    sections = re.split(r"\n(?=## )", gallery.read_text(encoding="utf-8"))
     return next((section for section in sections if _link(name) in section), "")
 
 
-def _headline(results: Path) -> None:
+def _headline(campaign: Path, plots: Path) -> None:
     """The README's figure, and the table of every run behind its savings."""
-    ladders = named_ladders(CampaignFolder(results / "ladder").read())
-    draw_ladders(ladders[:_HEADLINE_LADDERS]).savefig(ROOT / "plots/ladder.png", dpi=150)
-    shutil.copy(results / "ladder/summary.csv", ROOT / "plots/ladder")
+    ladders = named_ladders(CampaignFolder(campaign).read())
+    draw_ladders(ladders[:_HEADLINE_LADDERS]).savefig(plots / "ladder.png", dpi=PICTURE_DPI)
+    shutil.copy(campaign / "summary.csv", plots / "ladder")
 
 
-def _block(results: Path, name: str, part: str) -> str:
-    figures = results / name / "figures"
-    if part == "findings":
-        findings = json.loads((figures / "index.json").read_text(encoding="utf-8"))["findings"]
-        return "\n".join(f"- {finding}" for finding in findings)
-    table = pd.read_csv(figures / f"{part}.csv", keep_default_na=False)
-    return markdown(
-        table.map(lambda cell: cell.removeprefix("'") if isinstance(cell, str) else cell)
-    )
-
-
-def main(results: Path) -> None:
-    """Campaigns that are not in `results` keep their figures and text."""
-    present = [name for name in CAMPAIGNS if CampaignFolder(results / name).exists]
-    sections = [
-        _section(results, name, wanted) if name in present else _kept_section(name)
-        for name, wanted in CAMPAIGNS.items()
-    ]
-    (ROOT / "plots/README.md").write_text("\n".join([_INTRODUCTION, *sections]), encoding="utf-8")
-    if "ladder" in present:
-        _headline(results)
+def _refresh(page: Path, results: Path, present: list[str]) -> None:
+    """Replace the page's generated blocks of the campaigns that are present."""
 
     def refreshed(block: re.Match[str]) -> str:
         opening, name, part, closing = block.groups()
-        return f"{opening}{_block(results, name, part)}\n{closing}" if name in present else block[0]
+        if name not in present:
+            return block[0]
+        return f"{opening}{_generated_text(results / name, part)}\n{closing}"
 
-    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
-        page.write_text(_BLOCK.sub(refreshed, page.read_text(encoding="utf-8")), encoding="utf-8")
+    text = page.read_text(encoding="utf-8")
+    page.write_text(_GENERATED.sub(refreshed, text), encoding="utf-8")
+
+
+def _generated_text(campaign: Path, part: str) -> str:
+    if part == "findings":
+        return "\n".join(f"- {finding}" for finding in _index(campaign)["findings"])
+    table = pd.read_csv(campaign / FIGURES / f"{part}.csv", keep_default_na=False)
+    return markdown(table.map(_unquoted))
+
+
+def _unquoted(cell: object) -> object:
+    """Without the apostrophe that keeps a spreadsheet from reading the cell as a formula."""
+    return cell.removeprefix("'") if isinstance(cell, str) else cell
 
 
 if __name__ == "__main__":

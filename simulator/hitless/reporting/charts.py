@@ -1,335 +1,207 @@
-"""The parts of a report, and the one kind of chart that most figures are."""
+"""The one kind of chart that most figures are, and the names that go with making one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, NullLocator
 
-from hitless.reporting.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PURPLE,
-    SKY,
-    VERMILION,
-    panels,
-    plain,
-    short_name,
-)
-from hitless.reporting.wording import percent, range_text
-from hitless.results.campaign_folder import Campaign, with_intervals
-from hitless.results.ladder import Spread
+from hitless.reporting.axis import Axis, begin_at_zero, set_scales, space_names, tick_each_value
+from hitless.reporting.captions import label, source_of
+from hitless.reporting.exhibits import Exhibit, Part
+from hitless.reporting.frames import distinct, groups, telling_apart
+from hitless.reporting.looks import Look, line_looks
+from hitless.reporting.style import PANEL_TITLE_POINTS, finish, panels, plain
+from hitless.results.metric import POWER, WATTS
+from hitless.results.stored_results import Campaign, with_intervals
 
-_COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY, "#000000")
-_OWN_COLOURS = {
-    "groom": BLUE, "anneal": VERMILION, "milp": GREEN, "scaling": GREY, "stable": PURPLE, "bypass": ORANGE,
-    "fixed": SKY,
-}  # fmt: skip
-_DASHES, _MARKERS = ("-", "--", ":", "-."), "osD^vP*X<>"
-_SPEAK_FOR_THEMSELVES = (
-    "network",
-    "engine",
-    "scheme",
-    "method",
-    "policy",
-    "curve",
-    "duration",
-    "trace",
-    "cards",
-)
+__all__ = ["Axis", "Chart", "Exhibit", "Part", "finish", "groups", "label", "source_of"]
+
 _ABOUT_POWER = {"saving", "relative_power", "mean_power"}
 """The figures that flatter a run which drops traffic."""
-_HOLLOW: dict[str, Any] = {
-    "linestyle": "none",
-    "markerfacecolor": "white",
-    "markersize": 7,
-    "zorder": 5,
-}
-
-
-@dataclass(frozen=True, eq=False)
-class Exhibit:
-    """A table, or a figure with the data behind it."""
-
-    name: str
-    title: str
-    data: pd.DataFrame
-    figure: Figure | None = None
-    note: str = ""
-
-
-Part = Exhibit | str
-"""A text is a finding."""
-
-
-@dataclass(frozen=True)
-class Axis:
-    column: str
-    label: str
-    percent: bool = False
-    log: bool = False
-    from_zero: bool = True
-
-
-def label(keys: Sequence[str], values: Sequence[Any]) -> str:
-    words = []
-    for key, value in zip(keys, values, strict=True):
-        name = key.replace("_", " ")
-        if isinstance(value, bool | np.bool_):
-            words.append(name if value else f"no {name}")
-        elif isinstance(value, str):
-            text = short_name(value) if key in ("network", "trace", "power") else value
-            words.append(
-                text
-                if key in _SPEAK_FOR_THEMSELVES
-                else f"{text} power"
-                if key == "power"
-                else f"{name} {text}"
-            )
-        elif not pd.isna(value):
-            words.append(f"{name} {value:g}")
-    return ", ".join(words)
-
-
-def groups(frame: pd.DataFrame, keys: Sequence[str]) -> list[tuple[tuple[Any, ...], pd.DataFrame]]:
-    return list(frame.groupby(list(keys), dropna=False, sort=False)) if keys else [((), frame)]
-
-
-def telling_apart(
-    frame: pd.DataFrame, given: Sequence[str], candidates: Sequence[str]
-) -> list[str]:
-    """The candidates that split the rows further than the given keys do, so that nothing is averaged unseen."""
-    keys = list(given)
-    for key in candidates:
-        if (
-            key in frame
-            and key not in keys
-            and len(groups(frame, [*keys, key])) > len(groups(frame, keys))
-        ):
-            keys.append(key)
-    return keys[len(given) :]
-
-
-def source_of(frame: pd.DataFrame) -> str:
-    synthetic = frame["synthetic"].astype(bool)
-    return (
-        " (synthetic traffic)"
-        if synthetic.all()
-        else " (partly synthetic traffic)"
-        if synthetic.any()
-        else ""
-    )
-
-
-def loss_clause(frame: pd.DataFrame) -> str:
-    """Says that some of these runs do not carry what their baseline carries; empty if all do."""
-    unequal = frame[frame["comparable"].eq(False)]
-    if unequal.empty:
-        return ""
-    ours, theirs = (
-        range_text(Spread(shares.mean(), shares.min(), shares.max()), percent)
-        for shares in (unequal["blocked_share"], unequal["baseline_blocked_share"])
-    )
-    runs = "" if len(frame) == 1 else f"in {len(unequal)} of {len(frame)} runs "
-    return f"{runs}the loss is {ours} where scaling's is {theirs}, so the two are not comparable"
-
-
-def led_by_loss(name: str, frame: pd.DataFrame) -> str:
-    """How a finding about these runs' savings begins."""
-    loss = loss_clause(frame)
-    return f"On {name}, {loss}. Taken as they are," if loss else f"On {name},"
+_LONE_MARKER: Look = {"linestyle": "none", "markersize": 7}
+"""For points that no line joins."""
+_HOLLOW: Look = _LONE_MARKER | {"markerfacecolor": "white", "zorder": 5}
+"""For points whose runs do not carry what their baselines carry."""
+_MARK: Look = {"color": "black", "linewidth": 0.8, "linestyle": (0, (6, 3))}
+_PANEL_WIDTHS = (6.5, 4.2, 3.3)
+"""In inches, where a row has one panel, two, or more."""
+_PANEL_HEIGHTS = (3.4, 2.6)
+"""In inches, where there is one row, or more."""
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Lines of y over x, as means over seeds with 95 % confidence intervals.
-
-    Several `ys` are rows of panels. With `along`, x is a result too, and the lines follow that setting.
-    """
+    """Lines of y over x, as means over seeds with 95 % confidence intervals."""
 
     name: str
+    """The stem of its files."""
     title: str
+    """A note on synthetic traffic is added to it."""
     x: Axis
+    """A setting, unless `along` is given."""
     ys: Sequence[Axis]
+    """Each gets a row of panels, if the results have it."""
     series: Sequence[str] = ("engine",)
+    """The settings that tell the lines apart. Any other setting that varies is added."""
     rows: Sequence[str] = ()
+    """The settings whose values each get their own rows of panels."""
     columns: Sequence[str] = ("network",)
+    """The settings whose values each get a column of panels."""
     along: Sequence[str] = ()
+    """The settings that change along a line, where x is a result too."""
     note: str = ""
+    """The caption."""
     marks: dict[str, float] = field(default_factory=dict)
-    """Horizontal lines in the first row, by their label."""
+    """The levels of horizontal lines in the first y's panels, by their labels."""
     also: Sequence[str] = ()
     """Figures that the data holds, though they are not drawn."""
 
     def draw(self, campaign: Campaign, frame: pd.DataFrame | None = None) -> list[Exhibit]:
-        """Nothing, if the results hold nothing for it."""
-        frame = campaign.frame if frame is None else frame
+        """The exhibit of the frame, by default the campaign's; none if there is nothing to draw."""
+        if frame is None:
+            frame = campaign.frame
         ys = [y for y in self.ys if y.column in frame and frame[y.column].notna().any()]
         if not ys or self.x.column not in frame:
             return []
         frame = frame.dropna(subset=[y.column for y in ys], how="all")
-        rows, columns, series = (
-            [key for key in keys if key in frame] for keys in (self.rows, self.columns, self.series)
+        chart = replace(
+            self,
+            title=self.title + source_of(frame),
+            ys=[_in_unit_of(frame, y) for y in ys],
+            series=_held_by(frame, self.series),
+            rows=_held_by(frame, self.rows),
+            columns=_held_by(frame, self.columns),
         )
-        by = [*rows, *columns, *series, *(self.along or [self.x.column])]
-        series += telling_apart(frame, by, campaign.axes)
-        series = [key for key in series if frame[key].nunique(dropna=False) > 1] or series[:1]
-        by = list(dict.fromkeys([*by, *series]))
-        figures = [axis.column for axis in (*ys, self.x) if axis.column not in by] + list(self.also)
-        flagged = "comparable" in frame and frame["comparable"].eq(False).any()
-        if flagged and not _ABOUT_POWER.isdisjoint(figures):
-            figures.append("comparable")
-        data = with_intervals(frame, by, figures)
-        if "kwh" in frame:
-            unit = "W" if frame["kwh"].notna().all() else "W or model units"
-            ys = [replace(y, label=y.label.replace("model units", unit)) for y in ys]
-        title = self.title + source_of(frame)
-        data["synthetic"] = bool(frame["synthetic"].any())
-        return [
-            Exhibit(
-                self.name,
-                title,
-                data,
-                self._figure(data, ys, rows, columns, series, title),
-                self.note,
-            )
-        ]
+        return [chart._exhibit(campaign, frame)]
 
-    def _figure(
-        self,
-        data: pd.DataFrame,
-        ys: list[Axis],
-        rows: list[str],
-        columns: list[str],
-        series: list[str],
-        title: str,
-    ) -> Figure:
-        down = [(y, values, part) for values, part in groups(data, rows) for y in ys]
-        across = [label(columns, values) for values, _ in groups(data, columns)]
-        width = 6.5 if len(across) == 1 else 4.2 if len(across) == 2 else 3.3
-        figure, grid = panels(len(down), len(across), width, 3.4 if len(down) == 1 else 2.6)
-        styles, handles = _styles(data, series), {}
-        for row, (y, values, part) in zip(grid, down, strict=True):
-            for axes in row:
-                axes.set_visible(False)
-            for names, panel in groups(part, columns):
-                axes = row[across.index(label(columns, names))]
-                axes.set_visible(True)
-                for line, points in groups(panel, series):
-                    name = label(series, line)
-                    handles[name] = self._line(axes, points, y, styles[name])
-                for text, level in self.marks.items() if y is ys[0] else ():
-                    handles[text] = axes.axhline(
-                        level * (100 if y.percent else 1), color="black", lw=0.8, ls=(0, (6, 3))
-                    )
-                axes.set_title(plain(label([*columns, *rows], [*names, *values])), fontsize=10)
-                self._scale(axes, panel, y)
-            next(axes for axes in row if axes.get_visible()).set_ylabel(y.label)
+    @property
+    def _along_a_line(self) -> list[str]:
+        """The settings that change from one point of a line to the next."""
+        return list(self.along or [self.x.column])
+
+    def _exhibit(self, campaign: Campaign, frame: pd.DataFrame) -> Exhibit:
+        """The frame has all that this chart names."""
+        named = [*self.rows, *self.columns, *self.series, *self._along_a_line]
+        series = [*self.series, *telling_apart(frame, named, campaign.axes)]
+        varying = [key for key in series if frame[key].nunique(dropna=False) > 1]
+        series = varying or series[:1]
+
+        data = self._means(frame, by=distinct(*named, *series))
+        lines = [values for values, _ in groups(data, series)]
+        looks = line_looks(series, lines, list(campaign.user_engines))
+        figure = _Drawing(self, series, looks).figure(data)
+        return Exhibit(self.name, self.title, data, figure, self.note)
+
+    def _means(self, frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+        """A row for each point. Where it matters, `comparable` is the share of runs that are."""
+        figures = [axis.column for axis in (*self.ys, self.x) if axis.column not in by]
+        figures += self.also
+        some_lose_more = "comparable" in frame and frame["comparable"].eq(False).any()
+        if some_lose_more and _ABOUT_POWER.intersection(figures):
+            figures.append("comparable")
+        means = with_intervals(frame, by, figures)
+        return means.assign(synthetic=bool(frame["synthetic"].any()))
+
+
+def _held_by(frame: pd.DataFrame, keys: Sequence[str]) -> list[str]:
+    return [key for key in keys if key in frame]
+
+
+def _in_unit_of(frame: pd.DataFrame, y: Axis) -> Axis:
+    """The axis with its power in watts, as far as the runs' power models are."""
+    if "kwh" not in frame:
+        return y
+    unit = WATTS if frame["kwh"].notna().all() else POWER
+    return replace(y, label=y.label.replace(POWER.on_axis, unit.name))
+
+
+def _shrinking(sizes: Sequence[float], count: int) -> float:
+    """The size for this count of panels. The last size holds for all higher counts."""
+    return sizes[min(count, len(sizes)) - 1]
+
+
+@dataclass
+class _Drawing:
+    """Draws a chart's means, and gathers its legend on the way."""
+
+    chart: Chart
+    series: list[str]
+    """The settings that tell the lines apart."""
+    looks: dict[str, Look]
+    """By the lines' labels."""
+    handles: dict[str, Any] = field(default_factory=dict)
+    """What has been drawn, by its label."""
+
+    def figure(self, data: pd.DataFrame) -> Figure:
+        chart = self.chart
+        rows = [(y, values, part) for values, part in groups(data, chart.rows) for y in chart.ys]
+        columns = [label(chart.columns, values) for values, _ in groups(data, chart.columns)]
+        width = _shrinking(_PANEL_WIDTHS, len(columns))
+        height = _shrinking(_PANEL_HEIGHTS, len(rows))
+        figure, grid = panels(len(rows), len(columns), width, height)
+        for axes in grid.flat:  # A panel shows only once it has data.
+            axes.set_visible(False)
+
+        for row, (y, row_values, part) in zip(grid, rows, strict=True):
+            for column_values, panel in groups(part, chart.columns):
+                axes = row[columns.index(label(chart.columns, column_values))]
+                title = label([*chart.columns, *chart.rows], [*column_values, *row_values])
+                self._panel(axes, title, panel, y)
+            leftmost = next(axes for axes in row if axes.get_visible())
+            leftmost.set_ylabel(y.label)
         for axes in grid[-1]:
-            axes.set_xlabel(self.x.label)
-        legend = {name: handles[name] for name in (*styles, *self.marks) if name in handles}
-        if "comparable" in data:
-            legend["not comparable: loss differs"] = Line2D(
-                [], [], color="black", marker="o", **_HOLLOW
-            )
-        finish(figure, title, legend)
+            axes.set_xlabel(chart.x.label)
+        finish(figure, chart.title, self._legend(data))
         return figure
 
-    def _line(self, axes: Axes, points: pd.DataFrame, y: Axis, style: dict[str, Any]) -> Any:
-        numeric = pd.api.types.is_numeric_dtype(points[self.x.column])
-        points = points.sort_values(list(self.along or [self.x.column])) if numeric else points
-        xs = (
-            points[self.x.column] * (100 if self.x.percent else 1)
-            if numeric
-            else points[self.x.column].map(plain)
-        )
-        factor, errors = 100 if y.percent else 1, points[f"{y.column}_ci95"]
+    def _panel(self, axes: Axes, title: str, panel: pd.DataFrame, y: Axis) -> None:
+        chart = self.chart
+        axes.set_visible(True)
+        for values, points in groups(panel, self.series):
+            name = label(self.series, values)
+            self.handles[name] = self._line(axes, points, y, self.looks[name])
+        if y is chart.ys[0]:
+            for name, level in chart.marks.items():
+                self.handles[name] = axes.axhline(level * y.factor, **_MARK)
+        axes.set_title(plain(title), fontsize=PANEL_TITLE_POINTS)
+
+        set_scales(axes, chart.x, y, panel)
+        xs = panel[chart.x.column]
+        if not pd.api.types.is_numeric_dtype(xs):
+            space_names(axes, xs)
+        elif not chart.along:
+            tick_each_value(axes, chart.x, xs)
+        begin_at_zero(axes, y, panel[y.column])
+
+    def _line(self, axes: Axes, points: pd.DataFrame, y: Axis, look: Look) -> Any:
+        """Returns its handle for the legend."""
+        x = self.chart.x
+        numeric = pd.api.types.is_numeric_dtype(points[x.column])
+        if numeric:
+            points = points.sort_values(self.chart._along_a_line)
+            xs = points[x.column] * x.factor
+        else:
+            xs = points[x.column].map(plain)
         if not numeric or len(points) == 1:
-            style = style | {"linestyle": "none", "markersize": 7}
-        bars = factor * errors.fillna(0) if errors.notna().any() else None
-        line = axes.errorbar(
-            xs, factor * points[y.column], bars, linewidth=1.3, elinewidth=0.6, **style
-        )[0]
+            look = look | _LONE_MARKER
+        ys = points[y.column] * y.factor
+
+        half_widths = points[f"{y.column}_ci95"]
+        bars = half_widths.fillna(0) * y.factor if half_widths.notna().any() else None
+        line, _, _ = axes.errorbar(xs, ys, bars, linewidth=1.3, elinewidth=0.6, **look)
         if "comparable" in points and y.column in _ABOUT_POWER:
             unequal = points["comparable"] < 1
-            axes.plot(xs[unequal], factor * points[y.column][unequal], **(style | _HOLLOW))
+            axes.plot(xs[unequal], ys[unequal], **(look | _HOLLOW))
         return line
 
-    def _scale(self, axes: Axes, panel: pd.DataFrame, y: Axis) -> None:
-        for axis, scale, ticks in (
-            (self.x, axes.set_xscale, axes.xaxis),
-            (y, axes.set_yscale, axes.yaxis),
-        ):
-            values = panel[axis.column]
-            if axis.log and (values > 0).any():
-                least = 10 ** np.floor(
-                    np.log10(values[values > 0].min() * (100 if axis.percent else 1))
-                )
-                scale("symlog", linthresh=least, linscale=0.6) if (values == 0).any() else scale(
-                    "log"
-                )
-                ticks.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-                ticks.set_minor_locator(NullLocator())
-        xs = panel[self.x.column]
-        if not pd.api.types.is_numeric_dtype(xs):
-            axes.tick_params(axis="x", labelrotation=45 if xs.nunique() > 3 else 0)
-            axes.margins(x=0.15)
-        elif not self.along and not self.x.percent and xs.nunique() <= 8:
-            places = np.unique(xs)
-            if self.x.log or (np.diff(places) > 0.12 * np.ptp(places)).all():
-                axes.set_xticks(places, [f"{place:g}" for place in places])
-        if (
-            y.from_zero
-            and panel[y.column].min() >= 0
-            and (not y.log or (panel[y.column] == 0).any())
-        ):
-            top = axes.get_ylim()[1] * (1.5 if y.log else 1.05)
-            axes.set_ylim(0, top if panel[y.column].any() else 1)
-            for line in axes.lines:
-                line.set_clip_on(False)
-
-
-def _styles(data: pd.DataFrame, series: list[str]) -> dict[str, dict[str, Any]]:
-    """Colour tells the first key apart; dashes and markers the others, or else that one too."""
-    lines = [values for values, _ in groups(data, series)]
-    firsts = list(dict.fromkeys(label(series[:1], line[:1]) for line in lines))
-    rests = list(dict.fromkeys(label(series[1:], line[1:]) for line in lines))
-    styles = {}
-    for line in sorted(lines, key=lambda line: firsts.index(label(series[:1], line[:1]))):
-        first, rest = (
-            firsts.index(label(series[:1], line[:1])),
-            rests.index(label(series[1:], line[1:])),
-        )
-        styles[label(series, line)] = {
-            "color": _OWN_COLOURS.get(firsts[first], _COLOURS[first % len(_COLOURS)]),
-            "linestyle": _DASHES[(rest + first // len(_COLOURS)) % len(_DASHES)],
-            "marker": _MARKERS[(rest if len(rests) > 1 else first) % len(_MARKERS)],
-            "markersize": 4,
-        }
-    return styles
-
-
-def finish(figure: Figure, title: str, legend: dict[str, Any]) -> None:
-    """Add the title, and below the panels a legend, for which the figure grows."""
-    width, height = figure.get_size_inches()
-    figure.suptitle(plain(title), wrap=True)
-    if names := [name for name in legend if name]:
-        columns = max(1, min(len(names), int(width / (0.9 + 0.068 * max(map(len, names))))))
-        handles = [legend[name] for name in names]
-        figure.legend(
-            handles,
-            map(plain, names),
-            loc="outside lower center",
-            ncols=columns,
-            frameon=False,
-            fontsize=9,
-            handlelength=3,
-        )
-        figure.set_size_inches(width, height + 0.2 * -(-len(names) // columns))
+    def _legend(self, data: pd.DataFrame) -> dict[str, Any]:
+        names = [*self.looks, *self.chart.marks]
+        legend = {name: self.handles[name] for name in names if name in self.handles}
+        if "comparable" in data:
+            hollow = Line2D([], [], color="black", marker="o", **_HOLLOW)
+            legend["not comparable: loss differs"] = hollow
+        return legend

@@ -1,95 +1,140 @@
-"""The what-if: how much hardware static routing and reconfiguration need, and how much growth they bear."""
+"""The what-if: how little hardware each engine needs, and how much growth it bears.
+
+Both questions sweep one factor, and look for the most demanding value that still blocks no more
+than the campaign's target.
+"""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import pandas as pd
 
-from hitless.reporting.charts import Axis, Chart, Part, groups, label, source_of, telling_apart
-from hitless.reporting.wording import percent
-from hitless.results.campaign_folder import Campaign
+from hitless.registry import BASELINE
+from hitless.reporting.axis import Axis
+from hitless.reporting.captions import label, source_of
+from hitless.reporting.charts import Chart
+from hitless.reporting.exhibits import Part
+from hitless.reporting.frames import groups, telling_apart
+from hitless.results.metrics import metric_with_key
+from hitless.results.stored_results import Campaign
+from hitless.results.wording import percent
 
-_HARDWARE = {
-    "installed_port_pairs": "port pairs",
-    "installed_cards": "cards",
-    "installed_chassis": "chassis",
-}
-_OUTCOME = (
-    Axis("blocked_share", "Blocked share (%)", True, log=True),
-    Axis("mean_power", "Power (model units)"),
+
+class _Sweep(NamedTuple):
+    """A factor that a campaign may vary."""
+
+    axis: Axis
+    """Its column is the setting."""
+    other: str
+    """The other factor, which is held at 1 where the runs allow."""
+    more_is_harder: bool
+    """Whether a higher value blocks more."""
+    verb: str
+    """What stands between an engine and its limit in a finding."""
+    title: str
+    """That of the chart."""
+
+
+_DIMENSIONING = _Sweep(
+    Axis("dimensioning", "Dimensioning factor"),
+    other="growth",
+    more_is_harder=False,
+    verb="needs a dimensioning factor of",
+    title="Blocking and power by installed hardware",
 )
-
-
-def _limit(rows: pd.DataFrame, key: str, target: float) -> "pd.Series[float] | None":
-    """The most demanding value of a setting that meets the target, as do all easier ones."""
-    means = (
-        rows.groupby(key)[["blocked_share", *_HARDWARE]]
-        .mean()
-        .sort_index(ascending=key == "growth")
-    )
-    meeting = means[(means["blocked_share"] <= target).cummin()].reset_index()
-    return meeting.iloc[-1] if len(meeting) else None
-
-
-def _answer(rows: pd.DataFrame, key: str, target: float) -> str:
-    limits = {engine: _limit(part, key, target) for (engine,), part in groups(rows, ["engine"])}
-    static, clauses = limits.get("scaling"), []
-    for engine, found in sorted(limits.items(), key=lambda item: item[0] != "scaling"):
-        name = "static routing" if engine == "scaling" else f"reconfiguration ({engine})"
-        if found is None:
-            clauses.append(f"{name} misses it at every factor tried")
-            continue
-        edge = found[key] == (rows[key].max() if key == "growth" else rows[key].min())
-        verb = "bears a growth of" if key == "growth" else "needs a dimensioning factor of"
-        text = f"{name} {verb} {found[key]:g}" + (" (the end of the range tried)" if edge else "")
-        if key == "dimensioning" and engine != "scaling" and static is not None:
-            spared = [
-                f"{static[c] - found[c]:.0f} of {static[c]:.0f} {word}"
-                for c, word in _HARDWARE.items()
-            ]
-            share = 1 - found["installed_port_pairs"] / static["installed_port_pairs"]
-            text += (
-                f", which spares {spared[0]} ({percent(share)}), {spared[1]} and {spared[2]}"
-                if share > 0
-                else ", which spares no hardware"
-            )
-        clauses.append(text)
-    return "; ".join(clauses)
+_GROWTH = _Sweep(
+    Axis("growth", "Traffic growth factor"),
+    other="dimensioning",
+    more_is_harder=True,
+    verb="bears a growth of",
+    title="Blocking and power as traffic grows",
+)
+_HARDWARE = ("installed_port_pairs", "installed_cards", "installed_chassis")
+_THESIS_FACTORS = 3
+"""The thesis's grid has this many dimensioning factors at each load, and is no sweep."""
 
 
 def parts(campaign: Campaign) -> Iterator[Part]:
-    frame, target = (
-        campaign.frame.dropna(subset="blocked_share"),
-        campaign.description["report"]["blocking_target"],
-    )
-    for key, other in (("dimensioning", "growth"), ("growth", "dimensioning")):
-        # A sweep, as opposed to the thesis's three factors over many loads.
-        if frame[key].nunique() < (4 if frame["load"].nunique() > 1 else 2):
-            continue
-        rows = (
-            frame[frame[other] == 1] if frame.loc[frame[other] == 1, key].nunique() > 1 else frame
-        )
-        cases = ["network", *telling_apart(rows, ["network", "engine", key], campaign.axes)]
-        for values, part in groups(rows, cases):
-            if part[key].nunique() > 1:
-                yield (
-                    f"To block at most {percent(target)} on {label(cases, values)}{source_of(part)}, "
-                    f"{_answer(part, key, target)}."
-                )
-        x = Axis(key, "Dimensioning factor" if key == "dimensioning" else "Traffic growth factor")
-        title = "Blocking and power " + (
-            "by installed hardware" if key == "dimensioning" else "as traffic grows"
-        )
-        note = "Scaling is static routing. The blocking scale is logarithmic, except next to 0."
+    """The findings and charts of each factor that the campaign sweeps."""
+    frame = campaign.frame.dropna(subset="blocked_share")
+    most_without_a_sweep = _THESIS_FACTORS if frame["load"].nunique() > 1 else 1
+    for sweep in (_DIMENSIONING, _GROWTH):
+        key = sweep.axis.column
+        if frame[key].nunique() > most_without_a_sweep:
+            alone = frame[frame[sweep.other] == 1]
+            yield from _sweep_parts(campaign, alone if alone[key].nunique() > 1 else frame, sweep)
+
+
+def _sweep_parts(campaign: Campaign, runs: pd.DataFrame, sweep: _Sweep) -> Iterator[Part]:
+    key = sweep.axis.column
+    target = campaign.description["report"]["blocking_target"]
+    case_keys = ["network", *telling_apart(runs, ["network", "engine", key], campaign.axes)]
+    for values, case in groups(runs, case_keys):
+        if case[key].nunique() > 1:
+            name = label(case_keys, values) + source_of(case)
+            yield f"To block at most {percent(target)} on {name}, {_answer(case, sweep, target)}."
+
+    yield from Chart(
+        key,
+        sweep.title,
+        x=sweep.axis,
+        ys=[Axis.of("blocked_share", log=True), Axis.of("mean_power")],
+        note=f"{BASELINE.capitalize()} is static routing. "
+        "The blocking scale is logarithmic, except next to 0.",
+        marks={"blocking target": target},
+    ).draw(campaign, runs)
+    if sweep is _DIMENSIONING:
         yield from Chart(
-            key, title, x, _OUTCOME, note=note, marks={"blocking target": target}
-        ).draw(campaign, rows)
-        if key == "dimensioning":
-            counts = [Axis(column, f"Installed {word}") for column, word in _HARDWARE.items()]
-            yield from Chart(
-                "hardware",
-                "Installed hardware",
-                x,
-                counts,
-                (),
-                note="It is the same for every engine.",
-            ).draw(campaign, rows.assign(engine=""))
+            "hardware",
+            "Installed hardware",
+            x=sweep.axis,
+            ys=[Axis.of(count) for count in _HARDWARE],
+            series=(),
+            note="It is the same for every engine.",
+        ).draw(campaign, runs.assign(engine=""))
+
+
+def _limit(runs: pd.DataFrame, sweep: _Sweep, target: float) -> "pd.Series[float] | None":
+    """The most demanding factor that meets the target, as do all easier ones, with its hardware."""
+    means = runs.groupby(sweep.axis.column)[["blocked_share", *_HARDWARE]].mean()
+    easiest_first = means.sort_index(ascending=sweep.more_is_harder)
+    met_so_far = (easiest_first["blocked_share"] <= target).cummin()
+    if not met_so_far.any():
+        return None
+    return easiest_first[met_so_far].reset_index().iloc[-1]
+
+
+def _answer(case: pd.DataFrame, sweep: _Sweep, target: float) -> str:
+    """Each engine's limit in words, with static routing's first."""
+    key = sweep.axis.column
+    hardest = case[key].max() if sweep.more_is_harder else case[key].min()
+    limits = {engine: _limit(runs, sweep, target) for (engine,), runs in groups(case, ["engine"])}
+    static = limits.get(BASELINE)
+    clauses = []
+    for engine in sorted(limits, key=lambda engine: engine != BASELINE):
+        name = "static routing" if engine == BASELINE else f"reconfiguration ({engine})"
+        limit = limits[engine]
+        if limit is None:
+            clauses.append(f"{name} misses it at every factor tried")
+            continue
+        clause = f"{name} {sweep.verb} {limit[key]:g}"
+        if limit[key] == hardest:
+            clause += " (the end of the range tried)"
+        if sweep is _DIMENSIONING and engine != BASELINE and static is not None:
+            clause += f", which spares {_spared(limit, static)}"
+        clauses.append(clause)
+    return "; ".join(clauses)
+
+
+def _spared(limit: "pd.Series[float]", static: "pd.Series[float]") -> str:
+    """The hardware that an engine's limit does without, of that at static routing's limit."""
+
+    def amount(key: str) -> str:
+        noun = metric_with_key(key).label.removeprefix("Installed ")
+        return f"{static[key] - limit[key]:.0f} of {static[key]:.0f} {noun}"
+
+    share = 1 - limit["installed_port_pairs"] / static["installed_port_pairs"]
+    if share > 0:
+        port_pairs, cards, chassis = map(amount, _HARDWARE)
+        return f"{port_pairs} ({percent(share)}), {cards} and {chassis}"
+    return "no hardware"

@@ -1,179 +1,213 @@
 """Figures and findings for an operator's options, each where a campaign uses it."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from hitless.reporting.charts import (
-    Axis,
-    Chart,
-    Part,
-    groups,
-    label,
-    led_by_loss,
-    source_of,
-    telling_apart,
-)
-from hitless.reporting.thesis import LOAD, as_baseline
-from hitless.reporting.wording import percent
-from hitless.results.campaign_folder import Campaign
+from hitless.registry import BASELINE, BUILT_IN, FIXED, Can
+from hitless.reporting.axis import LOAD, Axis
+from hitless.reporting.captions import label, led_by_loss, source_of
+from hitless.reporting.charts import Chart
+from hitless.reporting.exhibits import Part
+from hitless.reporting.frames import as_baseline, groups, telling_apart, without_baseline
+from hitless.results.stored_results import Campaign
+from hitless.results.wording import percent
 
-_SAVING = Axis("saving", "Saving (%)", True)
+_SAVING = Axis.of("saving")
+_MINUTES_A_DAY = 1440
+_STEADYING_OPTIONS = ("churn_penalty", "epoch_steps")
+"""The engines' options that give up some saving for fewer changes."""
+_STEADY_ENGINES = [
+    engine.name
+    for engine in BUILT_IN
+    if Can.ANY_START not in engine.can and engine.name not in (BASELINE, FIXED)
+]
+"""Those that reconfigure, but only within a structure of their own that keeps changes few."""
+
+
+def parts(campaign: Campaign) -> Iterator[Part]:
+    """Those of each option that the campaign uses; nothing unless every run has a saving."""
+    frame = campaign.frame
+    varied = set(campaign.axes)
+    if frame["saving"].isna().any():
+        return
+    if "guard" in varied:
+        yield from _guard(campaign)
+    if varied & {"forecast", "risk", "headroom"}:
+        yield from _forecasts(campaign)
+    if "cards" in varied:
+        yield from _cards(campaign)
+    if "cut_count" in frame or "worst_cut_share" in frame:
+        yield from _failures(campaign)
+    if "kwh" in frame:
+        yield from _watts(campaign)
+    if "churn_penalty" in varied or frame["engine"].isin(_STEADY_ENGINES).any():
+        yield from _stability(campaign)
 
 
 def _cases(
     campaign: Campaign, frame: pd.DataFrame, within: Sequence[str] = ()
 ) -> Iterator[tuple[str, pd.DataFrame]]:
-    """The rows that differ only in the keys `within` and the seed, with a name for each such group."""
+    """Each group of runs that differ only in their seeds and the settings `within`, by name."""
     keys = ["network", *telling_apart(frame, ["network", *within], campaign.axes)]
-    for values, rows in groups(frame, keys):
-        yield label(keys, values) + source_of(rows), rows
+    for values, runs in groups(frame, keys):
+        yield label(keys, values) + source_of(runs), runs
 
 
 def _guard(campaign: Campaign) -> Iterator[Part]:
-    for name, rows in _cases(campaign, campaign.frame, ["guard"]):
-        both = rows.groupby("guard")[["saving", "blocking_steps"]].mean()
-        if list(both.index) == [True]:
-            yield (
-                f"{led_by_loss(name, rows)} the guard saves {percent(both['saving'].sum())} and blocks in "
-                f"{both['blocking_steps'].sum():g} steps."
+    for name, runs in _cases(campaign, campaign.frame, within=["guard"]):
+        means = runs.groupby("guard")[["saving", "blocking_steps"]].mean().to_dict("index")
+        guarded = means.get(True)
+        if guarded is None:
+            continue
+        finding = (
+            f"{led_by_loss(name, runs)} the guard saves {percent(guarded['saving'])} "
+            f"and blocks in {guarded['blocking_steps']:g} steps"
+        )
+        if free := means.get(False):
+            finding += (
+                f"; without it, {percent(free['saving'])} and {free['blocking_steps']:g} steps"
             )
-        if len(both) == 2:
-            (free, trapped), (kept, blocked) = both.to_numpy().tolist()
-            yield (
-                f"{led_by_loss(name, rows)} the guard saves {percent(kept)} and blocks in {blocked:g} steps; "
-                f"without it, {percent(free)} and {trapped:g} steps."
-            )
-    ys = [_SAVING, Axis("blocking_steps", "Steps that block")]
-    yield from Chart("guard", "The guard: saving and blocking", LOAD, ys, ["guard"]).draw(campaign)
+        yield f"{finding}."
+    yield from Chart(
+        "guard",
+        "The guard: saving and blocking",
+        x=LOAD,
+        ys=[_SAVING, Axis.of("blocking_steps")],
+        series=["guard"],
+    ).draw(campaign)
 
 
 def _forecasts(campaign: Campaign) -> Iterator[Part]:
     frame = campaign.frame.copy()
-    frame.loc[frame["forecast"] == "perfect", "headroom"] = None
-    for name, rows in _cases(campaign, frame[frame["forecast"] != "perfect"]):
-        yield (
-            f"{led_by_loss(name, rows)} the saving is {percent(rows['saving'].mean())} and the loss "
-            f"{percent(rows['blocked_share'].mean())}."
-        )
-    for name, rows in _cases(campaign, frame[frame["forecast"] == "perfect"]):
-        yield f"{led_by_loss(name, rows)} perfect forecasts save {percent(rows['saving'].mean())}."
+    perfect = frame["forecast"] == "perfect"
+    frame.loc[perfect, "headroom"] = None  # It has no effect there, so it is to name no line.
+    for name, runs in _cases(campaign, frame[~perfect]):
+        saving = percent(runs["saving"].mean())
+        loss = percent(runs["blocked_share"].mean())
+        yield f"{led_by_loss(name, runs)} the saving is {saving} and the loss {loss}."
+    for name, runs in _cases(campaign, frame[perfect]):
+        yield f"{led_by_loss(name, runs)} perfect forecasts save {percent(runs['saving'].mean())}."
     yield from Chart(
         "forecast",
         "Saving against loss",
-        Axis("blocked_share", "Lost traffic (%)", True),
-        [_SAVING],
-        ["forecast", "headroom"],
+        x=Axis.of("blocked_share", label="Lost traffic (%)"),
+        ys=[_SAVING],
+        series=["forecast", "headroom"],
         along=["risk"],
         note="Along each line the risk rises.",
     ).draw(campaign, frame)
 
 
+def _with_cards(shares: "pd.Series[float]") -> list[str]:
+    return [f"{percent(share)} with {cards}" for cards, share in shares.items()]
+
+
+def _fragmentation(means: pd.DataFrame) -> "pd.Series[float]":
+    """The share of the saving with the fewest cards that each kind of real cards uses up."""
+    least_power = means["mean_power"]["fewest"]
+    saved = means["baseline_mean_power"]["fewest"] - least_power
+    extra_power = means["mean_power"].drop("fewest") - least_power
+    shares: pd.Series[float] = extra_power / (saved or math.nan)
+    return shares
+
+
 def _cards(campaign: Campaign) -> Iterator[Part]:
-    for name, rows in _cases(campaign, campaign.frame, ["cards"]):
-        means = rows.groupby("cards", sort=False)[
-            ["saving", "mean_power", "baseline_mean_power"]
-        ].mean()
-        clauses = [f"{percent(saving)} with {cards}" for cards, saving in means["saving"].items()]
-        text = f"{led_by_loss(name, rows)} the saving is {', '.join(clauses)}."
+    figures = ["saving", "mean_power", "baseline_mean_power"]
+    for name, runs in _cases(campaign, campaign.frame, within=["cards"]):
+        means = runs.groupby("cards", sort=False)[figures].mean()
+        savings = ", ".join(_with_cards(means["saving"]))
+        finding = f"{led_by_loss(name, runs)} the saving is {savings}."
         if "fewest" in means.index:
-            powers, ideal = means["mean_power"], means.xs("fewest").to_dict()
-            saved = ideal["baseline_mean_power"] - ideal["mean_power"] or float("nan")
-            taken = (powers.drop("fewest") - ideal["mean_power"]) / saved
-            clauses = [f"{percent(share)} with {cards}" for cards, share in taken.items()]
-            text += f" Of the published saving, fragmentation takes {' and '.join(clauses)}."
-        yield text
-    note = "Fewest is the published pricing. Lowest and packed price the real cards, the baseline's too."
-    ys = [_SAVING, Axis("changed_share", "Changed share (%)", True)]
-    yield from Chart("cards", "Real cards and port choice", LOAD, ys, ["cards"], note=note).draw(
-        campaign
-    )
+            taken = " and ".join(_with_cards(_fragmentation(means)))
+            finding += f" Of the published saving, fragmentation takes {taken}."
+        yield finding
+    yield from Chart(
+        "cards",
+        "Real cards and port choice",
+        x=LOAD,
+        ys=[_SAVING, Axis.of("changed_share")],
+        series=["cards"],
+        note="Fewest is the published pricing. "
+        "Lowest and packed price the real cards, the baseline's too.",
+    ).draw(campaign)
 
 
 def _failures(campaign: Campaign) -> Iterator[Part]:
     frame = campaign.frame
-    for name, rows in _cases(campaign, frame):
-        mean = rows.mean(numeric_only=True)
+    for name, runs in _cases(campaign, frame):
+        mean = runs.mean(numeric_only=True)
         if mean.get("cut_count", 0) > 0:
             yield (
-                f"On {name}, {rows['cut_count'].sum():g} cuts lose {percent(mean['cut_loss_share'])} of the traffic "
-                f"(baseline {percent(mean['baseline_cut_loss_share'])}), and recovery takes "
-                f"{mean['recovery_minutes']:.0f} minutes (baseline {mean['baseline_recovery_minutes']:.0f})."
+                f"On {name}, {runs['cut_count'].sum():g} cuts "
+                f"lose {percent(mean['cut_loss_share'])} of the traffic "
+                f"(baseline {percent(mean['baseline_cut_loss_share'])}), "
+                f"and recovery takes {mean['recovery_minutes']:.0f} minutes "
+                f"(baseline {mean['baseline_recovery_minutes']:.0f})."
             )
         if mean.get("worst_cut_share", 0) > 0:
             yield (
-                f"On {name}, the worst single cut would lose {percent(mean['worst_cut_share'])} at once (baseline "
-                f"{percent(mean['baseline_worst_cut_share'])})."
+                f"On {name}, the worst single cut "
+                f"would lose {percent(mean['worst_cut_share'])} at once "
+                f"(baseline {percent(mean['baseline_worst_cut_share'])})."
             )
-    ys = [
-        Axis("cut_loss_share", "Traffic lost to cuts (%)", True),
-        Axis("recovery_minutes", "Minutes with loss, a cut"),
-        Axis("worst_cut_share", "Worst cut's loss (%)", True),
-    ]
+    both_sides = pd.concat([without_baseline(frame), as_baseline(frame)], ignore_index=True)
     yield from Chart(
-        "failures", "What fibre cuts cost", LOAD, ys, note="Scaling is the baseline."
-    ).draw(
-        campaign,
-        pd.concat([frame[frame["engine"] != "scaling"], as_baseline(frame)], ignore_index=True),
-    )
+        "failures",
+        "What fibre cuts cost",
+        x=LOAD,
+        ys=[Axis.of("cut_loss_share"), Axis.of("recovery_minutes"), Axis.of("worst_cut_share")],
+        note=f"{BASELINE.capitalize()} is the baseline.",
+    ).draw(campaign, both_sides)
 
 
 def _watts(campaign: Campaign) -> Iterator[Part]:
     frame = campaign.frame.dropna(subset=["kwh", "saving"])
-    frame = frame.assign(
-        saved_kwh_a_day=frame["saved_kwh"] * 1440 / (frame["measured_steps"] * frame["interval"])
-    )
-    for name, rows in _cases(campaign, frame):
+    for name, runs in _cases(campaign, frame):
+        minutes = runs["measured_steps"] * runs["interval"]
+        saved_kwh_a_day = runs["saved_kwh"] * _MINUTES_A_DAY / minutes
         yield (
-            f"{led_by_loss(name, rows)} {rows['saved_kwh_a_day'].mean():.1f} kWh are saved a day: "
-            f"{percent(rows['saving'].mean())} of the load-dependent power and "
-            f"{percent(rows['saving_of_total'].mean())} of the total."
+            f"{led_by_loss(name, runs)} {saved_kwh_a_day.mean():.1f} kWh are saved a day: "
+            f"{percent(runs['saving'].mean())} of the load-dependent power and "
+            f"{percent(runs['saving_of_total'].mean())} of the total."
         )
-    total = frame.assign(curve="of the total power", saving=frame["saving_of_total"])
-    both = pd.concat([frame.assign(curve="of the load-dependent power"), total], ignore_index=True)
-    yield from Chart("watts", "The saving in watts", LOAD, [_SAVING], ["curve"]).draw(
-        campaign, both
-    )
+    curves = [
+        frame.assign(curve="of the load-dependent power"),
+        frame.assign(curve="of the total power", saving=frame["saving_of_total"]),
+    ]
+    chart = Chart("watts", "The saving in watts", x=LOAD, ys=[_SAVING], series=["curve"])
+    yield from chart.draw(campaign, pd.concat(curves, ignore_index=True))
+
+
+def _engines_with(option: str) -> list[str]:
+    return [engine.name for engine in BUILT_IN if option in engine.options]
 
 
 def _stability(campaign: Campaign) -> Iterator[Part]:
     frame = campaign.frame.copy()
-    for key, engine in (("churn_penalty", "groom"), ("epoch_steps", "stable")):
-        frame[key] = frame[key].where(frame["engine"] == engine)
-    for name, rows in _cases(campaign, frame):
-        mean = rows.mean(numeric_only=True)
+    for option in _STEADYING_OPTIONS:  # It is to name only the runs of engines that heed it.
+        frame[option] = frame[option].where(frame["engine"].isin(_engines_with(option)))
+    for name, runs in _cases(campaign, frame):
+        mean = runs.mean(numeric_only=True)
         yield (
-            f"{led_by_loss(name, rows)} the saving is {percent(mean['saving'])}, "
-            f"with {percent(mean['rerouted_share'])} of the traffic "
-            f"rerouted and {percent(mean['changed_share'])} of the circuits changed a step."
+            f"{led_by_loss(name, runs)} the saving is {percent(mean['saving'])}, "
+            f"with {percent(mean['rerouted_share'])} of the traffic rerouted "
+            f"and {percent(mean['changed_share'])} of the circuits changed a step."
         )
-    measures = {"rerouted_share": "traffic rerouted", "changed_share": "circuits changed"}
-    both = pd.concat(
-        [frame.assign(curve=text, share=frame[column]) for column, text in measures.items()],
-        ignore_index=True,
-    )
+    curves = [
+        frame.assign(curve="traffic rerouted", share=frame["rerouted_share"]),
+        frame.assign(curve="circuits changed", share=frame["changed_share"]),
+    ]
+    with_penalty = " and ".join(_engines_with("churn_penalty"))
+    with_epochs = " and ".join(_engines_with("epoch_steps"))
     yield from Chart(
         "stability",
         "What stability costs",
-        Axis("share", "Share a step (%)", True),
-        [_SAVING],
+        x=Axis("share", "Share a step (%)", percent=True),
+        ys=[_SAVING],
         rows=["curve"],
-        along=["churn_penalty", "epoch_steps"],
-        note="Groom's points differ in their churn penalty, stable's in their epoch.",
-    ).draw(campaign, both)
-
-
-def parts(campaign: Campaign) -> Iterator[Part]:
-    frame, axes = campaign.frame, campaign.axes
-    if frame["saving"].isna().any():
-        return
-    for wanted, topic in (
-        ("guard" in axes, _guard),
-        (not {"forecast", "risk", "headroom"}.isdisjoint(axes), _forecasts),
-        ("cards" in axes, _cards),
-        ("cut_count" in frame or "worst_cut_share" in frame, _failures),
-        ("kwh" in frame, _watts),
-        ("churn_penalty" in axes or frame["engine"].isin(["stable", "bypass"]).any(), _stability),
-    ):
-        if wanted:
-            yield from topic(campaign)
+        along=_STEADYING_OPTIONS,
+        note=f"{with_penalty.capitalize()}'s points differ in their churn penalty, "
+        f"{with_epochs}'s in their epoch.",
+    ).draw(campaign, pd.concat(curves, ignore_index=True))

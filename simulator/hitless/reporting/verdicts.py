@@ -4,34 +4,51 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from hitless.reporting.charts import Exhibit
+from hitless.reporting.exhibits import Exhibit
+from hitless.results.wording import percent
 
 
 class Claim(NamedTuple):
+    """A row of the table of claims."""
+
     claim: str
+    """What is compared, and where."""
     published: str
+    """What the source says."""
     measured: str
+    """What these results say."""
     verdict: str
+    """As `verdict` words it."""
     why: str = ""
+    """What the verdict rests on, such as the points that miss."""
 
 
 def verdict(holds: object, better: object = False) -> str:
-    return "beaten" if better else "reproduced" if holds else "not reproduced"
+    """Whether the claim holds in our results, or they are even better than it."""
+    if better:
+        return "beaten"
+    return "reproduced" if holds else "not reproduced"
+
+
+def _number_of_percent(share: float) -> str:
+    return percent(share).removesuffix(" %").removesuffix(".0")
 
 
 def span(low: float, high: float) -> str:
-    texts = [
-        f"{100 * v:.2g}" if 0 < abs(v) < 0.01 else f"{100 * v:.1f}".removesuffix(".0")
-        for v in (low, high)
-    ]
-    return f"{texts[0]} %" if texts[0] == texts[1] else f"{texts[0]} to {texts[1]} %"
+    """Two shares, such as "4 to 18.5 %". If they read alike, one is enough."""
+    least = _number_of_percent(low)
+    most = _number_of_percent(high)
+    return f"{most} %" if least == most else f"{least} to {most} %"
 
 
 def range_of(values: "pd.Series[float]") -> str:
+    """The span from the least of these shares to the most."""
     return span(values.min(), values.max())
 
 
 def claims_table(claims: list[Claim], note: str = "") -> list[Exhibit]:
-    return [
-        Exhibit("claims", "Published claims beside these results", pd.DataFrame(claims), note=note)
-    ] * bool(claims)
+    """The exhibit of these claims; none if there are none."""
+    if not claims:
+        return []
+    title = "Published claims beside these results"
+    return [Exhibit("claims", title, pd.DataFrame(claims), note=note)]

@@ -94,7 +94,9 @@ class CampaignFolder:
         """Refuse a folder that holds another kind of result, or a user's files under our names."""
         if RunFolder(self.path).used or (self.exists and self.compares != comparison):
             kind = "comparison" if comparison else "campaign"
-            raise InputError(f"{self.path}: holds results that are not a {kind}'s; use another --out")
+            raise InputError(
+                f"{self.path}: holds results that are not a {kind}'s; use another --out"
+            )
         if not self.exists:
             wanted = [self.path / _SUMMARY_TABLE, self.path / _INTERVALS_TABLE]
             refuse_foreign(wanted, (), "move it, or use another --out")
@@ -132,7 +134,7 @@ class CampaignFolder:
                 damage.append(complaint)
             else:
                 finished.append(Finished(point["labels"], self.run_path(key), summary))
-        return Campaign(description, StoredResults(description, finished), damage)
+        return Campaign(description, StoredResults(description, finished, self.path), damage)
 
 
 def _study_damage(table: Path, recorded_rows: int) -> str | None:
@@ -169,4 +171,4 @@ def load_results(folder: str | Path) -> StoredResults:
     if campaign_folder.exists:
         return campaign_folder.read().checked().results
     run = Finished({}, path, RunFolder(path).results().summary)
-    return StoredResults({"points": []}, [run])
+    return StoredResults({"points": []}, [run], path)

@@ -1,10 +1,15 @@
-"""The ladder of one scenario: its power beside each opponent's, over one design or several."""
+"""The ladder of one scenario: its power beside each opponent's, over one design or several.
+
+An opponent is a simpler way to run the same hardware. The run and its opponents are the ladder's
+rungs. A design is the hardware that one seed of the dimensioning buys.
+"""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -24,6 +29,8 @@ if TYPE_CHECKING:  # The results in those folders show themselves as ladders.
     from hitless.results.campaign_folder import Campaign, CampaignFolder
 
 COMPARISON_FORMAT = "hitless-comparison/1"
+ALWAYS_ON = "always on"
+"""The easiest opponent, which lights all of the design's circuits."""
 
 
 class Rung(NamedTuple):
@@ -40,7 +47,7 @@ class Rung(NamedTuple):
 
 
 OPPONENTS = (
-    Rung("always on", "always_on_mean_power", "always_on_blocked_share", "saving_vs_always_on"),
+    Rung(ALWAYS_ON, "always_on_mean_power", "always_on_blocked_share", "saving_vs_always_on"),
     Rung(BASELINE, "baseline_mean_power", "baseline_blocked_share", "saving"),
     Rung(FIXED, "fixed_mean_power", "fixed_blocked_share", "saving_vs_fixed"),
 )
@@ -55,7 +62,7 @@ _FACTS = (
     "versions",
     "warnings",
 )
-"""The keys that a ladder's summary takes over from its first design's."""
+"""The keys that a ladder's document takes over from its first design's."""
 
 
 class Spread(NamedTuple):
@@ -80,6 +87,8 @@ class Ladder:
     """The run's summary on each design, with the fixed routing's figures if that was run."""
     power_bound: float | None = None
     """No method that carries all the traffic has a lower mean power."""
+    folder: Path | None = field(default=None, compare=False)
+    """The result folder that it was read from, if any."""
 
     def __repr__(self) -> str:
         return f"<Ladder: {ladder_line(self)}>"
@@ -120,8 +129,7 @@ class Ladder:
             comparable(design["blocked_share"], design[rung.loss]) for design in self.designs
         )
 
-    @property
-    def summary(self) -> Row:
+    def document(self) -> Row:
         """What `hitless compare --json` prints: means, their ranges, and each design's figures."""
         keys = [key for rung in self.rungs for key in (rung.power, rung.loss, rung.saving) if key]
         means: Row = dict.fromkeys(keys)
@@ -140,12 +148,12 @@ class Ladder:
             **{key: self.first[key] for key in _FACTS},
         }
 
-    def document(self) -> Row:
-        """The same as `summary`."""
-        return self.summary
+    @property
+    def summary(self) -> pd.DataFrame:
+        """A row for each rung: its power, its loss, and the run's saving against it.
 
-    def table(self) -> pd.DataFrame:
-        """A row for each rung, with the run's saving against it."""
+        Each figure is a mean over the designs, with `least_` and `most_` columns for its range.
+        """
         rows = [self._row(rung) for rung in self.rungs]
         if self.power_bound is not None:
             rows.append({"rung": "lower bound", "power": self.power_bound})
@@ -172,7 +180,7 @@ def _comparability(ladder: Ladder) -> Row:
 
 
 def _figures_of(design: Row, keys: list[str]) -> Row:
-    """One design's entry in a ladder's summary."""
+    """One design's entry in a ladder's document."""
     return {
         "design_seed": design["scenario"]["design_seed"],
         "installed_port_pairs": design["installed_port_pairs"],
@@ -211,7 +219,8 @@ def ladders_of(campaign: Campaign) -> list[tuple[Row, Ladder]]:
         if summary["scenario"]["engine"] in contenders and summary.get("ladder_key") in fixed_runs:
             case = tuple((key, value) for key, value in labels.items() if key not in SEEDS)
             repetitions[case].append(_beside_fixed(summary, fixed_runs[summary["ladder_key"]]))
-    return [(dict(case), Ladder(designs)) for case, designs in repetitions.items()]
+    folder = campaign.results.folder
+    return [(dict(case), Ladder(designs, folder=folder)) for case, designs in repetitions.items()]
 
 
 def _power_bound(folder: CampaignFolder, keys: list[str]) -> float | None:

@@ -21,6 +21,7 @@ class Unit(NamedTuple):
 NO_UNIT = Unit("")
 SHARE = Unit("fraction", "%")
 """Stored as a fraction, and drawn in per cent."""
+WATTS = Unit("W", "W")
 POWER = Unit("W or model units", "model units")
 """A chart says W instead where its runs' power models are in watts."""
 TRAFFIC = Unit("circuit equivalents", "circuit equivalents")
@@ -40,7 +41,7 @@ class Metric:
     """All that tables, summaries, charts and the manual know about one thing that is measured.
 
     Its figure comes from a `column` by an `average`, or from other figures by a `formula`. With
-    neither, it is a column that has no figure, or a fact that the run's description supplies.
+    neither, it only describes a column, or a figure that the run's description or a ladder adds.
     """
 
     column: str | None = None

@@ -8,7 +8,22 @@ from typing import NamedTuple
 
 from hitless.results import averaging
 from hitless.results.averaging import Formula
-from hitless.results.metric import (BASELINE_PREFIX, COST, COUNT, DAYS, KILOGRAMS, KILOWATT_HOURS, MILLISECONDS, MINUTES, MONEY, POWER, SECONDS, SHARE, TRAFFIC, Metric)
+from hitless.results.metric import (
+    BASELINE_PREFIX,
+    COST,
+    COUNT,
+    DAYS,
+    KILOGRAMS,
+    KILOWATT_HOURS,
+    MILLISECONDS,
+    MINUTES,
+    MONEY,
+    POWER,
+    SECONDS,
+    SHARE,
+    TRAFFIC,
+    Metric,
+)
 
 _STEPS = (
     Metric(
@@ -19,21 +34,31 @@ _STEPS = (
     ),
     Metric(
         column="time",
+        label="Time",
+        meaning="When the step begins.",
+        place=2,
+    ),
+    Metric(
+        column="warmup",
+        label="Warm-up",
+        meaning="Whether the step is one of the first few, which the figures leave out.",
+        place=3,
+    ),
+    Metric(
+        column="time",
         key="steps",
         average=averaging.all_steps,
         unit=COUNT,
         label="Steps",
         meaning="The steps that were simulated, with the warm-up.",
-        place=2,
     ),
     Metric(
-        column="warmup",
+        column="time",
         key="measured_steps",
         average=averaging.measured_steps,
         unit=COUNT,
         label="Measured steps",
         meaning="The steps after the warm-up, which all other figures cover.",
-        place=3,
     ),
     Metric(
         column="time",
@@ -308,7 +333,9 @@ _SAVINGS = (
     ),
     Metric(
         key="saving_transient",
-        formula=averaging.saved_share("mean_power_transient", against="baseline_mean_power_transient"),
+        formula=averaging.saved_share(
+            "mean_power_transient", against="baseline_mean_power_transient"
+        ),
         unit=SHARE,
         label="Saving with slow changes",
         meaning="The saving if each change took half an interval, on both sides.",
@@ -364,12 +391,18 @@ _QUALITY = (
     ),
     Metric(
         column="cost",
+        unit=COST,
+        label="Cost",
+        meaning="What the engine minimises: the power and the penalties of the step as planned.",
+        place=13,
+    ),
+    Metric(
+        column="cost",
         key="mean_gap",
         average=averaging.mean_gap,
         unit=SHARE,
         label="Gap",
-        meaning="The mean of (cost - bound) / bound, with the cost of the step as planned.",
-        place=13,
+        meaning="The mean of (cost - bound) / bound.",
     ),
     Metric(
         column="cost",
@@ -410,6 +443,12 @@ _FACTS = (
         meaning="Whether the traffic was generated, and not measured.",
     ),
     Metric(
+        key="nodes",
+        unit=COUNT,
+        label="Nodes",
+        meaning="The nodes of the network.",
+    ),
+    Metric(
         key="installed_port_pairs",
         unit=COUNT,
         label="Installed port pairs",
@@ -435,7 +474,28 @@ _FACTS = (
     ),
 )
 
-GROUPS = (_STEPS, _OPERATION, _ENERGY, _SAVINGS, _QUALITY, _FACTS)
+_COMPARISON = (
+    Metric(
+        key="fixed_mean_power",
+        unit=POWER,
+        label="Power, fixed routing",
+        meaning="In a comparison: the power of the best unchanging routing that was found.",
+    ),
+    Metric(
+        key="fixed_blocked_share",
+        unit=SHARE,
+        label="Blocked share, fixed routing",
+        meaning="In a comparison: what that routing loses, over the offered traffic.",
+    ),
+    Metric(
+        key="saving_vs_fixed",
+        unit=SHARE,
+        label="Saving against fixed routing",
+        meaning="In a comparison: the share of that routing's power that the run does without.",
+    ),
+)
+
+GROUPS = (_STEPS, _OPERATION, _ENERGY, _SAVINGS, _QUALITY, _FACTS, _COMPARISON)
 """In the order of the summary, where each group's figures are followed by the baseline's."""
 
 
@@ -467,7 +527,7 @@ class ReferenceRow(NamedTuple):
     """A row of the manual's table of metrics. A cell that does not apply is empty."""
 
     column: str
-    """The name in `steps.csv`."""
+    """The name in `steps.csv`: of the metric itself, or of what its figure is worked out from."""
     key: str
     """The name in `summary.json`."""
     unit: str

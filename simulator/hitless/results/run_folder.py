@@ -7,7 +7,7 @@ how many steps the tables must hold.
 
 import os
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +58,8 @@ class Results:
     """A row for each step, as in `steps.csv`."""
     summary: dict[str, Any]
     """The figures without the warm-up, and the facts of the run, as in `summary.json`."""
+    folder: Path | None = field(default=None, compare=False)
+    """The result folder that they were read from, if any."""
 
     @classmethod
     def of(cls, steps: pd.DataFrame, description: dict[str, Any]) -> "Results":
@@ -179,7 +181,7 @@ class RunFolder:
     def _read(self) -> Results:
         description = self.description()
         try:
-            return Results.of(self.table(STEPS), description)
+            return replace(Results.of(self.table(STEPS), description), folder=self.path)
         except InputError:
             raise
         except (KeyError, TypeError, ValueError) as error:
@@ -267,7 +269,10 @@ class RunFolder:
         lines = [list(row.values()) for row in batch.rows]
         if batch.rows[0]["step"] == 0:
             lines.insert(0, list(batch.rows[0]))
-        sizes = [self._extend(STEPS, csv_text(lines)), self._extend(CHANGES, csv_text(batch.changes))]
+        sizes = [
+            self._extend(STEPS, csv_text(lines)),
+            self._extend(CHANGES, csv_text(batch.changes)),
+        ]
         self._appended = (batch.checkpoint, sizes)
 
     def _extend(self, table: str, text: str) -> int:

@@ -1,5 +1,6 @@
 """The finished results of a folder as frames: tidy ones for users, and wider ones for reports."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,6 +10,7 @@ import pandas as pd
 
 from hitless.inputs.scenario import SEEDS, Scenario
 from hitless.model.errors import InputError
+from hitless.registry import built_in
 from hitless.results.notebook import frame_html
 from hitless.results.records import Row
 from hitless.results.run_tables import STEPS, read_table
@@ -40,6 +42,19 @@ def with_intervals(frame: pd.DataFrame, by: list[str], figures: list[str]) -> pd
     return pd.DataFrame(table[columns].reset_index(drop=not by))
 
 
+def user_engines(summaries: Iterable[Row]) -> dict[str, str | None]:
+    """The engines of these runs that are not built in, in order of their names.
+
+    Each comes with the checksum of its source, if that was recorded. None has to be installed.
+    """
+    checksums = {}
+    for summary in summaries:
+        name = summary["scenario"]["engine"]
+        if not built_in(name):
+            checksums[name] = summary["checksums"].get("engine")
+    return dict(sorted(checksums.items()))
+
+
 @dataclass(frozen=True, eq=False)
 class Finished:
     """One scenario whose result is stored and whole."""
@@ -55,7 +70,9 @@ class Finished:
 class StoredResults:
     """The finished scenarios of a result folder, as tidy frames."""
 
-    def __init__(self, description: Row, finished: list[Finished]) -> None:
+    def __init__(self, description: Row, finished: list[Finished], folder: Path) -> None:
+        self.folder = folder
+        """The result folder that they were read from."""
         self._finished = finished
         keys = (key for point in description["points"] for key in point["labels"])
         self._grid_keys = list(dict.fromkeys(keys))
@@ -138,6 +155,13 @@ class Campaign:
     def runs(self) -> list[tuple[Row, Row]]:
         """The grid labels and the summary of each finished scenario."""
         return [(self.results._labels(run), run.summary) for run in self.results._finished]
+
+    @property
+    def user_engines(self) -> dict[str, str | None]:
+        """The users' own engines that were run, each with the checksum of its source."""
+        if self.description["study"] != MAIN_STUDY:
+            return {}
+        return user_engines(summary for _, summary in self.runs)
 
     @cached_property
     def frame(self) -> pd.DataFrame:

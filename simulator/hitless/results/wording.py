@@ -7,17 +7,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hitless.registry import BASELINE, FIXED
+from hitless.results.metric import POWER, WATTS
 
 if TYPE_CHECKING:  # A ladder shows itself in these words.
     from hitless.results.ladder import Ladder, Rung, Spread
 
 Line = tuple[str, str]
 """A label, and the text beside it."""
+_SMALL_SHARE = 0.01
+"""Below this, a share is given to two significant digits."""
 
 
 def percent(share: float, digits: int = 1) -> str:
-    """A share that is not zero never prints as zero."""
-    if 0 < abs(share) < 0.01:
+    """Such as "12.5 %". A share that is not zero never prints as zero."""
+    if 0 < abs(share) < _SMALL_SHARE:
         return f"{100 * share:.2g} %"
     return f"{100 * share:.{digits}f} %"
 
@@ -37,7 +40,7 @@ def power_text(power: float) -> str:
 
 def power_unit(summary: dict[str, Any]) -> str:
     """The unit of a run's load-dependent power."""
-    return "W" if "kwh" in summary else "model units"
+    return WATTS.on_axis if "kwh" in summary else POWER.on_axis
 
 
 def short_name(name: object) -> str:

@@ -1,0 +1,91 @@
+"""Write a report's files: each exhibit's data and pictures, and a page that needs nothing else."""
+
+import base64
+import io
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import matplotlib
+import pandas as pd
+from matplotlib.figure import Figure
+
+from hitless.reporting.exhibits import Exhibit
+from hitless.results.ownership import (
+    FIGURES,
+    INDEX,
+    PAGE,
+    PICTURE_SUFFIXES,
+    files_of,
+    refuse_foreign,
+    remove,
+    report_files,
+)
+from hitless.results.records import Row
+from hitless.results.storage import frame_text, json_text, write_atomically
+
+PICTURE_DPI = 150
+_TRUE_TYPE = 42
+"""The kind of embedded font that publishers ask for."""
+_NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+"""Without a date, and with fixed ids, the same results give the same bytes."""
+_ID_SALT = "hitless"
+
+
+def write_files(
+    folder: Path, template: str, findings: list[str], exhibits: list[Exhibit], values: Row
+) -> None:
+    """Replace an earlier report by this one. `values` is what else the page's template shows."""
+    index = [_index_entry(exhibit) for exhibit in exhibits]
+    _make_room(folder, wanted=[*files_of(folder, index), folder / INDEX, folder / PAGE])
+    write_atomically(folder / INDEX, json_text({"findings": findings, "exhibits": index}))
+    shown = [_index_entry(exhibit) | _save(folder / FIGURES, exhibit) for exhibit in exhibits]
+
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("hitless.reporting"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    page = templates.get_template(template).render(values, findings=findings, exhibits=shown)
+    write_atomically(folder / PAGE, page)
+
+
+def _index_entry(exhibit: Exhibit) -> Row:
+    return {
+        "name": exhibit.name,
+        "title": exhibit.title,
+        "note": exhibit.note,
+        "figure": exhibit.figure is not None,
+    }
+
+
+def _make_room(folder: Path, wanted: list[Path]) -> None:
+    """Remove what only an earlier report had, unless a user's file is in the way of this one."""
+    earlier = report_files(folder)
+    refuse_foreign(wanted, earlier, "move it, and make the report again")
+    remove(file for file in earlier if file not in wanted)
+    (folder / FIGURES).mkdir(exist_ok=True)
+
+
+def _save(folder: Path, exhibit: Exhibit) -> Row:
+    """Write an exhibit's files. Returns what the page shows of it: its cells, or its image."""
+    write_atomically(folder / f"{exhibit.name}.csv", frame_text(exhibit.data), durable=False)
+    if exhibit.figure is None:
+        return {"columns": list(exhibit.data), "rows": exhibit.data.map(_cell).to_numpy().tolist()}
+    pictures = {suffix: _picture(exhibit.figure, suffix) for suffix in PICTURE_SUFFIXES}
+    for suffix, picture in pictures.items():
+        write_atomically(folder / f"{exhibit.name}.{suffix}", picture, durable=False)
+    return {"image": "data:image/svg+xml;base64," + base64.b64encode(pictures["svg"]).decode()}
+
+
+def _picture(figure: Figure, suffix: str) -> bytes:
+    content = io.BytesIO()
+    with matplotlib.rc_context({"pdf.fonttype": _TRUE_TYPE, "svg.hashsalt": _ID_SALT}):
+        figure.savefig(content, format=suffix, dpi=PICTURE_DPI, metadata=_NO_DATE.get(suffix, {}))
+    return content.getvalue()
+
+
+def _cell(value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    return f"{value:.4g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,1 @@
+"""Feller's thesis: its figures and tables from our results, and its claims beside them."""
