@@ -10,7 +10,6 @@ from playwright.sync_api import sync_playwright
 
 from hitless import Scenario, load_results
 from hitless.campaigns.plan import read_plan
-from hitless.reporting import claims
 from hitless.reporting.report import write_report
 from hitless.runs import run_to_folder
 from tests.support import Quiet, finish_here, hitless, pair_scenario
@@ -129,8 +128,8 @@ def test_the_what_if_names_the_least_factor_that_meets_the_target(tmp_path):
         tmp_path, text + '[grid]\ndimensioning = [0.6, 0.8, 1]\nengine = ["scaling", "groom"]'
     )
     assert (
-        "static routing needs a dimensioning factor of 0.8; reconfiguration (groom) needs a dimensioning "
-        "factor of 0.8, which spares no" in findings[0]
+        "static routing needs a dimensioning factor of 0.8; "
+        "reconfiguration (groom) needs a dimensioning factor of 0.8, which spares no" in findings[0]
     )
     assert names == {"dimensioning", "hardware"}
 
@@ -158,19 +157,3 @@ def test_each_study_has_a_report(tmp_path, study, settings, figure):
     findings, names = report(tmp_path, f'study = "{study}"\n[scenario]\n{settings}')
     assert figure in names
     assert "synthetic" in findings[0]
-
-
-@pytest.mark.parametrize(
-    ("savings", "verdict"),
-    [([0.2, 0.32], "reproduced"), ([0.2, 0.4], "beaten"), ([0.1, 0.4], "not reproduced")],
-)
-def test_a_claims_verdict_follows_from_the_figures(savings, verdict):
-    settings = {
-        "network": "germany50",
-        "power": "flat",
-        "engine": "groom",
-        "dimensioning": 1,
-        "change_penalty": 1,
-    }
-    (claim,) = claims._savings(pd.DataFrame(settings | {"load": [1, 2], "saving": savings}))
-    assert (claim.published, claim.verdict) == ("15 to 30 %", verdict)

@@ -3,9 +3,10 @@
 import pandas as pd
 import pytest
 
-from hitless.results.summary import comparable, summarise
+from hitless.results.averaging import comparable
+from hitless.results.summary import summarise
 
-# Each column: a warm-up step, which must count for nothing, and two measured steps of half an hour.
+# Each column: a warm-up step, which must count for nothing, and two measured half hours.
 ROWS = {
     "time": ["2024-01-01T00:00", "2024-01-01T00:30", "2024-01-01T01:00"],
     "warmup": [True, False, False],

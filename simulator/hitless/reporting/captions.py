@@ -31,13 +31,12 @@ def _setting_text(key: str, value: Any) -> str:
         return name if value else f"no {name}"
     if not isinstance(value, str):
         return f"{name} {value:g}"
-    if key in _MAY_BE_FILES:
-        value = short_name(value)
+    text = short_name(value) if key in _MAY_BE_FILES else value
     if key in _SPEAK_FOR_THEMSELVES:
-        return value
+        return text
     if key == "power":
-        return f"{value} power"
-    return f"{name} {value}"
+        return f"{text} power"
+    return f"{name} {text}"
 
 
 def label(keys: Sequence[str], values: Sequence[Any]) -> str:

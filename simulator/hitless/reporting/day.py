@@ -1,5 +1,7 @@
 """The picture of a run: traffic, power against the baseline, and circuit changes."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -69,7 +71,7 @@ def _draw_power(axes: Axes, results: Results, edges: Floats) -> None:
     engine = summary["scenario"]["engine"]
     colour = run_colour(engine, list(user_engines([summary])))
 
-    def line(column: str, name: str, **look: str) -> None:
+    def line(column: str, name: str, **look: Any) -> None:
         axes.stairs(steps[column], edges, baseline=None, label=in_legend(name), **look)
 
     if "always_on_power" in steps:

@@ -38,7 +38,8 @@ class Period:
     @cached_property
     def mean_offered(self) -> float:
         """The traffic of a mean step, in circuit equivalents. It is the same for both sides."""
-        return self.steps["offered"].mean()
+        mean_offered: float = self.steps["offered"].mean()
+        return mean_offered
 
 
 Average = Callable[[Values, Period], Any]

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hitless.inputs.loading import Topology, load_named_trace, load_topology
+from hitless.inputs.loading import load_named_trace, load_topology
+from hitless.inputs.networks.topology import Topology
 from hitless.inputs.scenario import Scenario
 from hitless.inputs.traces.measured import with_window
 from hitless.inputs.traces.trace import Trace, stamp

@@ -22,6 +22,7 @@ from hitless.results.metric import (
     SECONDS,
     SHARE,
     TRAFFIC,
+    WATTS,
     Metric,
 )
 
@@ -278,6 +279,12 @@ _ENERGY = (
         unit=KILOWATT_HOURS,
         label="Energy",
         meaning="With a model in watts: all that the installed hardware draws, idle or not.",
+    ),
+    Metric(
+        column="always_on_total_power",
+        unit=WATTS,
+        label="Total power, always on",
+        meaning="With a model in watts: all that the hardware draws with every circuit lit.",
     ),
 )
 
