@@ -10,8 +10,8 @@ from hitless import InputError, Scenario
 from hitless.campaigns import campaign
 from hitless.campaigns.comparison import compare
 from hitless.campaigns.plan import read_plan
-from hitless.reporting.report import write_report
 from hitless.reporting.wording import ladder_table, loss_warning
+from hitless.reports import write_report
 from hitless.results.ladder import Ladder
 from tests.support import CIRCUIT, Quiet, finish_here, hitless
 

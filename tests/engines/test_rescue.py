@@ -12,8 +12,8 @@ from hitless.engines.groom import engine as groom
 from hitless.engines.groom import rescue
 from hitless.engines.groom.engine import GroomEngine
 from hitless.engines.inventory import Inventory
-from hitless.engines.milp.engine import MilpEngine
 from hitless.engines.making import make_engine
+from hitless.engines.milp.engine import MilpEngine
 from hitless.model.configuration import count_circuits
 from hitless.model.power import HIERARCHICAL, Penalties
 from tests.support import ROOT, make_step, random_step

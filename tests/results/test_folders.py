@@ -8,7 +8,7 @@ import pytest
 from hitless import InputError, load_results
 from hitless.campaigns.entries import survey
 from hitless.campaigns.plan import read_plan
-from hitless.reporting.report import write_report
+from hitless.reports import write_report
 from hitless.results.campaign_folder import CampaignFolder
 from hitless.runs import run_to_folder
 from tests.support import ROOT, Quiet, finish_here, pair_scenario

@@ -21,8 +21,8 @@ from hitless import (
     read_step,
     solve,
 )
-from hitless.engines.packing import PackedEngine
 from hitless.engines.making import make_engine
+from hitless.engines.packing import PackedEngine
 from hitless.model.power import HIERARCHICAL
 from hitless.model.rerouting import churn, following
 from hitless.results.records import checkpoint_of

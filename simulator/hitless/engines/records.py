@@ -16,7 +16,17 @@ such as its running totals, lie in a table of one row.
 
 from collections.abc import Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Annotated, Any, Protocol, Self, TypeVar, cast, get_origin, overload
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    Any,
+    Protocol,
+    Self,
+    TypeVar,
+    cast,
+    get_origin,
+    overload,
+)
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
