@@ -20,21 +20,15 @@ import platformdirs
 from numba.extending import lower_builtin, type_callable
 from numpy.typing import NDArray
 
-from hitless.engines.records import zeros
 from hitless.model import units
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 Table = NDArray[Any]
-"""A NumPy array of any type, structured or not."""
+"""A NumPy array of any type. Tables of records have their own type: see `records`."""
 
 _KERNEL_IMPORTS = (b"engines.compiling", b"engines.records", b"from numba")
 """A source file that mentions one of these has a part in the compiled code."""
-
-
-def table(rows: int, **fields: str) -> Table:
-    """A table of zeros whose fields are given as NumPy type codes. See also `records.Record`."""
-    return zeros(rows, fields)
 
 
 def kernel(function: F) -> F:

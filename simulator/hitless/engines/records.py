@@ -60,7 +60,7 @@ class Record:
     @classmethod
     def table(cls, rows: int = 1) -> Rows[Self]:
         """A table of these records, filled with zeros."""
-        return cast(Rows[Self], zeros(rows, cls.__annotations__))
+        return cast(Rows[Self], _zeros(rows, cls.__annotations__))
 
     if TYPE_CHECKING:  # In Python, a row's fields can also be reached by their names.
 
@@ -69,14 +69,14 @@ class Record:
         def __setitem__(self, field: str, value: Any) -> None: ...
 
 
-def zeros(rows: int, fields: Mapping[str, Any]) -> NDArray[Any]:
+def _zeros(rows: int, fields: Mapping[str, Any]) -> NDArray[Any]:
     """A table of zeros with these field names, each mapped to its type."""
     return np.zeros(rows, dtype=_dtype(tuple(fields.items())))
 
 
 def as_table(settings: Row) -> Rows[Row]:
     """A dataclass of numbers as a table of one row, so that a kernel can read it."""
-    table = zeros(1, type(settings).__annotations__)
+    table = _zeros(1, type(settings).__annotations__)
     for name, value in vars(settings).items():
         table[name] = value
     return cast(Rows[Row], table)

@@ -10,19 +10,19 @@ waits and no link is barred or offered.
 """
 
 import math
-from dataclasses import asdict
 from typing import NamedTuple
 
 import numpy as np
 
 from hitless.engines import pieces as piece_lists
-from hitless.engines.compiling import Table, inline, inner, table
+from hitless.engines.compiling import inline, inner
 from hitless.engines.fixed.bookkeeping import add_load, mean_power, recount, settle
 from hitless.engines.fixed.books import Books, new_books
 from hitless.engines.fixed.series import Series
 from hitless.engines.fixed.tuning import Tuning
 from hitless.engines.inventory import Inventory
 from hitless.engines.pieces import Pieces, new_pieces, set_volume
+from hitless.engines.records import Int32, Record, Rows, UInt64, as_table
 from hitless.model.units import Ints
 
 NO_LINK = -1
@@ -30,33 +30,60 @@ NO_LINK = -1
 _FIRST_ROOM = 4
 """The pieces that the pool first has room for, for each demand and each node. It can grow."""
 
-# Temperatures and prices are in the power model's unit.
-_STATE_FIELDS = {
-    "random": "u8",  # the state of the random numbers
-    "temperature": "f8",  # a move that adds this much energy is accepted once in e times
-    "load_price": "f8",  # for one circuit equivalent on one link
-    "shortage_price": "f8",  # for each port pair or channel that is missing
-    "split_chance": "f8",  # that only some parts of a piece are lifted
-    "queued": "i8",  # the number of entries in `Board.queue`
-    "waiting_load": "f8",  # their mean traffic, in circuit equivalents
-    "barred": "i8",  # the link that this move's traffic may not take, or NO_LINK
-    "barred_back": "i8",  # its opposite if that is barred too, or NO_LINK
-    "offered": "i8",  # the link that is lit for this move whatever its load, or NO_LINK
-    "offered_back": "i8",  # its opposite if that is offered too, or NO_LINK
-    "best_power": "f8",  # the mean power of the best state
-    "best_shortage": "i8",  # the port pairs and channels that it lacks
-    "moves": "i8",  # the moves made at this temperature
-    "short_moves": "i8",  # those of them after which hardware was missing
-}
-_QUEUE_FIELDS = {
-    "demand": "i8",  # a demand with parts that wait
-    "key": "f8",  # the largest returns first
-}
-_LABEL_FIELDS = {
-    "price": "f8",  # of the cheapest way to this node so far
-    "link": "i4",  # the last link of that way
-    "done": "?",  # whether the links that leave the node have been tried
-}
+
+class State(Record):
+    """What changes during the search. Temperatures and prices are in the power model's unit."""
+
+    random: UInt64
+    """The state of the random numbers."""
+    temperature: float
+    """A move that adds this much energy is accepted once in e times."""
+    load_price: float
+    """The price of one circuit equivalent on one link."""
+    shortage_price: float
+    """The price of each port pair or channel that is missing."""
+    split_chance: float
+    """The chance that only some parts of a piece are lifted."""
+    queued: int
+    """The number of entries in `Board.queue`."""
+    waiting_load: float
+    """Their mean traffic, in circuit equivalents."""
+    barred: int
+    """The link that this move's traffic may not take, or NO_LINK."""
+    barred_back: int
+    """Its opposite if that is barred too, or NO_LINK."""
+    offered: int
+    """The link that is lit for this move whatever its load, or NO_LINK."""
+    offered_back: int
+    """Its opposite if that is offered too, or NO_LINK."""
+    best_power: float
+    """The mean power of the best state."""
+    best_shortage: int
+    """The port pairs and channels that it lacks."""
+    moves: int
+    """The moves made at this temperature."""
+    short_moves: int
+    """Those of them after which hardware was missing."""
+
+
+class Queued(Record):
+    """A demand with parts that wait."""
+
+    demand: int
+    """Its number."""
+    key: float
+    """The largest returns first."""
+
+
+class Label(Record):
+    """What the path search knows of a node."""
+
+    price: float
+    """The price of the cheapest way to this node so far."""
+    link: Int32
+    """The last link of that way."""
+    done: bool
+    """Whether the links that leave the node have been tried."""
 
 
 class Board(NamedTuple):
@@ -66,15 +93,15 @@ class Board(NamedTuple):
     """The links' loads and their cost."""
     pieces: Pieces
     """The demands' paths. A piece's volume is the number of parts of its demand that take it."""
-    tuning: Table
-    """One entry, with the fields of `Tuning`."""
-    state: Table
-    """One entry, with the figures that change during the search."""
+    tuning: Rows[Tuning]
+    """The settings, in one row."""
+    state: Rows[State]
+    """In one row."""
     waiting: Ints
     """For each demand, its parts that are off the network."""
-    queue: Table
+    queue: Rows[Queued]
     """The demands that have such parts."""
-    labels: Table
+    labels: Rows[Label]
     """For each node, what the path search knows of it."""
     path: Ints
     """Scratch: the links of one path."""
@@ -83,12 +110,7 @@ class Board(NamedTuple):
 def new_board(inventory: Inventory, series: Series, tuning: Tuning, seed: int) -> Board:
     """A board without any traffic. The caller sets its temperature and prices."""
     size = inventory.size
-    settings = asdict(tuning)
-    tuning_table = table(1, **dict.fromkeys(settings, "f8"))
-    for name, value in settings.items():
-        tuning_table[name] = value
-
-    state = table(1, **_STATE_FIELDS)
+    state = State.table()
     for name in ("barred", "barred_back", "offered", "offered_back"):
         state[name] = NO_LINK
     state["random"] = seed
@@ -99,11 +121,11 @@ def new_board(inventory: Inventory, series: Series, tuning: Tuning, seed: int) -
     return Board(
         books=new_books(inventory, series),
         pieces=new_pieces(size, _FIRST_ROOM * (demand_count + size)),
-        tuning=tuning_table,
+        tuning=as_table(tuning),
         state=state,
         waiting=np.zeros(size * size, dtype=np.int64),
-        queue=table(size * size, **_QUEUE_FIELDS),
-        labels=table(size, **_LABEL_FIELDS),
+        queue=Queued.table(size * size),
+        labels=Label.table(size),
         path=np.zeros(size, dtype=np.int64),
     )
 

@@ -9,50 +9,88 @@ from typing import NamedTuple
 import numpy as np
 
 from hitless.engines.bitsets import bitsets
-from hitless.engines.compiling import Table, table
+from hitless.engines.compiling import Table
 from hitless.engines.fixed.series import PARTS, Series
 from hitless.engines.inventory import Inventory
+from hitless.engines.records import Int32, Record, Rows
 from hitless.model.units import Floats, Ints
 
-_LINK_FIELDS = {
-    "source": "i4",  # the node that it leaves
-    "target": "i4",  # the node that it reaches
-    "reverse": "i4",  # the number of the opposite link
-    "feasible": "?",  # whether a circuit between its ends has a route
-    "touched": "?",  # whether its loads have changed since the last `settle`
-    "pieces": "i4",  # the number of pieces with traffic that cross it
-    "place": "i4",  # where `Books.used` lists it, counting from 1; 0 if it is not listed
-    "route_start": "i4",  # where its fibres begin in `Books.route_fibres`
-    "route_end": "i4",  # and where they end, exclusive
-    "peak": "i8",  # the largest entry of its row of loads
-    "owned": "i8",  # the circuits that this peak needs, for which it owns ports and channels
-    "lit": "i8",  # its circuits, summed over the priced steps
-    "paired": "i8",  # the same for the port pairs that it shares with its opposite, at each end
-}
-_NODE_FIELDS = {
-    "free": "i8",  # the port pairs that no link owns; negative if they are short
-    "repriced": "?",  # whether `underfill` has been worked out since the last `settle`
-    "underfill": "f8",  # the mean power of its cards and chassis, less `pair_price` for each pair
-    "old_underfill": "f8",  # the same at the last `settle`
-}
-_TOTAL_FIELDS = {
-    "circuit_price": "f8",  # the power of one circuit
-    "pair_price": "f8",  # the power of cards and chassis for each port pair, where all are full
-    "transit_price": "f8",  # the power for one circuit equivalent to pass one router
-    "lit": "i8",  # the sum over the links
-    "paired": "i8",  # the sum over the links, in which two opposite ones count once
-    "underfill": "f8",  # the sum over the nodes
-    "load": "f8",  # the mean traffic in circuit equivalents, summed over the links
-    "old_load": "f8",  # the same at the last `settle`
-    "shortage": "i8",  # the port pairs and channels that are missing
-    "touched": "i8",  # the number of entries in `Books.journal`
-    "used": "i8",  # the number of entries in `Books.used`
-    "work": "i8",  # the columns gone through so far
-}
+
+class LinkAccount(Record):
+    """A virtual link, and what its loads need."""
+
+    source: Int32
+    """The node that it leaves."""
+    target: Int32
+    """The node that it reaches."""
+    reverse: Int32
+    """The number of the opposite link."""
+    feasible: bool
+    """Whether a circuit between its ends has a route."""
+    touched: bool
+    """Whether its loads have changed since the last `settle`."""
+    pieces: Int32
+    """The number of pieces with traffic that cross it."""
+    place: Int32
+    """Where `Books.used` lists it, counting from 1; 0 if it is not listed."""
+    route_start: Int32
+    """Where its fibres begin in `Books.route_fibres`."""
+    route_end: Int32
+    """Where they end, exclusive."""
+    peak: int
+    """The largest entry of its row of loads."""
+    owned: int
+    """The circuits that this peak needs, for which it owns ports and channels."""
+    lit: int
+    """Its circuits, summed over the priced steps."""
+    paired: int
+    """The same for the port pairs that it shares with its opposite, at each end."""
+
+
+class NodeAccount(Record):
+    """A node's port pairs, cards and chassis."""
+
+    free: int
+    """The port pairs that no link owns; negative if they are short."""
+    repriced: bool
+    """Whether `underfill` has been worked out since the last `settle`."""
+    underfill: float
+    """The mean power of its cards and chassis, less `pair_price` for each pair."""
+    old_underfill: float
+    """The same at the last `settle`."""
+
+
+class Totals(Record):
+    """The prices, and the sums over the whole network."""
+
+    circuit_price: float
+    """The power of one circuit."""
+    pair_price: float
+    """The power of cards and chassis for each port pair, where all are full."""
+    transit_price: float
+    """The power for one circuit equivalent to pass one router."""
+    lit: int
+    """The sum over the links."""
+    paired: int
+    """The sum over the links, in which two opposite ones count once."""
+    underfill: float
+    """The sum over the nodes."""
+    load: float
+    """The mean traffic in circuit equivalents, summed over the links."""
+    old_load: float
+    """The same at the last `settle`."""
+    shortage: int
+    """The port pairs and channels that are missing."""
+    touched: int
+    """The number of entries in `Books.journal`."""
+    used: int
+    """The number of entries in `Books.used`."""
+    work: int
+    """The columns gone through so far."""
 
 
 class Books(NamedTuple):
-    """The loads and their cost. The comments above say what the tables' fields hold."""
+    """The loads and their cost."""
 
     size: int
     """The number of nodes."""
@@ -60,11 +98,11 @@ class Books(NamedTuple):
     """The demands over time."""
     loads: Table
     """A row for each link: `series.empty` plus its load in each step, in the series' units."""
-    links: Table
+    links: Rows[LinkAccount]
     """An account for each link."""
-    nodes: Table
+    nodes: Rows[NodeAccount]
     """An account for each node."""
-    totals: Table
+    totals: Rows[Totals]
     """One account, for the whole network."""
     journal: Ints
     """The links changed since the last `settle`."""
@@ -89,17 +127,17 @@ def new_books(inventory: Inventory, series: Series) -> Books:
     size = inventory.size
     power = inventory.step.power
 
-    links = table(size * size, **_LINK_FIELDS)
+    links = LinkAccount.table(size * size)
     links["source"], links["target"] = np.divmod(np.arange(size * size), size)
     links["reverse"] = links["target"] * size + links["source"]
     links["feasible"] = inventory.openable.ravel()
     links["peak"] = series.empty
     route_fibres = _pin_routes(links, inventory)
 
-    nodes = table(size, **_NODE_FIELDS)
+    nodes = NodeAccount.table(size)
     nodes["free"] = inventory.ports
 
-    totals = table(1, **_TOTAL_FIELDS)
+    totals = Totals.table()
     totals["circuit_price"] = power.circuit
     totals["pair_price"] = power.pair_slope
     totals["transit_price"] = power.transit
@@ -122,7 +160,7 @@ def new_books(inventory: Inventory, series: Series) -> Books:
     )
 
 
-def _pin_routes(links: Table, inventory: Inventory) -> Ints:
+def _pin_routes(links: Rows[LinkAccount], inventory: Inventory) -> Ints:
     """Note each link's fibres, if the inventory pins them. Otherwise channels are not counted."""
     numbers = {hop: number for number, hop in enumerate(inventory.free_channels)}
     fibres: list[int] = []
