@@ -1,0 +1,1 @@
+"""Campaign files, and the scripts that benchmark the code and refresh the manual."""

@@ -1,8 +1,8 @@
 """Copy finished campaigns' figures to plots/, and refresh its gallery and the docs' figures.
 
 Run it as `python -m experiments.gallery results`. In the README and in docs/, it replaces the text
-between `<!-- generated: CAMPAIGN PART -->` and `<!-- end -->`. The part is `findings`, or the name
-of one of the campaign's exhibits, whose data becomes a table.
+between `<!-- generated: CAMPAIGN PART -->` and `<!-- end -->`. The part is `digest` (see
+`digests`), or the name of one of the campaign's exhibits, whose data becomes a table.
 """
 
 import json
@@ -14,6 +14,7 @@ from typing import Any
 
 import pandas as pd
 
+from experiments.digests import DIGESTS
 from experiments.tables import markdown
 from hitless.reporting.files import PICTURE_DPI
 from hitless.reporting.ladder import draw_ladders, named_ladders
@@ -72,7 +73,7 @@ def main(results: Path, root: Path = ROOT) -> None:
 
 
 def _index(campaign: Path) -> Any:
-    """The findings and exhibits of a campaign's report."""
+    """What a campaign's report holds."""
     return json.loads((campaign / INDEX).read_text(encoding="utf-8"))
 
 
@@ -138,8 +139,8 @@ def _refresh(page: Path, results: Path, present: list[str]) -> None:
 
 
 def _generated_text(campaign: Path, part: str) -> str:
-    if part == "findings":
-        return "\n".join(f"- {finding}" for finding in _index(campaign)["findings"])
+    if part == "digest":
+        return markdown(DIGESTS[campaign.name](CampaignFolder(campaign).read()))
     table = pd.read_csv(campaign / FIGURES / f"{part}.csv", keep_default_na=False)
     return markdown(table.map(_unquoted))
 

@@ -31,7 +31,7 @@ HITLESS = [sys.executable, "-m", "hitless"]
 def shared(relative):
     if not (SHARED / relative).exists():
         pytest.skip(
-            f"../shared/{relative} is absent: it is other people's data, and not part of the project"
+            f"../shared/{relative} is absent: it is other people's data, not part of the project"
         )
     return SHARED / relative
 
@@ -137,7 +137,7 @@ class Quiet:
 
 
 def pair_scenario(folder, volumes, **settings):
-    """Two nodes 100 km apart, with one demand from A to B that takes these volumes, 15 minutes each."""
+    """Two nodes 100 km apart, with one demand from A to B of these volumes, 15 minutes each."""
     (folder / "pair.csv").write_text("source,target,km\nA,B,100\n")
     rows = [f"2024-01-01T{k // 4:02}:{k % 4 * 15:02},{volume}" for k, volume in enumerate(volumes)]
     (folder / "trace.csv").write_text("\n".join(["time,A->B", *rows]))

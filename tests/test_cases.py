@@ -1,4 +1,4 @@
-"""Small inputs that once gave wrong figures. Each folder's case.toml has a command and what it must give."""
+"""Small inputs that once gave wrong figures. Each case.toml has a command and its right values."""
 
 import json
 import shlex

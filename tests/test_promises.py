@@ -38,7 +38,8 @@ def test_a_later_format_is_refused_by_name(tmp_path):
 
 def test_every_name_that_was_released_is_still_there():
     released = """
-        Budget Circuit Configuration Engine Flows Forecaster InputError InvalidConfiguration Proposal
+        Budget Circuit Configuration Engine Flows Forecaster InputError InvalidConfiguration
+        Proposal
         Scenario Simulation Step evaluate load_results read_scenario read_step solve
         EngineError HitlessError campaign check_engine compare realise register_engine report run
     """

@@ -35,7 +35,9 @@ _RUNS = {
     "milp": "--engine milp --steps 2 --load 0.3",
     "scaling": "--engine scaling --steps 7 --dimensioning 0.5 --cut-rate 900",
     "fixed": "--engine fixed --steps 9 --fixed-effort 0.05",
-    "fixed-cards": "--engine fixed --steps 7 --fixed-effort 0.05 --power hierarchical --cards lowest",
+    "fixed-cards": (
+        "--engine fixed --steps 7 --fixed-effort 0.05 --power hierarchical --cards lowest"
+    ),
     "stable": "--engine stable --steps 7 --days 0.2",
     "bypass": "--engine bypass --steps 7",
 }

@@ -136,7 +136,8 @@ def test_an_existing_cluster_needs_none_of_our_files(tmp_path):
         (tmp_path / name).mkdir()
     pair_scenario(tmp_path / "here", [1, 2, 3])
     (tmp_path / "here/grid.toml").write_text(
-        '[scenario]\nnetwork = "pair.csv"\ntrace = "trace.csv"\nsave_steps = true\n[grid]\nload = [3]'
+        '[scenario]\nnetwork = "pair.csv"\ntrace = "trace.csv"\nsave_steps = true\n'
+        "[grid]\nload = [3]"
     )
     dask, address = (
         [sys.executable, "-m", "dask"],
@@ -217,10 +218,13 @@ def test_repetitions_give_confidence_intervals(tmp_path):
 
 
 def test_grids_join_tables_link_keys_and_overrides_replace_axes(tmp_path):
-    text = '[scenario]\ntrace = "{network}.csv"\n[[grid]]\nx = [{network = "geant", load = 2}, {load = 3}]\n'
+    text = '[scenario]\ntrace = "{network}.csv"\n'
+    text += '[[grid]]\nx = [{network = "geant", load = 2}, {load = 3}]\n'
     text += "[[grid]]\nLoad = [3, 4]\n[quick]\nload = 5"
     assert [(p.settings.load, p.settings.trace) for p in plan_of(tmp_path, text).points] == [
-        (2, str(tmp_path / "geant.csv")), (3, str(tmp_path / "abilene.csv")), (4, str(tmp_path / "abilene.csv")),
+        (2, str(tmp_path / "geant.csv")),
+        (3, str(tmp_path / "abilene.csv")),
+        (4, str(tmp_path / "abilene.csv")),
     ]  # fmt: skip
     points = plan_of(
         tmp_path,

@@ -14,8 +14,8 @@ from hitless.inputs.step_files import step_document
 from hitless.runs import run_to_folder
 from tests.support import HITLESS, Quiet, hitless, make_step
 
-COLUMNS = "step time warmup offered power power_transient baseline_power baseline_power_transient circuits"
-COLUMNS += " set_up torn_down blocked cost bound status solve_seconds"
+COLUMNS = "step time warmup offered power power_transient baseline_power baseline_power_transient"
+COLUMNS += " circuits set_up torn_down blocked cost bound status solve_seconds"
 
 
 def rows(folder):

@@ -22,7 +22,7 @@ COLD_STARTS = sorted(ROOT.glob("tests/cases/accounting/cold-start-*/step.json"))
 
 
 def tight_step(seed, size, volume, channels, fewer):
-    """No previous circuits, and the ports of one good solution, with `fewer` taken from the best-off node."""
+    """No previous circuits, and a good solution's ports, less `fewer` at the best-off node."""
     roomy = random_step(seed, size, ports=(60, 61), volume=volume, density=0.8, channels=channels)
     roomy = replace(roomy, previous=frozenset(), penalties=Penalties(change=0.0))
     counts = count_circuits(

@@ -6,7 +6,7 @@ from experiments import gallery
 from tests.reporting.made_up import FORMATS
 
 KEPT = "## Guard\n\n[`experiments/guard.toml`](../experiments/guard.toml), 4 scenarios.\n"
-BLOCKS = "<!-- generated: {} findings -->\n{}\n<!-- end -->\n"
+BLOCKS = "<!-- generated: {} claims -->\n{}\n<!-- end -->\n"
 
 
 def test_only_the_campaigns_that_were_run_are_replaced(tmp_path):
@@ -24,5 +24,5 @@ def test_only_the_campaigns_that_were_run_are_replaced(tmp_path):
     assert "](stable-routing/exact.png)" in page
     assert (plots / "stable-routing/exact.png").exists()
     assert readme.read_text().startswith(BLOCKS.format("guard", "kept"))
-    assert "stable-routing findings -->\n- " in readme.read_text()
+    assert "stable-routing claims -->\n| " in readme.read_text()
     assert "stale" not in readme.read_text()

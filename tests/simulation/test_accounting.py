@@ -35,7 +35,8 @@ def test_saved_energy_counts_the_interval(tmp_path, minutes):
         [3, 2],
         [3, 3],
     )
-    # One circuit's two ports draw 8 W less each, for one interval. Three chassis and 12 ports idle at 324 W.
+    # One circuit's two ports draw 8 W less each, for one interval.
+    # Three chassis and 12 ports idle at 324 W.
     hours = minutes / 60
     assert results.summary["saved_kwh"] == pytest.approx(0.016 * hours)
     assert results.summary["saved_money"] == pytest.approx(0.032 * hours)
@@ -165,7 +166,7 @@ def test_a_cuts_loss_is_the_difference_between_two_runs():
         ("A,B,10,45", 0, 0, None),
         ("A,B,50,90", 1, 30, 30),
         ("A,B,10,30\nA,B,50,75\nA,B,120,165", 2, 60, 30),
-        # The repaired fibre is lit again at the next decision, which is loss but no longer recovery.
+        # The repaired fibre stays dark until the next decision: loss, but no longer recovery.
         ("A,B,50,88", 1, 30, 28),
     ],
 )
@@ -230,7 +231,7 @@ def test_minutes_and_times_cannot_be_mixed(tmp_path):
 
 @pytest.mark.parametrize(("headroom", "circuits"), [("none", 4), ("demands", 5), ("links", 5)])
 def test_headroom_is_planned_for(tmp_path, headroom, circuits):
-    # Step 3 is the first with a forecast. No error is known yet, so it gets a quarter on top of its 4.
+    # Step 3 has the first forecast. No error is known yet, so it gets a quarter on top of its 4.
     scenario = pair_scenario(tmp_path, [4, 4, 4, 5], load=5, forecast="recent", headroom=headroom)
     row = Simulation(scenario).run().steps.iloc[3]
     assert (row["circuits"], row["blocked"]) == pytest.approx((circuits, 5 - circuits))
@@ -246,7 +247,7 @@ def test_headroom_covers_the_errors_of_the_past(tmp_path):
 
 
 def surprised(lit, **limit):
-    """A->D appears unforeseen in the last step. A-B-D is short in hops and long in km; A-C-E-D the opposite."""
+    """A->D appears unforeseen in the last step. A-B-D has fewer hops, A-C-E-D fewer km."""
     graph = nx.Graph()
     graph.add_nodes_from("ABCDE")
     graph.add_edges_from(["AB", "BD"], km=1000)

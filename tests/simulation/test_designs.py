@@ -33,7 +33,7 @@ def write_table(path, rows, random):
 
 
 def write_inputs(folder, network_form, trace_form, random):
-    """The same network, nodes, traffic and cuts; in another order of everything, given a `random`."""
+    """The same network, nodes, traffic and cuts; all in another order, given a `random`."""
     links = [
         dict(zip(("source", "target"), shuffled(ends, random), strict=True), km=km)
         for *ends, km in LINKS

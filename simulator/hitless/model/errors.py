@@ -14,4 +14,4 @@ class InvalidConfiguration(HitlessError):
 
 
 class EngineError(HitlessError):
-    """A user's engine raised an exception. The message names the engine, the place and the cause."""
+    """A user's engine raised an exception. The message names the engine, place and cause."""
