@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from hitless.registry import BASELINE, DEFAULT
-from hitless.results.campaign_folder import Campaign
+from hitless.results.stored_results import Campaign
 
 _HARDWARE = {
     "installed_port_pairs": "port pairs",

@@ -20,10 +20,10 @@ from experiments.tables import markdown
 from hitless.inputs.scenario import Scenario, group_of
 from hitless.model.evaluation import Evaluation, Solution
 from hitless.model.network import Hardware, Network
-from hitless.results.campaign_folder import StoredResults
 from hitless.results.ladder import Ladder
 from hitless.results.metrics import reference_rows
 from hitless.results.run_folder import Results
+from hitless.results.stored_results import StoredResults
 
 DOCS = Path(__file__).parent.parent / "docs"
 _BLOCK = re.compile(r"(<!-- from the code: (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -66,11 +66,19 @@ def _call(name: str, function: Any) -> str:
 
 def _field_docs(cls: type) -> dict[str, str]:
     """The strings that follow a class's fields, which Python itself does not keep."""
+    statements = _definition(cls).body
+    constructors = [node for node in statements if getattr(node, "name", None) == "__init__"]
     docs = {}
-    for field, after in pairwise(_definition(cls).body):
-        if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr):
-            docs[ast.unparse(field.target)] = ast.literal_eval(after.value)
+    for body in (statements, *(constructor.body for constructor in constructors)):
+        for field, after in pairwise(body):
+            if isinstance(field, ast.AnnAssign | ast.Assign) and _is_text(after):
+                target = field.targets[0] if isinstance(field, ast.Assign) else field.target
+                docs[ast.unparse(target).removeprefix("self.")] = ast.literal_eval(after.value)
     return docs
+
+
+def _is_text(statement: ast.stmt) -> bool:
+    return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
 
 
 def _members(cls: type) -> Iterator[tuple[str, str, str]]:
