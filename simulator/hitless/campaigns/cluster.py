@@ -88,10 +88,8 @@ def _local(workers: int) -> Iterator["Client"]:
 
 
 def _kill_workers(cluster: "LocalCluster") -> None:
-    from distributed import Status
-
     for nanny in cluster.workers.values():
-        nanny.status = Status.closing  # Or it would start another.
+        nanny.close_gracefully()  # Or it would start another.
         if nanny.process and nanny.process.process:
             cluster.sync(nanny.process.process.kill)
 
