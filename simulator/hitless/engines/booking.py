@@ -8,7 +8,8 @@ of a link saves its old state and enters it in a journal. The search then reads 
 either keeps the move (`commit`) or undoes it (`roll_back`).
 
 Invariant: the totals are the sums over all links and nodes, and no node or fibre link gives out
-more than it has. In these kernels, `e` is the number of a virtual link.
+more than it has. In these kernels, `e` is the number of a virtual link. `compiling` explains the
+decorators. A row such as `ledger.link[e]` is a view, so writing to it changes the table.
 """
 
 import math
@@ -60,8 +61,8 @@ def room(ledger: Ledger, e: int) -> int:
 def total_cost(ledger: Ledger) -> float:
     """The cost of circuits, transit and overload.
 
-    Every hop is priced as transit, though a path's first is none. That adds the same to all states
-    that route the same traffic, and is the caller's to subtract.
+    Every hop is priced as transit, although a path's first hop is not transit. That adds the same
+    to all states that route the same traffic, and is the caller's to subtract.
     """
     prices = ledger.prices[0]
     totals = ledger.totals[0]
@@ -80,8 +81,8 @@ def touch(ledger: Ledger, e: int) -> None:
     link.old_circuits = link.circuits
     link.old_excess = link.excess
     totals = ledger.totals[0]
-    ledger.journal[totals.touched] = e
-    totals.touched += 1
+    ledger.journal[totals.journal_length] = e
+    totals.journal_length += 1
 
 
 @inline
@@ -138,7 +139,8 @@ def _fit_pairs(ledger: Ledger, e: int) -> None:
     """Book the port pairs that a link and its reverse need, with their cards and chassis."""
     link = ledger.link[e]
     reverse = ledger.link[link.reverse]
-    # Opposite circuits share a pair, except for previous ones that sit on different pairs.
+    # Opposite circuits can share a pair. But kept ones cannot change ports, so each of those needs
+    # a pair of its own, less the pairs that they share already.
     kept = min(link.circuits, link.previous) + min(reverse.circuits, reverse.previous)
     pairs = max(link.circuits, reverse.circuits, kept - link.duplex_pairs)
     if pairs == link.pairs:
@@ -172,9 +174,9 @@ def _set_excess(ledger: Ledger, e: int, excess: float) -> None:
 def commit(ledger: Ledger) -> None:
     """Keep all changes. The journal's entries stay readable until the next change."""
     totals = ledger.totals[0]
-    for k in range(totals.touched):
+    for k in range(totals.journal_length):
         ledger.link[ledger.journal[k]].touched = False
-    totals.touched = 0
+    totals.journal_length = 0
 
 
 @inner
@@ -182,14 +184,14 @@ def roll_back(ledger: Ledger) -> None:
     """Return to the last commit. The journal's entries stay readable until the next change."""
     totals = ledger.totals[0]
     # Surplus circuits go before missing ones come, so that no node passes its ports on the way.
-    for k in range(totals.touched):
+    for k in range(totals.journal_length):
         e = ledger.journal[k]
         link = ledger.link[e]
         totals.load += link.old_load - link.load
         link.load = link.old_load
         if link.circuits > link.old_circuits:
             set_circuits(ledger, e, link.old_circuits)
-    for k in range(totals.touched):
+    for k in range(totals.journal_length):
         e = ledger.journal[k]
         link = ledger.link[e]
         if link.circuits != link.old_circuits:
@@ -202,7 +204,7 @@ def roll_back(ledger: Ledger) -> None:
 @kernel
 def book_loads(ledger: Ledger, links: Ints, volumes: Floats) -> None:
     """Add each volume to its link, fit those links in the given order, and commit."""
-    ledger = by_reference(ledger)
+    ledger = by_reference(ledger)  # Calls then pass one pointer, and not every table.
     for k in range(len(links)):
         add_load(ledger, links[k], volumes[k])
     for e in links:
@@ -210,13 +212,13 @@ def book_loads(ledger: Ledger, links: Ints, volumes: Floats) -> None:
     commit(ledger)
 
 
-def start_from(ledger: Ledger, loads: Floats, also: Bools | bool = False) -> None:
-    """Load an empty ledger, and fit the links that `also` marks too.
+def start_from(ledger: Ledger, loads: Floats, even_if_empty: Bools | bool = False) -> None:
+    """Load an empty ledger, and fit its links: those with load, and those marked `even_if_empty`.
 
     Links of fewer fibre hops get their circuits first.
     """
     volumes = loads.ravel()
-    links = np.flatnonzero((volumes > 0) | also)
+    links = np.flatnonzero((volumes > 0) | even_if_empty)
     links = links[np.argsort(ledger.link["fibre_hops"][links], kind="stable")]
     book_loads(ledger, links, volumes[links])
 
@@ -243,7 +245,7 @@ def _keep_what_pays(ledger: Ledger) -> None:
     totals = ledger.totals[0]
     for e in range(len(ledger.link)):
         link = ledger.link[e]
-        # Two opposite circuits share their port pairs, so they may pay where one does not.
+        # Opposite circuits share port pairs, so both may be worth keeping where one is not.
         for both_ways in (True, False):
             while link.circuits < link.previous:
                 cost_before = totals.circuit_cost

@@ -120,5 +120,5 @@ def _booked(inventory: Inventory, flows: Flows) -> Ledger:
     along_fibre = (inventory.step.network.fibre_hops == 1).ravel()
     ledger = new_ledger(inventory)
     ledger.link["least_circuits"] = along_fibre
-    start_from(ledger, flows.loads(inventory.size), also=along_fibre)
+    start_from(ledger, flows.loads(inventory.size), even_if_empty=along_fibre)
     return ledger

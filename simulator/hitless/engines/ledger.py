@@ -4,8 +4,9 @@ It has a row for each virtual link and for each node, and one of totals. This fi
 hold, and opens the account for a step. The kernels in `booking` keep it up to date. Searches steer
 by its cost, but the evaluator has the last word.
 
-Virtual link i->j has the number `i * size + j`. Traffic is in circuit equivalents, where 1.0 fills
-one circuit. Prices and costs are in the power model's unit.
+A step is one interval's problem, and a port pair is one output and one input of a node: see
+docs/model.md for such terms. Virtual link i->j has the number `i * size + j`. Traffic is in circuit
+equivalents, where 1.0 fills one circuit. Prices and costs are in the power model's unit.
 """
 
 from collections.abc import Callable
@@ -30,7 +31,7 @@ class VirtualLink(Record):
     load: float
     """The traffic that is routed over it, in circuit equivalents."""
     excess: float
-    """The part of `load` for which no circuit could be had."""
+    """The part of `load` for which no circuit could be had. A link with any is overloaded."""
     circuits: Int32
     """The circuits that are lit."""
     pairs: Int32
@@ -50,13 +51,15 @@ class VirtualLink(Record):
     duplex_pairs: Int32
     """The port pairs that carry a previous circuit both of this link and of its reverse."""
     claimed: Int32
-    """The circuits that have ports and channels already, lit or not: previous and guard ones."""
+    """The circuits that have ports and channels already, lit or not: the previous ones, and those
+    that are reserved for a design to fall back on (`Step.reserve`)."""
     claimed_pairs: Int32
     """The port pairs, at each end, that its own and its reverse's claimed circuits hold."""
     route_start: Int32
     """Its new circuits take the fibre links `Ledger.route_fibres[route_start:route_end]`."""
     route_end: Int32
-    """Equal to `route_start` unless routes are pinned, so that no channels are counted."""
+    """Channels are counted only if the route is pinned, which means that all the link's new
+    circuits must take it. Otherwise the slice is empty."""
     fibre_hops: Int32
     """The fibre links on its best route."""
     feasible: bool
@@ -105,16 +108,16 @@ class Prices(Record):
     blocked_link: float
     """For each overloaded link."""
     blocked_traffic: float
-    """For each circuit equivalent that is blocked."""
+    """For each circuit equivalent of excess."""
     unroutable_demand: float
-    """For each demand without a path."""
+    """For each demand without a path. A search adds it itself, as the ledger knows no demands."""
 
 
 class Totals(Record):
     """Sums over all links and nodes."""
 
     circuit_cost: float
-    """The cost that follows from the circuits alone: ports, cards, chassis and changes."""
+    """The cost that does not depend on the load: circuits, cards, chassis and changes."""
     guidance: float
     """The nodes' `NodePrice.guidance`."""
     load: float
@@ -123,7 +126,7 @@ class Totals(Record):
     """The links' excess, in circuit equivalents."""
     overloaded: int
     """The number of links with excess."""
-    touched: int
+    journal_length: int
     """The number of entries in `Ledger.journal`."""
 
 

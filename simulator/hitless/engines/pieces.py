@@ -7,11 +7,12 @@ traffic of a demand, or on a link, without looking at any other.
 A search gets a piece from `piece_on`, changes it with `set_volume`, and then keeps or undoes its
 changes with `settle`. `mark_best` saves the present volumes, and visits only the pieces that have
 changed since it last did. Pieces and slots come from pools. When one runs out, `piece_on` fails
-and sets `Pool.full`, and Python calls `enlarged`.
+and sets `Pool.full`, and the uncompiled caller then calls `enlarged`.
 
 Invariant: after `settle`, a piece is in the lists exactly if it has traffic now, in the best state
-or at home. Row 0 of both tables means none, and ends every list. `p` is a piece and `s` a slot.
-Demand i->j has the number `i * size + j`, as the virtual link i->j has.
+or in the step before (`home`). Row 0 of both tables means none: it ends every list, and writing to
+it is harmless. `p` is a piece and `s` a slot. Demand i->j has the number `i * size + j`, as the
+virtual link i->j has.
 """
 
 from typing import NamedTuple
@@ -33,11 +34,12 @@ class Piece(Record):
     volume: float
     """The traffic on this path now."""
     old: float
-    """The volume at the last `settle`. It holds only while `changed` is set."""
+    """The volume at the last `settle`. It holds only while `is_changed` is set."""
     best: float
     """The volume in the best state."""
     home: float
-    """The volume that the step before left here, if the search prices rerouting; else 0."""
+    """The volume that the step before left here, if the search prices rerouting; else 0.
+    The search sets it, and `Pool.moved` to match."""
     demand: Int32
     """The number of its demand."""
     first: Int32
@@ -46,10 +48,10 @@ class Piece(Record):
     """The number of its slots; 0 while it is in the pool."""
     sibling: Int32
     """The next piece of the same demand, or of the pool."""
-    changed: bool
+    is_changed: bool
     """Whether `Pieces.changed` lists it."""
-    stale: bool
-    """Whether `Pieces.stale` lists it."""
+    is_unsaved: bool
+    """Whether `Pieces.unsaved` lists it."""
 
 
 class Slot(Record):
@@ -59,11 +61,11 @@ class Slot(Record):
     """The number of the virtual link that it crosses."""
     piece: Int32
     """The piece that it belongs to."""
-    onward: Int32
+    next_hop: Int32
     """The slot of that piece's next hop, or the next slot of the pool."""
-    next: Int32
+    next_on_link: Int32
     """The next slot on the same link."""
-    before: Int32
+    previous_on_link: Int32
     """The slot before it on the same link."""
 
 
@@ -73,15 +75,15 @@ class Pool(Record):
     free_piece: int
     """The first unused piece; `Piece.sibling` leads to the others."""
     free_slot: int
-    """The first unused slot; `Slot.onward` leads to the others."""
+    """The first unused slot; `Slot.next_hop` leads to the others."""
     slots_left: int
     """The number of unused slots."""
     full: bool
     """Whether a piece was refused for want of room."""
-    changed: int
+    changed_count: int
     """The number of entries in `Pieces.changed`."""
-    stale: int
-    """The number of entries in `Pieces.stale`."""
+    unsaved_count: int
+    """The number of entries in `Pieces.unsaved`."""
     moved: float
     """The rerouted traffic: what the pieces' volumes lack of their `home` volumes."""
 
@@ -94,43 +96,43 @@ class Pieces(NamedTuple):
     slot: Rows[Slot]
     """By slot."""
     on_link: Ints
-    """Each link's first slot; `Slot.next` leads to the others."""
+    """Each link's first slot; `Slot.next_on_link` leads to the others."""
     of_demand: Ints
     """Each demand's first piece; `Piece.sibling` leads to the others."""
     changed: Ints
     """The pieces that have changed since the last `settle`."""
-    stale: Ints
-    """The pieces whose changes were kept since the last `mark_best`."""
+    unsaved: Ints
+    """The pieces with kept changes since the last `mark_best`. Their `best` is outdated."""
     pool: Rows[Pool]
     """One row."""
 
 
 def new_pieces(size: int, room: int) -> Pieces:
-    """No pieces yet for the demands among `size` nodes, and room for that many."""
+    """No pieces yet for the demands among `size` nodes, and room for `room` (1 or more)."""
     without_room = Pieces(
         piece=Piece.table(1),
         slot=Slot.table(1),
         on_link=np.zeros(size * size, dtype=np.int64),
         of_demand=np.zeros(size * size, dtype=np.int64),
         changed=np.zeros(1, dtype=np.int64),
-        stale=np.zeros(1, dtype=np.int64),
+        unsaved=np.zeros(1, dtype=np.int64),
         pool=Pool.table(),
     )
     return enlarged(without_room, room)
 
 
 def enlarged(pieces: Pieces, room: int) -> Pieces:
-    """The same pieces with room for that many more. The tuple passed in is of no further use."""
+    """The same pieces with `room` (1 or more) added. The tuple passed in is of no further use."""
     pool = pieces.pool[0]
     more_slots = _SLOTS_PER_PIECE * room
     larger = pieces._replace(
         piece=extended(pieces.piece, room),
         slot=extended(pieces.slot, more_slots),
         changed=np.pad(pieces.changed, (0, room)),
-        stale=np.pad(pieces.stale, (0, room)),
+        unsaved=np.pad(pieces.unsaved, (0, room)),
     )
     pool.free_piece = _prepend_rows(larger.piece["sibling"], len(pieces.piece), pool.free_piece)
-    pool.free_slot = _prepend_rows(larger.slot["onward"], len(pieces.slot), pool.free_slot)
+    pool.free_slot = _prepend_rows(larger.slot["next_hop"], len(pieces.slot), pool.free_slot)
     pool.slots_left += more_slots
     pool.full = False
     return larger
@@ -145,7 +147,10 @@ def _prepend_rows(successors: Ints, first_new: int, head: int) -> int:
 
 @inline
 def piece_on(pieces: Pieces, demand: int, path: Ints, hops: int) -> int:
-    """The demand's piece on the links `path[:hops]`, new if need be; 0 if the pool is full."""
+    """The demand's piece on the links `path[:hops]`, new if need be; 0 if the pool is full.
+
+    `set_volume` must follow, or a new piece would never return to the pool.
+    """
     p: int = pieces.of_demand[demand]
     while p:
         if _follows(pieces, p, path, hops):
@@ -163,7 +168,7 @@ def _follows(pieces: Pieces, p: int, path: Ints, hops: int) -> bool:
     for k in range(hops):
         if pieces.slot[s].link != path[k]:
             return False
-        s = pieces.slot[s].onward
+        s = pieces.slot[s].next_hop
     return True
 
 
@@ -188,16 +193,16 @@ def _new_piece(pieces: Pieces, demand: int, path: Ints, hops: int) -> int:
     for k in range(hops - 1, -1, -1):
         s = pool.free_slot
         slot = pieces.slot[s]
-        pool.free_slot = slot.onward
+        pool.free_slot = slot.next_hop
 
         slot.piece = p
-        slot.onward = piece.first
+        slot.next_hop = piece.first
         piece.first = s
 
         slot.link = path[k]
-        slot.before = 0
-        slot.next = pieces.on_link[slot.link]
-        pieces.slot[slot.next].before = s
+        slot.previous_on_link = 0
+        slot.next_on_link = pieces.on_link[slot.link]
+        pieces.slot[slot.next_on_link].previous_on_link = s
         pieces.on_link[slot.link] = s
     return p
 
@@ -206,21 +211,22 @@ def _new_piece(pieces: Pieces, demand: int, path: Ints, hops: int) -> int:
 def _release_if_unused(pieces: Pieces, p: int) -> None:
     """Return a piece and its slots to the pool, unless some state has traffic on it."""
     piece = pieces.piece[p]
-    if piece.volume or piece.best or piece.home or not piece.hops:
+    already_released = not piece.hops
+    if already_released or piece.volume or piece.best or piece.home:
         return
     pool = pieces.pool[0]
     s = piece.first
     while s:
         slot = pieces.slot[s]
-        pieces.slot[slot.next].before = slot.before
-        if slot.before:
-            pieces.slot[slot.before].next = slot.next
+        pieces.slot[slot.next_on_link].previous_on_link = slot.previous_on_link
+        if slot.previous_on_link:
+            pieces.slot[slot.previous_on_link].next_on_link = slot.next_on_link
         else:
-            pieces.on_link[slot.link] = slot.next
-        onward = slot.onward
-        slot.onward = pool.free_slot
+            pieces.on_link[slot.link] = slot.next_on_link
+        following = slot.next_hop
+        slot.next_hop = pool.free_slot
         pool.free_slot = s
-        s = onward
+        s = following
     pool.slots_left += piece.hops
 
     earlier = pieces.of_demand[piece.demand]
@@ -240,11 +246,11 @@ def set_volume(pieces: Pieces, p: int, volume: float) -> None:
     """Change a piece's volume in a way that `settle` can undo. `Pool.moved` follows."""
     piece = pieces.piece[p]
     pool = pieces.pool[0]
-    if not piece.changed:
-        piece.changed = True
+    if not piece.is_changed:
+        piece.is_changed = True
         piece.old = piece.volume
-        pieces.changed[pool.changed] = p
-        pool.changed += 1
+        pieces.changed[pool.changed_count] = p
+        pool.changed_count += 1
     if piece.home:
         pool.moved += min(piece.volume, piece.home) - min(volume, piece.home)
     piece.volume = volume
@@ -254,31 +260,31 @@ def set_volume(pieces: Pieces, p: int, volume: float) -> None:
 def settle(pieces: Pieces, keep: bool) -> None:
     """Keep or undo the changes since the last call."""
     pool = pieces.pool[0]
-    for k in range(pool.changed):
+    for k in range(pool.changed_count):
         p = pieces.changed[k]
         piece = pieces.piece[p]
         if not keep:
             set_volume(pieces, p, piece.old)
-        elif not piece.stale:
-            piece.stale = True
-            pieces.stale[pool.stale] = p
-            pool.stale += 1
-        piece.changed = False
+        elif not piece.is_unsaved:
+            piece.is_unsaved = True
+            pieces.unsaved[pool.unsaved_count] = p
+            pool.unsaved_count += 1
+        piece.is_changed = False
         _release_if_unused(pieces, p)
-    pool.changed = 0
+    pool.changed_count = 0
 
 
 @inner
 def mark_best(pieces: Pieces) -> None:
     """Save the present state, which must be settled, as the best one."""
     pool = pieces.pool[0]
-    for k in range(pool.stale):
-        p = pieces.stale[k]
+    for k in range(pool.unsaved_count):
+        p = pieces.unsaved[k]
         piece = pieces.piece[p]
         piece.best = piece.volume
-        piece.stale = False
+        piece.is_unsaved = False
         _release_if_unused(pieces, p)
-    pool.stale = 0
+    pool.unsaved_count = 0
 
 
 def best_flows(pieces: Pieces, size: int) -> Flows:
@@ -304,4 +310,4 @@ def _write_nodes(pieces: Pieces, chosen: Ints, size: int, nodes: Ints) -> None:
         while s:
             nodes[written] = pieces.slot[s].link % size
             written += 1
-            s = pieces.slot[s].onward
+            s = pieces.slot[s].next_hop

@@ -41,6 +41,11 @@ def span(low: float, high: float) -> str:
     return f"{most} %" if least == most else f"{least} to {most} %"
 
 
+def percent_text(share: float) -> str:
+    """One share, worded as in `span`."""
+    return f"{_number_of_percent(share)} %"
+
+
 def range_of(values: "pd.Series[float]") -> str:
     """The span from the least of these shares to the most."""
     return span(values.min(), values.max())

@@ -1,4 +1,7 @@
-"""A scenario with its inputs read: the traffic in circuit equivalents, the cuts and the limits."""
+"""A scenario with its inputs read: traffic in circuit equivalents, fibre cuts and delay limits.
+
+The *window* is the part of the trace that the scenario chose. docs/model.md has the other terms.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +22,7 @@ from hitless.model.power import PowerModel
 from hitless.model.units import Floats, Ints
 from hitless.registry import BASELINE
 
-_MBIT_A_GBIT = 1000
+_MBIT_PER_GBIT = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +30,17 @@ class Case:
     """All that a run follows from. Make one with `Case.of`, or with `load_case`."""
 
     scenario: Scenario
+    """The settings."""
     inputs: Inputs
+    """The network, the window and the scripted cuts, as read."""
     power: PowerModel
+    """What the equipment draws."""
 
     @classmethod
     def of(cls, scenario: Scenario, inputs: Inputs, power: PowerModel) -> "Case":
         """Refuses at once what could not be run."""
-        case = cls(scenario, inputs, replace(power, real_cards=scenario.cards != "fewest"))
+        real_cards = scenario.cards != "fewest"  # The fewest that could hold the ports is an ideal.
+        case = cls(scenario, inputs, replace(power, real_cards=real_cards))
         largest_factor = max(scenario.growth, scenario.dimensioning)
         most_traffic = float(inputs.window.peak.sum() * case.scale * largest_factor)
         check_size(scenario.engine, case.network.size, most_traffic)
@@ -49,14 +56,16 @@ class Case:
         return replace(self, scenario=self.scenario.model_copy(update=settings))
 
     def baseline(self) -> "Case":
-        """Resource scaling with perfect forecasts, on a design that just fits the traffic.
+        """The opponent that `saving` is against, on a design that just fits the traffic.
 
+        That is resource scaling with perfect forecasts: the routing stays, and idle circuits sleep.
         Every setting that it ignores has its default, so that runs can share one baseline.
         """
         scenario = self.scenario
         return replace(self, scenario=opponent(scenario, BASELINE)).with_settings(
-            dimensioning=scenario.growth,
+            dimensioning=scenario.growth,  # So it is designed for the traffic as it has grown.
             seed=0,
+            # The traffic is loaded already, so only random cuts still need this seed.
             traffic_seed=scenario.seed_of_traffic if scenario.cut_rate else None,
             **defaults_of(*in_groups("Energy", "Output")),
         )
@@ -68,7 +77,7 @@ class Case:
 
     @property
     def window_steps(self) -> int:
-        """The matrices of the window. A longer run plays them again."""
+        """How many matrices the window has. A longer run plays them again."""
         return len(self.inputs.window.times)
 
     @property
@@ -83,7 +92,7 @@ class Case:
 
     @property
     def weights(self) -> Ints:
-        """How often each matrix counts toward the means. The warm-up does if it is all the run."""
+        """How often each matrix counts in the means. Warm-up steps do only if no others follow."""
         first = self.scenario.warmup if self.scenario.warmup < self.steps else 0
         laps, rest = divmod(self.steps - first, self.window_steps)
         once_more = (first + np.arange(rest)) % self.window_steps
@@ -105,7 +114,7 @@ class Case:
                 f"{scenario.trace}: --circuit-gbps needs the trace's unit, but none is named: "
                 f"{remedy}"
             )
-        return 1 / (_MBIT_A_GBIT * scenario.circuit_gbps)
+        return 1 / (_MBIT_PER_GBIT * scenario.circuit_gbps)
 
     @property
     def design_matrix(self) -> Floats:
@@ -118,7 +127,7 @@ class Case:
         return np.asarray(matrix * self.scale * self.scenario.growth)
 
     def traffic_of(self, steps: range) -> Floats:
-        """Those of several. Read-only, as it is a view wherever the window does not repeat."""
+        """The actual demands of several steps. Do not change them, as they may be a view."""
         if steps.stop <= self.window_steps:
             return self._window_traffic[steps.start : steps.stop]
         return self._window_traffic.take(steps, axis=0, mode="wrap")
@@ -142,7 +151,8 @@ class Case:
         if not (scenario.delay_limit_ms or scenario.stretch_limit):
             return None
         shortest = self.network.shortest_km
-        limits = np.full_like(shortest, (scenario.delay_limit_ms or np.inf) / MS_PER_KM)
+        limit_ms = np.inf if scenario.delay_limit_ms is None else scenario.delay_limit_ms
+        limits = np.full_like(shortest, limit_ms / MS_PER_KM)
         self._check_reachable(limits)
         if scenario.stretch_limit:
             return np.minimum(limits, scenario.stretch_limit * shortest)

@@ -4,9 +4,13 @@
    cancel. A link's *shortfall* is by how much its traffic passed its forecast.
 2. A link's *spread* is the typical size of its shortfalls.
 3. Every link gets the same multiple of its spread as headroom: the least one with which the past
-   would have lost no more than the allowed share of the traffic, had every link been full.
+   would have lost no more than the allowed share of the traffic. That assumes the worst: each
+   link's capacity is just its forecast and headroom, and a loss counts on every link it crosses.
 4. Engines plan for demands, not links. So each link's headroom is shared out among the demands
-   whose errors caused its shortfalls.
+   whose errors caused its shortfalls. A demand gets the mean of what its links ask of it, so a link
+   gets only about its own headroom. A demand that has no path yet gets none.
+
+Volumes are in circuit equivalents.
 """
 
 from collections.abc import Callable
@@ -25,15 +29,16 @@ _ABOVE_PEAK = 1.1
 _LEAST_SURPRISE = 0.1
 """But a demand may always pass its forecast by this share of it."""
 _MOST_SPREADS = 16.0
+"""The largest multiple. It is taken even if it does not meet the risk."""
 _HALVINGS = 12
-"""Of the range of multiples, which finds the multiple to within 0.004."""
+"""The rounds of bisection, which find the multiple to within 0.004."""
 _TINY = 1e-300
 """Keeps 0 / 0 at 0."""
 
 _FADING_A_DAY = 2
-"""The rate at which an error stops counting as recent."""
-_SAME_HOUR_DAYS = 0.1
-"""How near in time of day an error counts as being of the same hour."""
+"""An error's weight as a recent one is exp(-this * its age in days)."""
+_TIME_OF_DAY_WIDTH = 0.1
+"""In days, so 2.4 hours: the width of the bell curve that weighs errors by their time of day."""
 _ANY_HOUR = 1e-6
 """Keeps the weights by hour from all being 0."""
 _BLEND = (0.3, 0.3, 0.4)
@@ -46,14 +51,14 @@ def relevance(ages: Floats, steps_a_day: int) -> Floats:
     alike = np.ones_like(days)
     recent = np.exp(-_FADING_A_DAY * (days - days.min()))
     off_the_hour = (days + 0.5) % 1 - 0.5  # In days, to the nearest step at the same time of day.
-    same_hour = np.exp(-((off_the_hour / _SAME_HOUR_DAYS) ** 2)) + _ANY_HOUR
+    same_hour = np.exp(-((off_the_hour / _TIME_OF_DAY_WIDTH) ** 2)) + _ANY_HOUR
     parts = zip(_BLEND, (alike, recent, same_hour), strict=True)
     return np.asarray(sum(share * weights / weights.sum() for share, weights in parts))
 
 
 def _link_shares(routing: Flows | None, size: int) -> "sparse.coo_array":
-    """The share of each demand (column) on each link in use (row). Without a routing, each
-    demand is a link of its own."""
+    """The share of each demand (column) on each link in use (row). With no routing or an empty
+    one, each demand is a link of its own."""
     if not routing:
         return sparse.eye_array(size * size, format="coo")
     shares = routing.share_matrix(size)
@@ -99,7 +104,8 @@ def with_headroom(
         return forecast * (1 + _FIRST_MARGIN)
     size = len(forecast)
     largest_error = np.maximum(_ABOVE_PEAK * peak - forecast, _LEAST_SURPRISE * forecast)
-    errors = np.minimum(errors, largest_error).reshape(len(errors), -1)
+    errors = np.minimum(errors, largest_error)
+    errors = errors.reshape(len(errors), -1)  # By past step and demand.
     shares = _link_shares(routing, size)
     shortfalls = np.maximum(shares.tocsr() @ errors.T, 0)  # By link and past step.
     # The third moment, since rare jumps cause most of the loss.
@@ -112,8 +118,10 @@ def with_headroom(
 
     multiple = _least_multiple(expected_loss, at_most=risk * forecast.sum())
 
-    # A demand's blame for a link is its part of the link's moment: its own error, taken in the
-    # steps in which the link fell short. Blame over moment is its part of the link's headroom.
+    # A shortfall is the sum of share * error over the link's demands. So with
+    #     blame = sum over past steps of weight * shortfall^2 * the demand's error,
+    # a link's moment is the sum of share * blame. Its headroom, multiple * spread, is divided
+    # in the same way. Below, k is one demand on one link, and t a past step.
     severity = shortfalls**2 * weights
     blame = np.einsum("kt,tk->k", severity[shares.row], errors[:, shares.col])
     spread_per_moment = spread / np.maximum(moment, _TINY)

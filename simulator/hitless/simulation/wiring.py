@@ -16,6 +16,7 @@ from hitless.simulation.dimensioning import Design
 
 
 def _horizon(case: Case, design: Design) -> Horizon:
+    """The whole window, with a step that gives the hardware and prices. Changes are free."""
     matrices = case.traffic_of(range(case.window_steps))
     step = Step(case.network, design.hardware, case.power, Penalties(change=0.0), matrices[0])
     return Horizon(step, matrices, case.weights)
@@ -33,8 +34,10 @@ def plans_ahead(case: Case) -> bool:
 def plan_ahead(case: Case, design: Design) -> Configuration:
     """Run the engine's planner. A time limit gives it the time of all the steps together."""
     scenario = case.scenario
-    planner = imported(str(describe(scenario.engine).planner))
-    seconds = scenario.time_limit and scenario.time_limit * case.steps
+    planner_name = describe(scenario.engine).planner
+    assert planner_name
+    planner = imported(planner_name)
+    seconds = None if scenario.time_limit is None else scenario.time_limit * case.steps
     budget = Budget(scenario.seed, scenario.threads, seconds)
     plan: Configuration = planner(
         _horizon(case, design), design.configuration, budget, **_options(case)
@@ -43,12 +46,13 @@ def plan_ahead(case: Case, design: Design) -> Configuration:
 
 
 def _wrapped(engine: Engine, case: Case, first_fallback: Configuration | None) -> Engine:
+    # Without the scenario's guard, this acts only in the first step.
     guarded = GuardedEngine(engine, first_fallback)
     return PackedEngine(guarded) if case.scenario.cards == "packed" else guarded
 
 
 def engine_of(case: Case, design: Design, own: Engine | None = None) -> Engine:
-    """The scenario's engine or the caller's own, inside the guard and the port packing."""
+    """The scenario's engine or the caller's own, with a fallback and port packing if they apply."""
     if own is not None:
         return _wrapped(own, case, None)
     scenario = case.scenario
@@ -58,6 +62,7 @@ def engine_of(case: Case, design: Design, own: Engine | None = None) -> Engine:
     run = RunFacts(design.configuration, partial(_horizon, case, design), plan)
     engine = make_engine(scenario.engine, run, bound=scenario.bound, **_options(case))
     can = describe(scenario.engine).can
-    if Can.LONE_STEP not in can:  # Its circuits have their own ports for the whole run.
+    if Can.LONE_STEP not in can:  # Such an engine fixes its circuits' ports for the whole run.
         return engine
-    return _wrapped(engine, case, design.configuration if Can.ANY_START in can else None)
+    first_fallback = design.configuration if Can.ANY_START in can else None
+    return _wrapped(engine, case, first_fallback)

@@ -258,7 +258,7 @@ def _fit_circuits(search: _Search) -> None:
                 touch(ledger, search.links[k])
     links = len(ledger.link)
     short = 0
-    for k in range(totals.touched):
+    for k in range(totals.journal_length):
         e: int = ledger.journal[k]
         link = ledger.link[e]
         if needed(link.load) <= link.circuits:

@@ -163,7 +163,7 @@ def _set_parts(board: Board, piece: int, parts: int) -> None:
     slot = pieces.piece[piece].first
     while slot and change:
         board.books.links[pieces.slot[slot].link].pieces += change
-        slot = pieces.slot[slot].onward
+        slot = pieces.slot[slot].next_hop
 
 
 @inner
@@ -179,7 +179,7 @@ def carry(board: Board, piece: int, parts: int, recounting: bool) -> None:
         add_load(books, hop.link, books.series.part[entry.demand], parts)
         if recounting:
             recount(books, hop.link)
-        slot = hop.onward
+        slot = hop.next_hop
 
 
 @inline
@@ -200,7 +200,7 @@ def conclude(board: Board, keep: bool) -> None:
     """Keep or undo all that has changed since the last call."""
     pieces = board.pieces
     if not keep:
-        for k in range(pieces.pool[0].changed):
+        for k in range(pieces.pool[0].changed_count):
             piece = pieces.changed[k]
             _set_parts(board, piece, int(pieces.piece[piece].old))
     piece_lists.settle(pieces, keep)

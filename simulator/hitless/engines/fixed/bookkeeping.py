@@ -46,9 +46,9 @@ def add_load(books: Books, link: int, addend: Table, times: int) -> None:
     totals = books.totals[0]
     if not account.touched:
         account.touched = True
-        books.journal[totals.touched] = link
-        rows.copy(books.loads[link], books.old_loads[totals.touched])
-        totals.touched += 1
+        books.journal[totals.journal_length] = link
+        rows.copy(books.loads[link], books.old_loads[totals.journal_length])
+        totals.journal_length += 1
     rows.add(books.loads[link], addend, times)
     spend(books, len(addend))
 
@@ -156,7 +156,7 @@ def price_underfill(books: Books) -> None:
     totals = books.totals[0]
     if not totals.pair_price:
         return
-    for k in range(totals.touched):
+    for k in range(totals.journal_length):
         account = books.links[books.journal[k]]
         for end in (account.source, account.target):
             node = books.nodes[end]
@@ -197,7 +197,7 @@ def _settle_node(books: Books, end: int, keep: bool) -> None:
 def settle(books: Books, keep: bool) -> None:
     """Keep or undo the changes since the last call. The caller undoes the links' `pieces` first."""
     totals = books.totals[0]
-    for k in range(totals.touched):
+    for k in range(totals.journal_length):
         link = books.journal[k]
         account = books.links[link]
         account.touched = False
@@ -210,4 +210,4 @@ def settle(books: Books, keep: bool) -> None:
     if not keep:
         totals.load = totals.old_load
     totals.old_load = totals.load
-    totals.touched = 0
+    totals.journal_length = 0

@@ -81,7 +81,7 @@ class Totals(Record):
     """The same at the last `settle`."""
     shortage: int
     """The port pairs and channels that are missing."""
-    touched: int
+    journal_length: int
     """The number of entries in `Books.journal`."""
     used: int
     """The number of entries in `Books.used`."""

@@ -91,7 +91,7 @@ def any_piece(board: Board, link: int) -> int:
             if not to_skip:
                 return int(piece)
             to_skip -= 1
-        slot = pieces.slot[slot].next
+        slot = pieces.slot[slot].next_on_link
     return 0
 
 
@@ -110,7 +110,7 @@ def _shortcut(board: Board, piece: int, link: int) -> int:
         board.path[hop] = pieces.slot[slot].link
         if board.path[hop] == link:
             first = hop
-        slot = pieces.slot[slot].onward
+        slot = pieces.slot[slot].next_hop
 
     # The hops from `first` to `last` are replaced. That span grows at a random end, at least once.
     last = first

@@ -51,18 +51,18 @@ def _empty(board: Board, link: int) -> None:
         piece = pieces.slot[slot].piece
         if pieces.piece[piece].volume:
             _lift_piece(board, piece)
-        slot = pieces.slot[slot].next
+        slot = pieces.slot[slot].next_on_link
 
 
 @inline
 def _reaches_later(board: Board, slot: int, node: int) -> bool:
     """Whether one of the hops after this one, on the same piece, ends at the node."""
     slots = board.pieces.slot
-    later = slots[slot].onward
+    later = slots[slot].next_hop
     while later:
         if board.books.links[slots[later].link].target == node:
             return True
-        later = slots[later].onward
+        later = slots[later].next_hop
     return False
 
 
@@ -79,7 +79,7 @@ def _attract(board: Board, link: int, offered: int) -> None:
         shortened = _reaches_later(board, slot, links[offered].target)
         if pieces.piece[piece].volume and (shortened or happens(board, chance)):
             _lift_piece(board, piece)
-        slot = pieces.slot[slot].next
+        slot = pieces.slot[slot].next_on_link
     spend(board.books, _PIECE_WORK * links[link].pieces)
 
 
@@ -178,5 +178,5 @@ def ruin(board: Board) -> None:
         _open(board)
     else:
         _thin(board)
-    for k in range(books.totals[0].touched):
+    for k in range(books.totals[0].journal_length):
         recount(books, books.journal[k])

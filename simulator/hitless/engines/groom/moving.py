@@ -51,7 +51,7 @@ def shift(board: Board, p: int, volume: float) -> None:
         add_load(board.ledger, e, volume)
         fit(board.ledger, e)
         note_spare(board, e)
-        s = slot.onward
+        s = slot.next_hop
     board.progress[0].work += 1 + piece.hops
 
 
@@ -66,9 +66,9 @@ def lift(board: Board, e: int, circuits: int, share: float, enough: float) -> No
     s = pieces.on_link[e]
     while s and enough > 0 and board.move[0].queued < len(board.queue):
         p = pieces.slot[s].piece
-        s = pieces.slot[s].next
+        s = pieces.slot[s].next_on_link
         piece = pieces.piece[p]
-        if piece.changed or not piece.volume:
+        if piece.is_changed or not piece.volume:
             continue
         if share < 1 and uniform(board) > share:
             continue
@@ -115,7 +115,7 @@ def set_least_circuits(board: Board, e: int, circuits: int) -> None:
 def conclude(board: Board, keep: bool) -> None:
     """Keep or undo all that has changed since the last call."""
     ledger = board.ledger
-    touched = ledger.totals[0].touched
+    touched = ledger.totals[0].journal_length
     settle(board.pieces, keep)
     if keep:
         commit(ledger)

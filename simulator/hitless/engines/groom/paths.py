@@ -1,12 +1,15 @@
-"""The cheapest path for a demand that spare capacity alone cannot carry.
+"""A cheap path for a demand that spare capacity alone cannot carry. `board` has the tables.
 
 This is Dijkstra's algorithm over the virtual links. Each hop costs the price of its load. A link
 without spare capacity also costs one more circuit, with some noise. Where no circuit can be had it
 costs the blocking price, so that overload is the last resort.
 
 Every pair of nodes is a link, and pricing them all would be slow. So a first search opens only
-circuits that are cheap, or that end at a feeder: a node from which spare capacity leads to the
-target. Only if that finds no path without overload does a second search try every link.
+two kinds of circuit. *Cheap* ones were lit in the last step, or take the idle half of a port pair.
+The others end at a *feeder*: a node from which spare capacity leads to the target. Only if that
+finds no path without overload does a second search try every link.
+
+Sets of nodes are `bitsets` of several words. `work` is the search's repeatable clock.
 
 Invariant: a label describes a real path from the source, over feasible links, that can still reach
 the target within the demand's delay limit.
@@ -36,7 +39,7 @@ def opening_price(board: Board, e: int) -> float:
         return math.inf
     move = board.move[0]
     barred = e == move.barred or e == move.barred_reverse
-    if barred and link.circuits + 1 >= link.old_circuits:
+    if barred and link.circuits + 1 >= link.old_circuits:  # It must end with fewer than it had.
         return math.inf
 
     prices = ledger.prices[0]
@@ -44,7 +47,8 @@ def opening_price(board: Board, e: int) -> float:
         price = prices.circuit - prices.change
     else:
         price = prices.circuit + prices.change
-    if link.circuits >= link.pairs:
+    activates_pair = link.circuits >= link.pairs
+    if activates_pair:
         weight = board.tuning[0].pair_weight
         for end in (link.source, link.target):
             pairs = ledger.node[end].pairs
@@ -69,13 +73,17 @@ def within_limit(board: Board, demand: int, hops: int) -> bool:
 
 @inner
 def cheapest_path(board: Board, source: int, target: int, volume: float) -> int:
-    """Write a cheap path for this volume to `board.path`. Returns its hops, or 0."""
+    """Write a cheap path for this volume to `board.path`. Returns its hops, or 0.
+
+    Any spare capacity makes a link free: the caller sends what fits, and asks again for the rest.
+    """
     # What exceeds one circuit will get a path of its own.
     hop_price = board.tuning[0].load_price * min(volume, CIRCUIT_CAPACITY)
-    goal = board.label[target]
+    goal = board.label[target]  # A view, which the searches update.
     mark_feeders(board, target)
     _label_nodes(board, source, target, hop_price)
     if goal.price >= board.terms[0].blocking_price:
+        # The second search treats every node as a feeder, which admits every link.
         for node in range(board.ledger.size):
             put(board.marks, FEEDERS, node, True)
         _label_nodes(board, source, target, hop_price)
@@ -97,10 +105,11 @@ def _label_nodes(board: Board, source: int, target: int, hop_price: float) -> No
     clear(board.marks, SEEN)
     clear(board.marks, DONE)
 
+    demand = source * size + target
     node = source
     while label[node].price + hop_price < label[target].price:
         put(board.marks, DONE, node, True)
-        _follow_links(board, source * size + target, node, target, label[node].price + hop_price)
+        _follow_links(board, demand, node, target, label[node].price + hop_price)
         node = _nearest(board, target)
         board.progress[0].work += 1 + size // _NODES_PER_WORK
 
@@ -119,7 +128,7 @@ def _follow_links(board: Board, demand: int, tail: int, target: int, price: floa
         marks[SEEN, word] |= heads
         while heads:
             head = lowest(heads, word)
-            heads &= heads - 1
+            heads &= heads - 1  # Takes that lowest node out.
             if price < label[head].price:
                 _relax(board, demand, tail * board.ledger.size + head, target, price)
 
@@ -133,12 +142,12 @@ def _relax(board: Board, demand: int, e: int, target: int, price: float) -> None
     board.progress[0].work += needs_circuit
     if not link.feasible:
         return
-    tail = board.label[link.source]
-    head = board.label[link.target]
+    before = board.label[link.source]
+    after = board.label[link.target]
 
     km = 0.0
     if board.terms[0].limits_delay:
-        km = tail.km + board.distance[e].link_km
+        km = before.km + board.distance[e].link_km
         km_to_go = board.distance[link.target * ledger.size + target].least_km
         if km + km_to_go > board.distance[demand].limit_km:
             return
@@ -148,7 +157,7 @@ def _relax(board: Board, demand: int, e: int, target: int, price: float) -> None
         opening = opening_price(board, e)
         new_pairs = int(link.circuits >= max(link.pairs, link.claimed_pairs))
         # The way into this link's source may count on that node's last free pair already.
-        lacks_pair = tail.new_pairs + new_pairs > ledger.node[link.source].free_pairs
+        lacks_pair = before.new_pairs + new_pairs > ledger.node[link.source].free_pairs
         if opening == math.inf or lacks_pair:
             new_pairs = 0
             opening = board.terms[0].blocking_price
@@ -156,11 +165,11 @@ def _relax(board: Board, demand: int, e: int, target: int, price: float) -> None
                 opening *= _NEW_OVERLOAD
         price += opening + board.tuning[0].price_noise * uniform(board)
 
-    if price < head.price:
-        head.price = price
-        head.km = km
-        head.link = e
-        head.new_pairs = new_pairs
+    if price < after.price:
+        after.price = price
+        after.km = km
+        after.link = e
+        after.new_pairs = new_pairs
 
 
 @inline

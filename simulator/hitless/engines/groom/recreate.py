@@ -82,7 +82,7 @@ def insert(board: Board, demand: int, volume: float) -> bool:
     direct = board.ledger.link[demand]
     if board.terms[0].churn_price:
         volume = _go_home(board, demand, volume)
-    first_change = board.pieces.pool[0].changed
+    first_change = board.pieces.pool[0].changed_count
     may_take_back = True
     while volume > 0:
         hops = spare_path(board, direct.source, direct.target, volume)
@@ -142,7 +142,7 @@ def _eject(board: Board, target: int, volume: float) -> bool:
     for _ in range(count):
         e: int = board.loaded[place]
         if bridges(board, e) and board.ledger.link[e].circuits:
-            lift(board, e, 0, tuning.eject_share, volume * tuning.eject_margin)
+            lift(board, e, 0, tuning.eject_piece_chance, volume * tuning.eject_margin)
             return True
         place += 1
         if place == count:
@@ -155,7 +155,7 @@ def _take_back(board: Board, demand: int, first_change: int) -> float:
     """Lift what a demand has put on detours since that entry of `Pieces.changed`; its volume."""
     pieces = board.pieces
     volume = 0.0
-    for k in range(first_change, pieces.pool[0].changed):
+    for k in range(first_change, pieces.pool[0].changed_count):
         p: int = pieces.changed[k]
         piece = pieces.piece[p]
         if piece.demand == demand and piece.hops > 1 and piece.volume > piece.old:
@@ -210,7 +210,7 @@ def _amount_for_home(board: Board, p: int, wanted: float) -> float:
         if capacity < wanted:
             fitting = min(fitting, capacity)
             price += opening_price(board, slot.link)
-        s = slot.onward
+        s = slot.next_hop
     saving = board.terms[0].churn_price * (wanted - fitting)
     # Other demands may come home over the same circuits, so this one bears a random share.
     if price * uniform(board) < saving:

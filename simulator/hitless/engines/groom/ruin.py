@@ -50,7 +50,7 @@ def ruin(board: Board) -> None:
     move.ejections = int(tuning.most_ejections * uniform(board))
     share = 1.0
     if move.barred == NO_LINK and uniform(board) < tuning.partial_chance:
-        share = tuning.partial_share
+        share = tuning.partial_piece_chance
 
     lift(board, victim, circuits, share, math.inf)
     if both_ways:
@@ -60,7 +60,7 @@ def ruin(board: Board) -> None:
         neighbour = _neighbour(board, centre)
         if uniform(board) < tuning.wander_chance:
             centre = neighbour
-        lift(board, neighbour, 0, tuning.neighbour_share, math.inf)
+        lift(board, neighbour, 0, tuning.neighbour_piece_chance, math.inf)
     if move.long_volume > 0:
         _open_shortcut(board, move.long_piece)
 
@@ -107,11 +107,11 @@ def _open_shortcut(board: Board, p: int) -> None:
     ledger = board.ledger
     slots = board.pieces.slot
     first = slots[board.pieces.piece[p].first]
-    while slots[first.onward].onward and uniform(board) < _ONWARD_CHANCE:
-        first = slots[first.onward]
-    last = slots[first.onward]
-    while last.onward and uniform(board) < _ONWARD_CHANCE:
-        last = slots[last.onward]
+    while slots[first.onward].next_hop and uniform(board) < _ONWARD_CHANCE:
+        first = slots[first.next_hop]
+    last = slots[first.next_hop]
+    while last.next_hop and uniform(board) < _ONWARD_CHANCE:
+        last = slots[last.next_hop]
 
     e = ledger.link[first.link].source * ledger.size + ledger.link[last.link].target
     if opening_price(board, e) < math.inf:

@@ -75,6 +75,6 @@ class BoundedEngine:
         own_budget = replace(budget, time_limit=deadline.share(_ENGINE_SHARE).seconds)
         proposal = self.engine.solve(step, own_budget)
         found = proposal.configuration
-        # A delay limit would pin the routes, which is no relaxation; leaving it out is one.
+        # A delay limit would pin the routes, which could overstate the bound. So it is left out.
         certificate = certify(Inventory(replace(step, km_limits=None)), found, deadline)
         return Proposal(found, certificate.bound_for(evaluate(step, found)), proposal.fallback)

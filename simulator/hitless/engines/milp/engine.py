@@ -2,8 +2,8 @@
 
 1. Start from the better of `anneal`'s and `groom`'s answers.
 2. Let a solver improve on that, in the whole model or in neighbourhoods of the best solution.
-3. Prove a lower bound. This is a separate solve, since the search's model is rounded or restricted
-   and so proves nothing about the step.
+3. Prove a lower bound. This is a separate solve, since the search rounds the volumes or fixes
+   part of the model, and so proves nothing about the step.
 4. Try the solutions that the proof came across.
 5. Route the traffic over the best circuits with the least transit.
 
@@ -16,21 +16,23 @@ from functools import partial
 from hitless.engines.deadline import Deadline
 from hitless.engines.inventory import Inventory
 from hitless.engines.milp.bounds import Certificate, certify
-from hitless.engines.milp.search import Method, Search
+from hitless.engines.milp.search import Search, Settings
 from hitless.model.step import Budget, Proposal, Step
 from hitless.solvers.background import Job
 
 _START_SHARE = 0.1
 """For the two heuristics."""
-_SIDE_BY_SIDE_SHARES = (0.9, 0.96)
-"""For the search and for the proof, when they run at once. The rest is for phases 4 and 5."""
-_IN_TURN_SHARES = (0.4, 0.93)
-"""The same when one thread does the search and then the proof."""
+_SEARCH_BESIDE_PROOF_SHARE = 0.9
+_PROOF_BESIDE_SEARCH_SHARE = 0.96
+"""With several threads, both shares are of the same time. The rest is for phases 4 and 5."""
+_SEARCH_FIRST_SHARE = 0.4
+_PROOF_AFTERWARDS_SHARE = 0.93
+"""With one thread, the proof's share is of what the search has left."""
 _OFFER_SHARE = 0.5
 """For building each solution that the proof came across."""
 
 
-class MilpEngine(Method):
+class MilpEngine(Settings):
     """Answers with the best configuration found and a bound. It is never worse than its start."""
 
     def solve(self, step: Step, budget: Budget) -> Proposal:
@@ -50,13 +52,12 @@ class MilpEngine(Method):
 
 def _improve_beside_proof(search: Search, deadline: Deadline) -> Certificate:
     """The proof gets a thread of its own, and knows only the search's start."""
-    search_share, proof_share = _SIDE_BY_SIDE_SHARES
-    proof = Job(partial(certify, search.inventory, search.best, deadline.share(proof_share)))
-    search.improve(deadline.share(search_share))
+    proof_deadline = deadline.share(_PROOF_BESIDE_SEARCH_SHARE)
+    proof = Job(partial(certify, search.inventory, search.best, proof_deadline))
+    search.improve(deadline.share(_SEARCH_BESIDE_PROOF_SHARE))
     return proof.result()
 
 
 def _improve_then_prove(search: Search, deadline: Deadline) -> Certificate:
-    search_share, proof_share = _IN_TURN_SHARES
-    search.improve(deadline.share(search_share))
-    return certify(search.inventory, search.best, deadline.share(proof_share))
+    search.improve(deadline.share(_SEARCH_FIRST_SHARE))
+    return certify(search.inventory, search.best, deadline.share(_PROOF_AFTERWARDS_SHARE))

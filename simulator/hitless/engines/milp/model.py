@@ -28,7 +28,7 @@ def flow_variables(step: Step) -> int:
     return step.network.size * int(step.network.feasible.sum())
 
 
-def whole_scale(inventory: Inventory) -> int:
+def integer_scale(inventory: Inventory) -> int:
     """The `scale` at which CP-SAT gets a step's model."""
     largest = int(_MOST_UNITS / (inventory.demands.sum() + 1))
     return max(1, min(_FINEST_SCALE, largest))

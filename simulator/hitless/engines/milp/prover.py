@@ -2,7 +2,8 @@
 
 The bound without blocking is the best of up to four proofs, each dearer than the one before:
 
-1. The linear relaxation of the hop model, which has no flows, with rounds of cuts.
+1. The linear relaxation of the hop model, with rounds of cuts (added inequalities, not fibre cuts).
+   That model has no flows: it asks only that each node's circuits hold its traffic and transit.
 2. The linear relaxation of the exact model, with those cuts and more.
 3. Branch and bound on the exact model, or on the hop model if the exact one is too large.
 4. With few circuits, `split_by_total`.
@@ -53,10 +54,10 @@ _FLOW_SOLVER_SHARE = 0.93
 
 _SINGLE_TOTALS = 3
 """The split has a case of its own for this many totals, from the relaxation's total up."""
-_AIMS_PER_GAP = 3
-"""Each aim of the split closes one part in this many of the gap that is left."""
+_GAP_PARTS = 3
+"""Each aim of the split lies above the bound by the remaining gap divided by this."""
 _LEAST_AIM = 0.005
-"""But it lies at least this share of the cost above the bound."""
+"""An aim lies at least this share of the cost above the bound."""
 
 
 class _Relaxation(NamedTuple):
@@ -71,7 +72,7 @@ class Prover:
 
     def __init__(self, inventory: Inventory) -> None:
         self._inventory = inventory
-        self._size = flow_variables(inventory.step)
+        self._variables = flow_variables(inventory.step)
         self.plans: list[Plan] = []
         """The solutions that branch and bound has come across."""
 
@@ -80,7 +81,7 @@ class Prover:
         hops = HopModel(self._inventory, blocking=True)
         bound = _relax(hops.program, deadline).bound or 0.0
         largest = _LARGE if deadline.timed else _TINY
-        if self._size > largest or deadline.passed:
+        if self._variables > largest or deadline.passed:
             return bound
         model = Model(self._inventory, best, blocking=True)
         return max(bound, self._branch(model, deadline, hint=model.hint()))
@@ -96,15 +97,16 @@ class Prover:
         bound, cut_sets = _relax_with_cuts(hops, _HOP_CUT_ROUNDS, deadline.share(_HOP_CUT_SHARE))
         if bound == math.inf or deadline.passed:
             return bound
-        if self._size > _LARGE:
+        if self._variables > _LARGE:
             return max(bound, _branch_on_hops(hops, best, deadline))
 
-        model = Model(self._inventory, best, snug=self._size > _TINY)
+        # A snug model gives stronger cuts for a slightly lower bound, which tiny steps do without.
+        model = Model(self._inventory, best, snug=self._variables > _TINY)
         for sets in cut_sets:
             add_set_cuts(model.equipment, sets, hops.demands, TOLERANCE)
-        rounds = _SMALL_CUT_ROUNDS if self._size <= _SMALL else 1
+        rounds = _SMALL_CUT_ROUNDS if self._variables <= _SMALL else 1
         bound = max(bound, _relax_with_cuts(model, rounds, deadline.share(_FLOW_CUT_SHARE)).bound)
-        if bound == math.inf or (self._size > _TINY and not deadline.timed):
+        if bound == math.inf or (self._variables > _TINY and not deadline.timed):
             return bound
 
         splitting = self._worth_splitting(best)
@@ -115,7 +117,7 @@ class Prover:
         return bound
 
     def _worth_splitting(self, best: Plan | None) -> bool:
-        if best is None or not _TINY < self._size <= _SMALL:
+        if best is None or not _TINY < self._variables <= _SMALL:
             return False
         return bool(best.counts.sum() <= _FEW_CIRCUITS)
 
@@ -124,12 +126,12 @@ class Prover:
     ) -> float:
         """Raise a bound toward the best known cost, by cases for the total number of circuits.
 
-        A solver never thinks of branching on that total. It also shows that nothing costs less
-        than a modest *aim* far sooner than its own bound would get there. So each round sets an aim
-        and refutes it in every case. The first aim that a case does not reach ends the proof.
+        A solver never thinks of branching on that total. And it can prove that nothing costs less
+        than a given *aim* far sooner than its own bound would get there. So each round picks an aim
+        and proves that in every case. The proof ends when that fails in some case.
 
         This changes the model: it gets a row for the total, and loses the price of transit. That
-        only lowers costs, and lets them move in whole steps, to which bounds are rounded up.
+        only lowers costs, and makes them multiples of one amount, to which bounds are rounded up.
         """
         program = model.program
         circuits = model.equipment.circuits
@@ -139,10 +141,11 @@ class Prover:
             return bound
         total_row = program.rows(1)
         program.add(total_row, circuits)
-        case_bounds = dict.fromkeys(_ranges_around(math.floor(relaxed[circuits].sum())), bound)
+        relaxed_total = math.floor(relaxed[circuits].sum())
+        case_bounds = dict.fromkeys(_ranges_around(relaxed_total), bound)
 
         while bound < best_cost:
-            rise = max((best_cost - bound) / _AIMS_PER_GAP, _LEAST_AIM * best_cost)
+            rise = max((best_cost - bound) / _GAP_PARTS, _LEAST_AIM * best_cost)
             aim = min(best_cost, bound + rise)
             for (fewest, most), known in case_bounds.items():
                 program.row_lower[total_row] = fewest
@@ -170,6 +173,7 @@ class Prover:
         else:
             effort = Effort(work=_TINY_BRANCH_NODES)
         outcome = mathopt.solve(model.program, "highs", effort, hint=hint, cutoff=cutoff)
+        # The solver hands the hint itself back if it found nothing better.
         if outcome.values is not None and outcome.values is not hint:
             self.plans.append(model.plan(outcome.values, deadline.left))
         return outcome.bound or 0.0
@@ -183,7 +187,7 @@ def _ranges_around(total: int) -> list[tuple[int, float]]:
 
 
 def _branch_on_hops(hops: HopModel, best: Plan | None, deadline: Deadline) -> float:
-    """It is tried only with a time limit. The hop model's solutions are no plans."""
+    """The bound from branching on the hop model; 0 without a time limit. It yields no plans."""
     if not deadline.timed:
         return 0.0
     effort = Effort(seconds=deadline.share(_HOP_SOLVER_SHARE).seconds)

@@ -2,7 +2,8 @@
 
 A solver sees only circuit counts, and CP-SAT only rounded volumes. So whatever it finds is built
 with real ports and fibres, and the evaluator decides whether that replaces the best.
-Shares are of the time that is left.
+Shares are of the time that is left. A model's size is its number of flow variables: one for each
+source of traffic and each virtual link.
 """
 
 from dataclasses import dataclass, replace
@@ -13,7 +14,7 @@ import numpy as np
 from hitless.engines.deadline import Deadline
 from hitless.engines.groom.engine import GroomEngine
 from hitless.engines.inventory import Inventory, Plan
-from hitless.engines.milp.model import Model, flow_variables, plan_of, whole_scale
+from hitless.engines.milp.model import Model, flow_variables, integer_scale, plan_of
 from hitless.engines.milp.routing import route
 from hitless.engines.realisation import realise_or_replan
 from hitless.model.configuration import Configuration
@@ -29,19 +30,19 @@ _ANNEAL_SHARE = 0.3
 _START_EFFORT = 5
 """Without a time limit, `groom` makes the start with this multiple of its usual work."""
 
-_MOST_FLOWS_WHOLE = 1500
+_MOST_VARIABLES_WHOLE = 1500
 """Up to this many flow variables (about 12 nodes), the whole model is solved, and else parts."""
-_MOST_FLOWS_UNGROOMED = _MOST_FLOWS_WHOLE // 4
-"""Beyond this many, `groom` goes on for a part of a time limit before the solver gets its turn."""
+_MORE_GROOMING_ABOVE = 375
+"""Beyond this many (about 7 nodes), `groom` goes on before the solver, given a time limit."""
 _GROOM_SHARE = 0.3
-"""That part."""
-_MANY_FLOWS = 25_000
-"""From this many (about 30 nodes), a solver achieves little in a time limit."""
+"""The share of the time for which `groom` goes on."""
+_MANY_VARIABLES = 25_000
+"""From this many (about 29 nodes), a solver achieves little in a time limit."""
 _GROOM_SHARE_OF_MANY = 0.7
-"""So `groom` then gets this part."""
+"""The share for which `groom` goes on from `_MANY_VARIABLES`."""
 
 _NEIGHBOURHOOD_NODES = 5
-"""The nodes that are drawn around a neighbourhood's centre."""
+"""The nodes that are drawn for a neighbourhood. Its centre is added if it is not among them."""
 _NEIGHBOURHOOD_SECONDS = 3
 """With a time limit, the most that one neighbourhood gets."""
 _NEIGHBOURHOODS = 2
@@ -62,7 +63,7 @@ _MOST_NODES_REROUTED = 30
 
 
 @dataclass(frozen=True)
-class Method:
+class Settings:
     """What a search works with."""
 
     anneal: Engine
@@ -79,31 +80,32 @@ class Search:
     """Starts from the better of two heuristics' answers, which it finds within `deadline`."""
 
     def __init__(
-        self, method: Method, inventory: Inventory, budget: Budget, deadline: Deadline
+        self, settings: Settings, inventory: Inventory, budget: Budget, deadline: Deadline
     ) -> None:
         self.inventory = inventory
-        self._method = method
+        self._settings = settings
         self._step = inventory.step
         self._budget = budget
         self._rng = np.random.default_rng(budget.seed)
         self.solver_answered = False
         """Whether the solver has returned any solution, be it no better than the start."""
-        self.best = self._ask(method.anneal, deadline.share(_ANNEAL_SHARE), budget.threads)
+        self.best = self._ask(settings.anneal, deadline.share(_ANNEAL_SHARE), budget.threads)
         """The best configuration so far, which only a better one replaces."""
         self.evaluation = evaluate(self._step, self.best)
         """The evaluator's word on it."""
-        thorough = replace(method.groom, effort=_START_EFFORT)
+        thorough = replace(settings.groom, effort=_START_EFFORT)
         self._keep_if_better(self._ask(thorough, deadline, budget.threads))
 
     def improve(self, deadline: Deadline) -> None:
         """Solve the whole model if it is small or the printed one, and else neighbourhoods."""
-        flows = flow_variables(self._step)
-        printed = self._method.printed
-        if deadline.timed and flows > _MOST_FLOWS_UNGROOMED and not printed:
-            share = _GROOM_SHARE if flows < _MANY_FLOWS else _GROOM_SHARE_OF_MANY
-            groom = self._method.groom
-            self._keep_if_better(self._ask(groom, deadline.share(share), 1, self.best.flows))
-        if printed or flows <= _MOST_FLOWS_WHOLE:
+        variables = flow_variables(self._step)
+        printed = self._settings.printed
+        if deadline.timed and variables > _MORE_GROOMING_ABOVE and not printed:
+            share = _GROOM_SHARE if variables < _MANY_VARIABLES else _GROOM_SHARE_OF_MANY
+            groom = self._settings.groom
+            found = self._ask(groom, deadline.share(share), threads=1, start=self.best.flows)
+            self._keep_if_better(found)
+        if printed or variables <= _MOST_VARIABLES_WHOLE:
             self._solve(None, deadline)
             return
         for _ in count() if deadline.timed else range(_NEIGHBOURHOODS):
@@ -120,12 +122,13 @@ class Search:
         def repair(inventory: Inventory) -> Plan:
             budget = replace(self._budget, threads=1)
             quick = deadline.share(_REPAIR_SHARE)
-            return self._method.groom.plan(inventory, budget, quick, plan.flows)
+            return self._settings.groom.plan(inventory, budget, quick, plan.flows)
 
         found = realise_or_replan(self.inventory, plan, repair)
         self._keep_if_better(found)
         if evaluate(self._step, found).blocks and not self.evaluation.blocks:
-            self._keep_if_better(realise_or_replan(self.inventory, repair(self.inventory), repair))
+            repaired = repair(self.inventory)  # Rounding has left the plan too tight.
+            self._keep_if_better(realise_or_replan(self.inventory, repaired, repair))
 
     def reroute(self, deadline: Deadline) -> None:
         """Give the best circuits the routing of least transit, which heuristics only approach."""
@@ -152,7 +155,7 @@ class Search:
 
     def _keep_if_better(self, found: Configuration) -> None:
         evaluation = evaluate(self._step, found)
-        if evaluation.rank < self.evaluation.rank:
+        if evaluation.rank < self.evaluation.rank:  # No blocking counts first, and then the cost.
             self.best = found
             self.evaluation = evaluation
 
@@ -169,7 +172,8 @@ class Search:
         centre = int(self._rng.integers(size))
         adjacent = (counts + counts.T)[centre] > 0
         # A random order, in which the nodes that share circuits with the centre come first.
-        order = np.argsort(-self._rng.random(size) - adjacent)
+        priority = self._rng.random(size) + adjacent
+        order = np.argsort(-priority)
         chosen = np.zeros(size, dtype=bool)
         chosen[centre] = True
         chosen[order[:_NEIGHBOURHOOD_NODES]] = True
@@ -200,14 +204,14 @@ class Search:
             return None
         best = self._best_plan()
         # A solution that blocks cannot be the hint for a model that allows no blocking.
-        hinted = blocking == self.evaluation.blocks
+        hinted = self.evaluation.blocks == blocking
         model = Model(
             self.inventory,
             best if hinted else None,
             allowed=None if free is None else self._links_for(free, best),
             blocking=blocking,
-            printed=self._method.printed,
-            scale=whole_scale(self.inventory) if self._method.solver == "cp-sat" else None,
+            printed=self._settings.printed,
+            scale=integer_scale(self.inventory) if self._settings.solver == "cp-sat" else None,
         )
         if free is not None:
             model.equipment.fix(~free, best.counts)
@@ -226,7 +230,7 @@ class Search:
         return np.asarray((free | has_circuits | has_load) & self._step.network.feasible)
 
     def _run_solver(self, model: Model, deadline: Deadline) -> Floats | None:
-        solver = self._method.solver
+        solver = self._settings.solver
         effort = Effort(
             seconds=deadline.share(_SOLVER_SHARE).seconds,
             threads=max(1, self._budget.threads - 1),  # One is the proof's.

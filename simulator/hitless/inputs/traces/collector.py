@@ -151,6 +151,15 @@ class Collector:
         volumes = np.array([demand.volume for demand in matrix.demands])
         self.add(index, sources, targets, factor * volumes)
 
+    def ambiguous_times(self, places: dict[str, str]) -> set[str]:
+        """Of these times, each with its place, those that the zone has twice as clocks go back."""
+        parsed = parse_times(places, self.scenario.date_order, self.tick)
+        return {
+            text
+            for text, time in parsed.items()
+            if in_utc(time, self.zone, again=True) > in_utc(time, self.zone)
+        }
+
     def is_whole_trace(self, file: str) -> bool:
         """Whether the user named this very file, and not a folder or archive that holds it."""
         return file == self.origin

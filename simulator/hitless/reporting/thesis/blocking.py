@@ -7,7 +7,7 @@ import pandas as pd
 from hitless.registry import BASELINE, EXACT
 from hitless.reporting.thesis.judging import AtPoints, at_points, count_of, mostly, named_points
 from hitless.reporting.thesis.published import ANNEALER, PUBLISHED, SCARCE_DIMENSIONING
-from hitless.reporting.verdicts import Claim, range_of, span, verdict
+from hitless.reporting.verdicts import Claim, percent_text, range_of, span, verdict
 from hitless.results.records import Row
 
 _WORST_STEP_SLACK = 1.2
@@ -43,7 +43,7 @@ def _static_blocking(static: AtPoints, case: Row) -> Claim:
         overlaps = overlaps and static.min() <= case["high"]
         published = span(low, case["high"])
     else:
-        published = f"over {span(low, low)} at higher loads"
+        published = f"over {percent_text(low)} at higher loads"
     networks = " and ".join(case["networks"])
     return Claim(
         f"Baseline's blocking at dimensioning {SCARCE_DIMENSIONING}, {networks}",
@@ -108,4 +108,4 @@ def _rare_blocking(enough: pd.DataFrame, engine: str, published_worst: float) ->
 
 
 def _at_most(steps: float, traffic: float) -> str:
-    return f"up to {span(steps, steps)} of steps, {span(traffic, traffic)} of an interval's traffic"
+    return f"up to {percent_text(steps)} of steps, {percent_text(traffic)} of an interval's traffic"

@@ -1,6 +1,6 @@
-"""How measured figures are brought into the thesis's form, and the rules that give a verdict.
+"""How measured metrics are brought into the thesis's form, and the rules that give a verdict.
 
-The thesis states its results for *points*: a network, a power model and a load. So a figure here
+The thesis states its results for *points*: a network, a power model and a load. So a metric here
 is a series with one value for each point, which a rule turns into a claim with its verdict.
 """
 
@@ -9,10 +9,10 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from hitless.reporting.verdicts import Claim, range_of, span, verdict
+from hitless.reporting.verdicts import Claim, percent_text, range_of, span, verdict
 
 MARGIN = 0.03
-"""The thesis gives its ranges in words, so three percentage points outside still count."""
+"""The thesis's ranges are approximate, so three percentage points outside still count."""
 _POINT = ["network", "power", "load"]
 _MOST_NAMED_POINTS = 3
 
@@ -20,15 +20,15 @@ AtPoints: TypeAlias = "pd.Series[Any]"
 """A value for each point, indexed by network, power model and load."""
 
 
-def at_points(runs: pd.DataFrame, figure: str, **settings: object) -> AtPoints:
-    """A figure of the runs with these settings, each of which is a value or a list of values.
+def at_points(runs: pd.DataFrame, metric: str, **settings: object) -> AtPoints:
+    """A metric of the runs with these settings, each of which is a value or a list of values.
 
-    It is the mean over the seeds. Of several change penalties, the one that gives the most counts,
-    as the thesis states its savings for the best penalty.
+    It is the mean over the seeds. Of several change penalties, the largest mean counts. For a
+    saving that is the best penalty, as in the thesis. For other metrics it is the worst.
     """
     for key, wanted in settings.items():
         runs = runs[runs[key].isin(wanted if isinstance(wanted, list) else [wanted])]
-    means = runs.groupby([*_POINT, "change_penalty"])[figure].mean().dropna().astype(float)
+    means = runs.groupby([*_POINT, "change_penalty"])[metric].mean().dropna().astype(float)
     return means.groupby(level=_POINT).max()
 
 
@@ -59,11 +59,12 @@ def in_range(
     sides = {"lower": values[values < low - MARGIN], "higher": values[values > high + MARGIN]}
     outside = {side: points for side, points in sides.items() if len(points)}
     why = "; ".join(f"{side}: {named_points(points)}" for side, points in outside.items())
+    only_better = outside.keys() == {beaten_by}
     yield Claim(
         claim,
-        published=span(low, high) if low else f"up to {span(high, high)}",
+        published=span(low, high) if low else f"up to {percent_text(high)}",
         measured=range_of(values),
-        verdict=verdict(holds=not outside, better=list(outside) == [beaten_by]),
+        verdict=verdict(holds=not outside, better=only_better),
         why=why or "every point is within the range",
     )
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hitless.reporting.charts import groups
-from hitless.reporting.verdicts import Claim, range_of, span, verdict
+from hitless.reporting.verdicts import Claim, percent_text, range_of, verdict
 from hitless.studies.published import read_published
 
 _PUBLISHED = read_published("lightpath-release")
@@ -60,7 +60,7 @@ def _best_variant(by_method: pd.DataFrame) -> Iterator[Claim]:
     yield Claim(
         "Arc GRASP is best at medium load",
         published["text"],
-        ", ".join(f"{variant} {span(share, share)}" for variant, share in means.items()),
+        ", ".join(f"{variant} {percent_text(share)}" for variant, share in means.items()),
         verdict(means[published["best"]] >= means.max()),
     )
 

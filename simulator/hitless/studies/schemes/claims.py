@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from hitless.reporting.charts import groups
-from hitless.reporting.verdicts import Claim, span, verdict
+from hitless.reporting.verdicts import Claim, percent_text, verdict
 from hitless.studies.published import read_published
 
 _PUBLISHED = read_published("routing-schemes")
@@ -64,7 +64,7 @@ def _order(rows: pd.DataFrame, published: dict[str, Any], where: str) -> Iterato
     unproved = (gaps > OPTIMAL_GAP).mean()
     why = "all solves are optimal"
     if unproved:
-        why = f"{span(unproved, unproved)} of the solves stopped at the work limit"
+        why = f"{percent_text(unproved)} of the solves stopped at the work limit"
     name = published["figure"].removesuffix("_gbps").replace("_", " ")
     yield Claim(
         f"Order of {name}, {where}",
@@ -107,8 +107,8 @@ def _long_circuits(rows: pd.DataFrame) -> Iterator[Claim]:
         share = own["long_circuits"].sum() / circuits
         yield Claim(
             f"Circuits of 3 or more hops, {scheme} on the grid",
-            span(published, published),
-            span(share, share),
+            percent_text(published),
+            percent_text(share),
             verdict(abs(share - published) <= _LONG_SHARE_TOLERANCE),
             f"within {100 * _LONG_SHARE_TOLERANCE:g} points counts",
         )

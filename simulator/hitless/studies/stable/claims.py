@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from hitless.reporting.verdicts import Claim, range_of, span, verdict
+from hitless.reporting.verdicts import Claim, percent_text, range_of, span, verdict
 from hitless.studies.published import read_published
 
 _PUBLISHED = read_published("stable-routing")
@@ -50,7 +50,7 @@ def _small_savings(small: pd.DataFrame) -> Iterator[Claim]:
             span(published["low"], published["high"]),
             range_of(ours["fr_saving"]),
             verdict(ours["fr_saving"].between(low, high).all()),
-            f"ours are solved to within {span(open_gap, open_gap)}; the activity curve is our own",
+            f"ours are solved to within {percent_text(open_gap)}; the activity curve is our own",
         )
 
 
@@ -62,8 +62,8 @@ def _largest_savings(measured: pd.DataFrame) -> Iterator[Claim]:
         ours = savings.max()
         yield Claim(
             f"FR's largest saving, {network}",
-            span(published, published),
-            span(ours, ours),
+            percent_text(published),
+            percent_text(ours),
             verdict(abs(ours - published) <= _LARGEST_SAVING_TOLERANCE),
             "our FR heuristic stands in for GARF, on other weeks",
         )

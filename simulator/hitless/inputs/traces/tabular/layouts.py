@@ -26,7 +26,8 @@ LAYOUTS = (
     Layout(long.fits, long.read),
     Layout(wide.fits, wide.read),
 )
-"""The first that fits counts. Square is before long, since nodes may be called `A` and `B`."""
+"""The first that fits counts. Square is before long, which would take nodes called `A` and `B` for
+its columns of sources and targets."""
 
 
 def layout_of(header: Header, nodes: NodeIndex) -> Layout | None:

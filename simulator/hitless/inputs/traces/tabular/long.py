@@ -7,6 +7,7 @@ Such as:
 """
 
 from array import array
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +55,14 @@ def read(table: Table, header: Header, collector: Collector) -> None:
         factor = column_factor(table, columns.volume, collector)
     time_of_file = time_in_name(table.name)
 
+    @cache
+    def times_that_come_twice() -> set[str]:
+        """Because clocks go back. It reads the table again, so only a repeated demand asks."""
+        if not (collector.zone and columns.time):
+            return set()
+        places = {str(time_of(row, columns.time)): table.place(at) for at, row in table.rows()}
+        return collector.ambiguous_times(places)
+
     entries = _Entries(collector)
     for line, cells in table.rows():
         place = table.place(line)
@@ -65,10 +74,12 @@ def read(table: Table, header: Header, collector: Collector) -> None:
         if columns.unit is not None:
             volume *= collector.factor(unit_in(cells[columns.unit]), place)
 
-        earlier = entries.add(time, pair, volume, place)
-        if earlier is None:
+        earlier_volume = entries.add(time, pair, volume, place)
+        if earlier_volume is not None and time in times_that_come_twice():
+            earlier_volume = entries.add(time, pair, volume, place, again=True)
+        if earlier_volume is None:
             continue
-        if earlier != volume:
+        if earlier_volume != volume:
             raise InputError(
                 f"{place}: gives {source}->{target} a second volume for one time; "
                 "add such rows up, or for a clock change give --time-zone"
@@ -104,31 +115,30 @@ class _Entries:
 
     def __init__(self, collector: Collector) -> None:
         self._collector = collector
-        self._occurrences = range(2 if collector.zone else 1)
-        """With a time zone, one time may have two matrices: when clocks go back."""
-        self._matrices: dict[tuple[str | None, int], int] = {}
-        """The collector's number for each occurrence of a time."""
+        self._matrices: dict[tuple[str | None, bool], int] = {}
+        """The collector's number for each time, and for its second coming when clocks go back."""
         self._seen: dict[int, dict[Pair, float]] = {}
         """Each matrix's volumes so far."""
         self._positions = array("q")
         """The matrix, source and target of each volume, one after the other."""
         self._volumes = array("d")
 
-    def add(self, time: str | None, pair: Pair, volume: float, place: str) -> float | None:
+    def add(
+        self, time: str | None, pair: Pair, volume: float, place: str, again: bool = False
+    ) -> float | None:
         """Enter a volume. If the demand has one already for this time, return that instead."""
-        for occurrence in self._occurrences:
-            matrix = self._matrices.get((time, occurrence))
-            if matrix is None:
-                matrix = self._collector.new_matrix(time, place)
-                self._matrices[time, occurrence] = matrix
-                self._seen[matrix] = {}
-            seen = self._seen[matrix]
-            if pair not in seen:
-                seen[pair] = volume
-                self._positions.extend((matrix, *pair))
-                self._volumes.append(volume)
-                return None
-        return seen[pair]
+        matrix = self._matrices.get((time, again))
+        if matrix is None:
+            matrix = self._collector.new_matrix(time, place)
+            self._matrices[time, again] = matrix
+            self._seen[matrix] = {}
+        seen = self._seen[matrix]
+        if pair in seen:
+            return seen[pair]
+        seen[pair] = volume
+        self._positions.extend((matrix, *pair))
+        self._volumes.append(volume)
+        return None
 
     def hand_over(self) -> None:
         """Fill the collector's matrices."""

@@ -24,7 +24,8 @@ def fits(header: Header, nodes: NodeIndex) -> bool:
     """Whether two or more titles after the corner are nodes, and at most one is something else."""
     titles = header.titles[1:]
     named = sum(nodes.get(title) is not None for title in titles)
-    return named >= max(2, len(titles) - 1) and not header.has(CLOCKS)
+    has_time = any(nodes.get(header.titles[column]) is None for column in header.columns(CLOCKS))
+    return named >= max(2, len(titles) - 1) and not has_time
 
 
 def read(table: Table, header: Header, collector: Collector) -> None:
@@ -37,13 +38,14 @@ def read(table: Table, header: Header, collector: Collector) -> None:
     factor = column_factor(table, _SOURCES, collector)
     matrix = collector.new_matrix(time_in_name(table.name), table.name)
 
-    repeats_a_target = len(set(targets)) < len(targets)
+    if len(set(targets)) < len(targets):
+        raise InputError(f"{table.header_place()}: a node is listed twice")
     sources = set()
     for line, cells in table.rows():
         if bare(cells[_SOURCES]) in TOTALS:
             continue
         source = nodes.find(cells[_SOURCES], table.place(line))
-        if source in sources or repeats_a_target:
+        if source in sources:
             raise InputError(f"{table.place(line)}: a node is listed twice")
         sources.add(source)
         collector.add(matrix, source, targets, factor * numbers.row(cells, line))

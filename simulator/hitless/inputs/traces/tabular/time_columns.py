@@ -1,7 +1,8 @@
 """Which columns of a table say when a row was measured.
 
 A row's time stays text here. The collector reads all of them at the end, when it can tell their
-spelling. Where they are small numbers, the functions here set its `tick`.
+spelling. Where they are small numbers, the functions here set its `tick`: the seconds in one unit
+of such a time. A unit in the column's title beats `--period`, which beats the run's interval.
 """
 
 from hitless.inputs.tables import Table
@@ -14,7 +15,7 @@ _MIDNIGHT = "T00:00:00"
 
 
 def find_time_columns(table: Table, header: Header, collector: Collector) -> list[int]:
-    """The date and the time of day; or the one column that has both, or counts; or none."""
+    """Two columns, of date and time of day; one, of times or step numbers; or none."""
     if header.has(DATES + CLOCKS):
         return _dates_and_clocks(table, header, collector)
     for column, key in enumerate(header.keys):
@@ -49,7 +50,7 @@ def count_in_intervals(collector: Collector) -> None:
 
 
 def _dates_and_clocks(table: Table, header: Header, collector: Collector) -> list[int]:
-    """The first row shows whether a column such as `time` needs a date beside it, or counts."""
+    """The first row shows whether a column such as `time` needs a date, or numbers the steps."""
     dates = header.columns(DATES)
     clocks = header.columns(CLOCKS)
     first_row = _first_row(table)
@@ -72,6 +73,6 @@ def _first_row(table: Table) -> list[str]:
 
 
 def _counts_up(table: Table, column: int) -> bool:
-    """Whether a column's n different values are all among 0 to n, in any order."""
+    """Whether a column's different values count from 0 or from 1, in any order."""
     values = {cells[column] for _, cells in table.rows()}
     return values <= set(map(str, range(len(values) + 1)))

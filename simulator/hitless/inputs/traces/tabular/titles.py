@@ -31,7 +31,8 @@ UNITS = ("unit", "units")
 TOTALS = ("total", "sum")
 """Columns, or rows, that add up the others."""
 REMARKS = ("comment", "comments", "note", "notes", "remark", "remarks", "id", "unnamed0", "")
-"""Columns that say nothing of the traffic. `Unnamed: 0` is what pandas calls a saved index."""
+"""Columns that say nothing of the traffic. `Unnamed: 0` is what pandas calls a saved index, and
+the empty key is that of a column without a title."""
 
 _TIME_QUALIFIER = re.compile(r"(?<=.)(utc|gmt|local|ms)$")
 """A zone or resolution after another word: the `utc` of `timeutc`."""

@@ -6,6 +6,6 @@ from hitless.inputs.traces.collector import Collector
 
 
 def column_factor(table: Table, column: int, collector: Collector) -> float:
-    """What turns a column into Mbit/s. The unit in its title beats one above the header."""
+    """What turns a column into Mbit/s, or 1 without a unit. Its title beats the lines above."""
     stated = unit_in(table.header[column]) or unit_in(table.preamble)
     return collector.factor(stated, table.header_place(column))

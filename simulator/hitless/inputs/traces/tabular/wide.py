@@ -46,7 +46,7 @@ def fits(header: Header, nodes: NodeIndex) -> bool:
 
 def read(table: Table, header: Header, collector: Collector) -> None:
     """Collect a matrix from each row."""
-    time_columns, demand_columns = _sort_columns(table, header, collector)
+    time_columns, demand_columns = _classify_columns(table, header, collector)
     sources, targets = np.array(list(demand_columns)).T
     columns = list(demand_columns.values())
     factors = np.array([column_factor(table, column, collector) for column in columns])
@@ -58,7 +58,7 @@ def read(table: Table, header: Header, collector: Collector) -> None:
         collector.add(matrix, sources, targets, factors * numbers.row(cells, line))
 
 
-def _sort_columns(
+def _classify_columns(
     table: Table, header: Header, collector: Collector
 ) -> tuple[list[int], dict[Pair, int]]:
     """The columns of the time, and that of each demand. Any other is ignored or refused."""
@@ -70,13 +70,14 @@ def _sort_columns(
         place = table.header_place(column)
         pairs = _demands_named(without_unit(title), collector.nodes, place)
         may_be_time = not time_columns and not demand_columns
+        mistyped = _names_one_end(without_unit(title), collector.nodes)
         if len(pairs) == 1:
             pair = pairs.pop()
             if pair in demand_columns:
                 earlier = demand_columns[pair] + 1
                 raise InputError(f"{place}: repeats the demand of column {earlier}")
             demand_columns[pair] = column
-        elif may_be_time and _has_content(table, column):
+        elif may_be_time and _has_content(table, column) and not mistyped:
             # What comes before the demands is the time, whatever its title.
             time_columns = [column]
             if _numbers_the_rows(table, column):
@@ -86,12 +87,20 @@ def _sort_columns(
                 f"{place}: is not one pair of the network's nodes; write it as source->target"
             )
         elif title or (demand_columns and _has_content(table, column)):
-            collector.warn(f"column {title or column + 1!r} is ignored")
+            label = title or column + 1
+            collector.warn(f"column {label!r} is ignored")
     return time_columns, demand_columns
 
 
 def _looks_like_demand(title: str, nodes: NodeIndex) -> bool:
     return bool(_ARROW.search(title) or _known_pairs(without_unit(title), nodes))
+
+
+def _names_one_end(title: str, nodes: NodeIndex) -> bool:
+    """Whether a title is like a demand's, though perhaps not quite: `A-Q`, or `A->B->C`."""
+    sides = [(title[: joint.start()], title[joint.end() :]) for joint in _JOINT.finditer(title)]
+    has_node = any(nodes.get(side) is not None for pair in sides for side in pair)
+    return has_node or bool(_ARROW.search(title))
 
 
 def _known_pairs(title: str, nodes: NodeIndex) -> set[Pair]:
@@ -107,7 +116,10 @@ def _known_pairs(title: str, nodes: NodeIndex) -> set[Pair]:
 
 
 def _demands_named(title: str, nodes: NodeIndex, place: str) -> set[Pair]:
-    """As `_known_pairs`, but the two sides of one arrow have to be nodes, or become nodes."""
+    """As `_known_pairs`, but the two sides of one arrow have to be nodes.
+
+    Where a trace is read without a network, `find` adds them as new nodes.
+    """
     if pairs := _known_pairs(title, nodes):
         return pairs
     ends = _ARROW.split(title)

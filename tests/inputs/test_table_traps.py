@@ -1,0 +1,51 @@
+"""Tables that look like something which they are not."""
+
+import pytest
+
+from hitless import InputError, Scenario
+from hitless.inputs.loading import load_topology, load_trace
+
+LONG = "time,source,target,value\n"
+
+
+def read(folder, table, **options):
+    (folder / "net.csv").write_text("source,target,km\nS,T,30\nT,U,30\n")
+    (folder / "trace.csv").write_text(table)
+    scenario = Scenario(network=folder / "net.csv", trace=folder / "trace.csv", **options)
+    return load_trace(scenario, load_topology(scenario))
+
+
+def totals(trace):
+    return trace.matrices.sum(axis=(1, 2)).tolist()
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "source,target,value\nS,U,5\nU,S,3\nS,U,5\n",
+        LONG + "2024-03-14 10:00,S,U,5\n2024-03-14 10:00,U,S,3\n2024-03-14 10:00,S,U,5\n",
+    ],
+)
+def test_a_time_zone_makes_no_second_matrix_of_a_duplicate_row(tmp_path, table):
+    assert totals(read(tmp_path, table, time_zone="Europe/Berlin")) == [8]
+
+
+def test_a_demand_may_come_twice_only_when_clocks_go_back(tmp_path):
+    def twice(time):
+        return read(tmp_path, f"{LONG}{time},S,U,5\n{time},S,U,3\n", time_zone="Europe/Berlin")
+
+    trace = twice("2024-10-27 02:30")
+    assert totals(trace) == [5, 3]
+    assert trace.times.astype(str).tolist() == ["2024-10-27T00:30:00", "2024-10-27T01:30:00"]
+    with pytest.raises(InputError, match="a second volume"):
+        twice("2024-10-27 10:30")
+
+
+@pytest.mark.parametrize("table", ["S-Q,S-U,U-S\n10,1,2\n20,3,4\n", "S->T->U,total\n1,1\n"])
+def test_a_mistyped_first_demand_is_not_the_time(tmp_path, table):
+    with pytest.raises(InputError, match=r"column .* is not one pair of the network's nodes"):
+        read(tmp_path, table, period=15)
+
+
+def test_a_node_may_be_named_like_a_time_column(tmp_path):
+    assert totals(read(tmp_path, ",S,T,U\nS,0,1,2\nT,3,0,4\nU,5,6,0\n")) == [21]
