@@ -1,5 +1,6 @@
 """Whole searches that are small enough to run as plain Python. Each returns its outcome."""
 
+import json
 import zlib
 from dataclasses import replace
 
@@ -63,3 +64,6 @@ SEARCHES = {
     "bypass": lambda: bypass(0, volume=2.0),
     "bypass with cards and few ports": lambda: bypass(1, ports=3, volume=2.0),
 }
+
+if __name__ == "__main__":
+    print(json.dumps({name: search() for name, search in SEARCHES.items()}))
