@@ -10,12 +10,18 @@ from hitless.engines.anneal.cleanup import clean_up
 from hitless.engines.anneal.search import Annealing, Schedule
 from hitless.engines.booking import fitted_counts
 from hitless.engines.bypass import BypassEngine
+from hitless.engines.fixed import search as fixed_search
+from hitless.engines.fixed import tuning as fixed_tuning
+from hitless.engines.fixed.series import new_series
 from hitless.engines.groom.search import Chain
 from hitless.engines.groom.tuning import Tuning
 from hitless.engines.inventory import Inventory
 from hitless.engines.ledger import new_ledger
+from hitless.model.flows import Flows
 from hitless.model.step import Budget
 from tests.kernels.support import ring_step
+
+FIXED_WORK = 100_000
 
 
 def outcome(flows, *figures):
@@ -52,6 +58,18 @@ def bypass(seed, **hardware):
     return outcome(found.flows, len(found.circuits))
 
 
+def fixed(seed, steps, **hardware):
+    step = ring_step(seed, 6, **hardware)
+    rng = np.random.default_rng(seed)
+    matrices = step.demands * rng.random((steps, 6, 6))
+    inventory = Inventory(replace(step, demands=matrices.max(axis=0), previous=frozenset()))
+    series = new_series(matrices, np.arange(steps) > 0, rng)
+    chain = fixed_search.Chain(inventory, series, Flows.of(), fixed_tuning.Tuning(), seed)
+    for progress in (0.0, 1.0):
+        chain.advance(FIXED_WORK, progress)
+    return outcome(chain.best(), chain.rank)
+
+
 SEARCHES = {
     "groom": lambda: groom(0),
     "groom with cards and few ports": lambda: groom(1, ports=3),
@@ -63,6 +81,8 @@ SEARCHES = {
     "anneal with much traffic": lambda: anneal(2, ports=6, volume=2.5),
     "bypass": lambda: bypass(0, volume=2.0),
     "bypass with cards and few ports": lambda: bypass(1, ports=3, volume=2.0),
+    "fixed": lambda: fixed(0, 5),
+    "fixed with cards, few ports and a sample of steps": lambda: fixed(1, 200, ports=4),
 }
 
 if __name__ == "__main__":

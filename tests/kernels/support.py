@@ -16,6 +16,8 @@ interpreted_only = pytest.mark.skipif(
     not numba.config.DISABLE_JIT,
     reason="Python can call inner kernels only with NUMBA_DISABLE_JIT=1",
 )
+wraps_round = pytest.mark.filterwarnings("ignore:overflow encountered in scalar subtract")
+"""Taking node 63 out of a word wraps round, as it should. Without compilation, NumPy warns."""
 
 FAR_KM = 1100.0
 """A circuit reaches over two fibre links of this length, but not over three."""

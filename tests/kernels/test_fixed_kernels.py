@@ -13,6 +13,7 @@ import pytest
 
 from hitless import Flows, Step
 from hitless.engines.compiling import kernel
+from hitless.engines.fixed import board as boards
 from hitless.engines.fixed import series as rows
 from hitless.engines.fixed.annealing import anneal
 from hitless.engines.fixed.board import NO_LINK, conclude
@@ -23,6 +24,7 @@ from hitless.engines.fixed.search import Chain
 from hitless.engines.fixed.series import PARTS, new_series
 from hitless.engines.fixed.tuning import Tuning
 from hitless.engines.inventory import Inventory
+from hitless.engines.pieces import new_pieces
 from hitless.engines.references import by_reference
 from hitless.model.network import Hardware, Link, Network
 from hitless.model.power import FLAT, HIERARCHICAL, Penalties
@@ -288,3 +290,14 @@ def test_annealing_remembers_the_best_state_that_it_passes(power, ports, channel
     assert case.state("short_moves") == sum(shortage > 0 for shortage, _ in passed[1:])
     assert min(passed) < passed[0]
     assert case.chain.rank == pytest.approx(min(passed))
+
+
+def test_no_traffic_is_lost_when_the_pool_of_pieces_runs_out(monkeypatch):
+    monkeypatch.setattr(boards, "new_pieces", lambda size, _: new_pieces(size, 1))
+    case = Case(FLAT, 20, 80, steps=5, first_split_chance=0.9)
+    case.check_settled()
+    case.board.pieces.pool["slots_left"] = 0
+    for _ in range(MOVES):
+        anneal(case.board, 1)
+        case.check_settled()
+    assert case.board.pieces.pool[0].full
