@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from hitless import Flows
+from hitless import Circuit, Flows
 from hitless.engines.anneal.cleanup import clean_up, splice
 from hitless.engines.anneal.detours import allow, new_detours, relieve, vacate
 from hitless.engines.booking import start_from
@@ -113,6 +113,24 @@ def cleaned(step, flows):
     assert plan.flows.carried(inventory.size) == close_to(inventory.demands)
     before = evaluated(inventory, counts_of(untouched), flows)
     return before, evaluated(inventory, plan.counts, plan.flows)
+
+
+@pytest.mark.parametrize(
+    "others",
+    [[(0, 2), (2, 1)], [(2, 0), (1, 2)], [(2, 0), (1, 3)]],
+    ids=["active links", "their reverses", "a new link"],
+)
+def test_the_clean_up_ends_an_overload_if_any_links_allow_it(others):
+    """The others' previous circuits hold the pairs that a second circuit from 0 to 1 would need."""
+    flows = {(0, 1): 1.5} | dict.fromkeys(others, 0.5)
+    step = bare_step(flows, ports=2)
+    routes = [step.network.routes[tail][head] for tail, head in others]
+    previous = frozenset(Circuit(route, pair, pair) for pair, route in enumerate(routes))
+    inventory = Inventory(replace(step, previous=previous))
+    ledger = new_ledger(inventory)
+    plan = clean_up(ledger, np.flatnonzero(inventory.demands), Flows.of(flows.items()))
+    assert not evaluated(inventory, plan.counts, plan.flows).blocks
+    assert dict(plan.flows)[0, 1] == close_to(1.0)
 
 
 @pytest.mark.parametrize("ports", [4, 6, 20])

@@ -89,6 +89,16 @@ def test_moves_keep_the_account_and_undoing_restores_it(inventory):
         assert not ledger.link["touched"].any()
 
 
+def test_previous_circuits_on_different_pairs_do_not_share_them():
+    inventory = INVENTORIES["badly paired"]()
+    for there, back in product(range(4), repeat=2):
+        loads = Flows.of([((0, 1), there), ((1, 0), back)]).loads(SIZE)
+        ledger = new_ledger(inventory)
+        booking.start_from(ledger, loads)
+        assert (counts_of(ledger) == loads).all()
+        check_ledger(ledger, inventory, loads)
+
+
 def test_undoing_passes_no_nodes_ports_on_the_way():
     """The link that gets its circuits back comes first in the journal."""
     inventory = Inventory(bare_step({(0, 1): 3.0}, ports=3))

@@ -3,13 +3,13 @@
 import math
 from collections import Counter
 from dataclasses import fields
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
 
 from hitless.engines.groom.board import NO_LINK
-from hitless.engines.groom.moving import conclude, lift
+from hitless.engines.groom.moving import conclude, energy, lift
 from hitless.engines.groom.recreate import _take_back, insert, recreate
 from hitless.engines.groom.ruin import ruin
 from hitless.engines.groom.tuning import Tuning
@@ -116,6 +116,13 @@ def test_a_ruin_spreads_to_neighbours_of_the_victim(same_way_chance, groups):
     assert {links for links in lifted if len(links) == 2} == set(map(frozenset, groups))
 
 
+@pytest.mark.parametrize("wanders", [False, True])
+def test_only_a_ruin_that_wanders_gets_beyond_the_victims_neighbours(wanders):
+    flows = dict.fromkeys(pairwise(range(5)), 0.5)
+    chances = {"spread_chance": 0.9, "same_way_chance": 0.0, "wander_chance": float(wanders)}
+    assert any(waiting(case) == flows for case in ruins(flows, 50, **chances)) == wanders
+
+
 def test_a_shortcut_spans_two_or_more_hops_of_a_lifted_path_and_goes_dark_if_unused():
     path = (0, 1, 2, 3, 4)
     shortcuts = set()
@@ -219,3 +226,20 @@ def test_without_noise_the_largest_volume_returns_first():
     lift(board, link(0, 1), 0, 1.0, math.inf)
     assert recreate(board, math.inf)
     assert board.queue["demand"][:4].tolist() == sorted(volumes, key=volumes.get, reverse=True)
+
+
+@pytest.mark.parametrize("share", [0.0, 1.0], ids=["nothing lifted", "all lifted"])
+@pytest.mark.parametrize(("rise", "accepted"), [(1e-6, True), (-1e-6, False)])
+def test_a_move_that_restores_the_state_is_judged_by_its_energy(share, rise, accepted):
+    board = Case.of({(0, 1): 0.5}).board
+    threshold = energy(board) + rise
+    lift(board, link(0, 1), 0, share, math.inf)
+    assert recreate(board, threshold) == accepted
+
+
+def test_a_hopeless_move_is_given_up_after_its_first_demand():
+    case = Case.of({(0, 1, end): 0.2 for end in range(2, SIZE)})
+    lift(case.board, link(0, 1), 0, 1.0, math.inf)
+    assert not recreate(case.board, 0.0)
+    assert len(case.routing()) == 1
+    assert not waiting(case)

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from hitless import Circuit
 from hitless.engines.groom.board import FEEDERS, REACHED
 from hitless.engines.groom.moving import lift
 from hitless.engines.groom.paths import cheapest_path, opening_price, within_limit
@@ -138,17 +139,26 @@ def test_overload_goes_where_there_is_some_already():
     assert case.found_path(cheapest_path(case.board, 0, 2, 0.2)) == (0, 1, 2)
 
 
+def test_two_previous_circuits_beat_a_new_one():
+    previous = frozenset({Circuit((0, 1), 0, 0), Circuit((1, 2), 1, 0)})
+    case = Case.of({}, previous=previous)
+    assert case.found_path(cheapest_path(case.board, 0, 2, 0.1)) == (0, 1, 2)
+
+
+ROUNDABOUT = (0, 3, 6, 1)
+"""On a ring of eight, it is nine fibre links long."""
+
+
 @pytest.mark.parametrize(
-    ("fibres", "expected"), [(6, (0, 4, 2)), (5.9, (0, 2)), (2, (0, 2)), (1.9, None)]
+    ("fibres", "expected"), [(9, ROUNDABOUT), (8.9, (0, 1)), (1, (0, 1)), (0.9, None)]
 )
 def test_a_path_is_no_longer_than_its_limit(fibres, expected):
-    """On a ring of eight, the spare capacity over node 4 is six fibre links long."""
     size = 8
     limits = np.full((size, size), size * NEAR_KM)
-    limits[0, 2] = fibres * NEAR_KM
-    case = Case.of({(0, 4): 0.5, (4, 2): 0.5}, size, km_limits=limits)
-    hops = cheapest_path(case.board, 0, 2, 0.1)
+    limits[0, 1] = fibres * NEAR_KM
+    case = Case.of(dict.fromkeys(pairwise(ROUNDABOUT), 0.5), size, km_limits=limits)
+    hops = cheapest_path(case.board, 0, 1, 0.1)
     assert (case.found_path(hops) if hops else None) == expected
 
-    case.board.path[:2] = [tail * size + head for tail, head in pairwise((0, 4, 2))]
-    assert within_limit(case.board, 2, 2) == (expected == (0, 4, 2))
+    case.board.path[:3] = [tail * size + head for tail, head in pairwise(ROUNDABOUT)]
+    assert within_limit(case.board, 1, 3) == (expected == ROUNDABOUT)
