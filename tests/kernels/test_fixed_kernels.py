@@ -1,7 +1,4 @@
-"""The kernels of `fixed` against plain Python statements, compiled or with NUMBA_DISABLE_JIT=1.
-
-Python cannot call an inner kernel that is compiled, so the probes at the top do.
-"""
+"""The kernels of `fixed` against plain Python statements."""
 
 import math
 from collections import Counter
@@ -12,7 +9,6 @@ import numpy as np
 import pytest
 
 from hitless import Flows, Step
-from hitless.engines.compiling import kernel
 from hitless.engines.fixed import board as boards
 from hitless.engines.fixed import series as rows
 from hitless.engines.fixed.annealing import anneal
@@ -25,42 +21,15 @@ from hitless.engines.fixed.series import PARTS, new_series
 from hitless.engines.fixed.tuning import Tuning
 from hitless.engines.inventory import Inventory
 from hitless.engines.pieces import new_pieces
-from hitless.engines.references import by_reference
 from hitless.model.network import Hardware, Link, Network
 from hitless.model.power import FLAT, HIERARCHICAL, Penalties
 from hitless.model.units import circuits_for
+from tests.kernels.support import interpreted_only
+
+pytestmark = interpreted_only
 
 SIZE = 6
 MOVES = 25
-RUIN, RECREATE, KEEP, UNDO, FIND_PATH = range(5)
-
-
-@kernel
-def probe_rows(row, addend, times, opposite, columns, shift):
-    highest = rows.highest(row, addend, times)
-    lit = rows.lit(row, addend, times, columns, shift)
-    paired = rows.paired(row, addend, times, opposite, columns, shift)
-    rows.add(row, addend, times)
-    return highest, lit, paired
-
-
-@kernel
-def probe_board(board, action, demand, parts, limit):
-    """One probe for all, since each that takes a board is slow to compile."""
-    board = by_reference(board)
-    if action == FIND_PATH:
-        return cheapest_path(board, demand, parts, limit)
-    if action == RECREATE:
-        return int(recreate(board, limit))
-    if action == RUIN:
-        ruin(board)
-    else:
-        conclude(board, action == KEEP)
-    return 0
-
-
-def do(board, action, demand=0, parts=0, limit=0.0):
-    return probe_board(board, action, demand, parts, float(limit))
 
 
 class Case:
@@ -205,7 +174,10 @@ def test_row_kernels_match_numpy(times):
     after = row + times * addend
     lit = after[:32] // 2**21
     paired = np.maximum(lit, opposite[:32] // 2**21)
-    assert probe_rows(row, addend, times, opposite, 32, 21) == (after.max(), sum(lit), sum(paired))
+    assert rows.highest(row, addend, times) == after.max()
+    assert rows.lit(row, addend, times, 32, 21) == sum(lit)
+    assert rows.paired(row, addend, times, opposite, 32, 21) == sum(paired)
+    rows.add(row, addend, times)
     assert (row == after).all()
 
 
@@ -244,10 +216,10 @@ def test_the_path_search_finds_what_networkx_does(power, ports, channels, steps)
         least = nx.dijkstra_path_length(graph, *divmod(demand, SIZE))
 
         for limit in (math.inf, least + 1e-6):
-            path = board.path[: do(board, FIND_PATH, demand, parts, limit)]
+            path = board.path[: cheapest_path(board, demand, parts, limit)]
             price = sum(graph.edges[divmod(link, SIZE)]["weight"] for link in path.tolist())
             assert price == pytest.approx(least)
-        assert do(board, FIND_PATH, demand, parts, least - 1e-6) == 0
+        assert cheapest_path(board, demand, parts, least - 1e-6) == 0
 
 
 @HARDWARE
@@ -258,7 +230,7 @@ def test_a_move_keeps_the_books_and_is_judged_by_its_threshold(power, ports, cha
     for _ in range(MOVES):
         before = case.routing()
         threshold = case.energy() + 0.3
-        do(board, RUIN)
+        ruin(board)
         case.check_links()
         queued = board.queue["demand"][: case.state("queued")]
         assert sorted(queued) == np.flatnonzero(board.waiting).tolist()
@@ -266,13 +238,13 @@ def test_a_move_keeps_the_books_and_is_judged_by_its_threshold(power, ports, cha
         barred_loads = case.loads()[barred]
         seen.update(barred=len(barred), offered=int(case.state("offered") != NO_LINK))
 
-        if do(board, RECREATE, limit=threshold):
-            do(board, KEEP)
+        if recreate(board, threshold):
+            conclude(board, True)
             assert case.energy() <= threshold + 1e-9
             assert (case.loads()[barred] == barred_loads).all()
             seen.update(changed=int(case.routing() != before))
         else:
-            do(board, UNDO)
+            conclude(board, False)
             assert case.routing() == before
             seen.update(undone=1)
         case.check_settled()
