@@ -21,7 +21,7 @@ from tests.support import ROOT, command
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("*/README.md"))]
 PAGES = [page for page in PAGES if not page.parent.name.startswith(".")]
-EXAMPLE = re.compile(r"^```(\w+)\n((?s:.*?))^```|^    (hitless .*)", re.MULTILINE)
+EXAMPLE = re.compile(r"^```(\w+)\n((?s:.*?))^```|^    (?:.*/bin/)?(hitless .*)", re.MULTILINE)
 NOT_RUN = "dask_jobqueue"
 """It needs a SLURM cluster, so it is only compiled."""
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

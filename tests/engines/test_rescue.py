@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hitless import read_step, solve
+from hitless.engines.groom import cooling, rescue
 from hitless.engines.groom import engine as groom
-from hitless.engines.groom import rescue
 from hitless.engines.groom.engine import GroomEngine
 from hitless.engines.inventory import Inventory
 from hitless.engines.making import make_engine
@@ -63,7 +63,7 @@ def test_a_search_that_blocks_hands_the_rest_of_its_time_to_the_rescue(monkeypat
     monkeypatch.setattr(
         groom, "rescue_plans", lambda *arguments: given_seconds.append(arguments[-1].seconds) or ()
     )
-    monkeypatch.setattr(groom, "_PATIENCE", 1e-4)
+    monkeypatch.setattr(cooling, "_PATIENCE", 1e-4)
     assert solve(step, "groom", time_limit=600).evaluation.blocks
     assert given_seconds[0] > 0
 

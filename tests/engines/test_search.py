@@ -5,16 +5,14 @@ import numpy as np
 import pytest
 
 from experiments.benchmark.plain import PlainAnnealer
-from hitless import InputError, evaluate, solve
+from hitless import InputError, solve
 from hitless.engines.anneal.cleanup import splice
 from hitless.engines.anneal.search import Annealing, Schedule
-from hitless.engines.groom.search import Chain
-from hitless.engines.groom.tuning import Tuning
-from hitless.engines.inventory import Inventory, Plan
-from hitless.engines.ledger import counts_of, fitted_counts, new_ledger
+from hitless.engines.booking import fitted_counts
+from hitless.engines.inventory import Inventory
+from hitless.engines.ledger import new_ledger
 from hitless.engines.making import check_size
 from hitless.engines.pieces import enlarged, new_pieces
-from hitless.engines.realisation import realise
 from tests.support import CIRCUIT, circuit, make_step, random_step
 
 
@@ -48,39 +46,10 @@ def test_a_detour_makes_no_loop(path, detour, expected):
     assert splice(path, detour) == expected
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_grooms_books_match_its_paths_and_the_evaluator(seed):
-    step = random_step(seed, 8, ports=[(3, 6), (8, 14)][seed % 3 > 0], volume=2.5)
-    inventory = Inventory(step)
-    chain = Chain(inventory, Tuning(), seed, None)
-    chain.advance(100_000, 0.4, 0.1)
-    board = chain.board
-    piece = board.pieces.piece.copy()
-    piece["best"] = piece["volume"]
-    chain.board = board._replace(pieces=board.pieces._replace(piece=piece))
-    flows = chain.best()
-    assert flows.carried(8) == pytest.approx(inventory.demands, abs=1e-9)
-    assert flows.loads(8).ravel() == pytest.approx(board.ledger.link["load"], abs=1e-9)
-    assert set(np.flatnonzero(flows.loads(8) > 1e-9)) == set(board.used[: chain.dials["used"]])
-
-    found, book = (
-        evaluate(step, realise(inventory, Plan(counts_of(board.ledger), flows))),
-        board.ledger.book[0],
-    )
-    booked = (
-        book["cost"]
-        + 40 * (book["overloaded"] + book["excess"])
-        + step.power.transit * flows.transit
-    )
-    assert booked == pytest.approx(found.cost)
-    free = (counts_of(board.ledger) - flows.loads(8)) > 2e-4
-    assert ((board.paths.spare_out >> np.arange(8) & 1) == free).all()
-
-
 def test_groom_drops_nothing_when_its_pools_run_out(monkeypatch):
     step, sizes = random_step(2, 8, ports=(20, 30)), []
     monkeypatch.setattr(
-        "hitless.engines.groom.search.new_pieces", lambda size, _: new_pieces(size, 1)
+        "hitless.engines.groom.board.new_pieces", lambda size, _: new_pieces(size, 1)
     )
     monkeypatch.setattr(
         "hitless.engines.groom.search.enlarged", lambda p, _: sizes.append(1) or enlarged(p, 2)

@@ -143,4 +143,4 @@ class Case:
         assert sorted(loaded) == np.flatnonzero(board.loaded_place).tolist()
         assert board.loaded_place[loaded].tolist() == list(range(1, len(loaded) + 1))
         assert not board.waiting.any()
-        assert board.ledger.totals[0].touched == 0
+        assert board.ledger.totals[0].journal_length == 0

@@ -98,7 +98,7 @@ def listed_pieces(pieces, size):
     crossing = defaultdict(set)
     for demand in np.flatnonzero(pieces.of_demand).tolist():
         for piece in chain_from(pieces.of_demand[demand], pieces.piece["sibling"]):
-            slots = chain_from(pieces.piece["first"][piece], pieces.slot["onward"])
+            slots = chain_from(pieces.piece["first"][piece], pieces.slot["next_hop"])
             hops = [divmod(link, size) for link in pieces.slot["link"][slots].tolist()]
             path = (demand // size, *(head for _, head in hops))
             assert list(pairwise(path)) == hops
@@ -110,9 +110,9 @@ def listed_pieces(pieces, size):
 
     assert set(np.flatnonzero(pieces.on_link)) == set(crossing)
     for link, expected in crossing.items():
-        slots = chain_from(pieces.on_link[link], pieces.slot["next"])
+        slots = chain_from(pieces.on_link[link], pieces.slot["next_on_link"])
         assert sorted(pieces.slot["piece"][slots]) == sorted(expected)
-        assert pieces.slot["before"][slots].tolist() == [0, *slots[:-1]]
+        assert pieces.slot["previous_on_link"][slots].tolist() == [0, *slots[:-1]]
     return found
 
 

@@ -35,7 +35,7 @@ class Case:
 
     def outcome(self, hops):
         """The detour, and the change of circuits by link."""
-        assert self.ledger.totals[0].touched == 0
+        assert self.ledger.totals[0].journal_length == 0
         changes = counts_of(self.ledger) - self.counts
         detour = tuple(self.detours.path[: hops + 1].tolist()) if hops else None
         return detour, {hop: change for hop, change in np.ndenumerate(changes) if change}

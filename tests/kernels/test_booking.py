@@ -77,7 +77,7 @@ def test_moves_keep_the_account_and_undoing_restores_it(inventory):
         before = link_states(ledger)
         changed = change_loads(ledger, inventory, loads, rng)
         check_ledger(ledger, inventory, changed)
-        journal = ledger.journal[: ledger.totals[0].touched]
+        journal = ledger.journal[: ledger.totals[0].journal_length]
         assert sorted(journal) == np.flatnonzero(ledger.link["touched"]).tolist()
         if rng.random() < 0.5:
             booking.commit(ledger)

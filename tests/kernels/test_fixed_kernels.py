@@ -62,7 +62,7 @@ class Case:
             slot = pieces.piece["first"][piece]
             while slot:
                 path.append(int(pieces.slot["link"][slot]))
-                slot = pieces.slot["onward"][slot]
+                slot = pieces.slot["next_hop"][slot]
             demand = int(pieces.piece["demand"][piece])
             found[demand, tuple(path)] = int(pieces.piece["volume"][piece])
         return found
@@ -156,7 +156,7 @@ class Case:
         used = books.used[: books.totals["used"][0]]
         assert sorted(used) == np.flatnonzero(books.links["pieces"]).tolist()
         assert not self.board.waiting.any()
-        assert books.totals["touched"][0] == 0
+        assert books.totals["journal_length"][0] == 0
 
 
 HARDWARE = pytest.mark.parametrize(

@@ -19,7 +19,8 @@ from tests.kernels.support import NEAR_KM, interpreted_only
 
 pytestmark = interpreted_only
 
-NO_CHANCES = {field.name: 0.0 for field in fields(Tuning) if field.name.endswith("_chance")}
+CHANCES = [field.name for field in fields(Tuning) if field.name.endswith("_chance")]
+NO_CHANCES = {name: 0.0 for name in CHANCES if not name.endswith("_piece_chance")}
 TRIALS = 200
 SAMPLING_ERROR = 0.1
 """About three standard deviations of a share among that many trials."""
@@ -72,7 +73,7 @@ def test_lifting_stops_at_enough():
 
 def test_a_partial_ruin_lifts_its_share_of_the_pieces():
     lifted = [len(waiting(case)) for case in ruins({(0, 1): 0.5}, partial_chance=1.0)]
-    assert np.mean(lifted) == pytest.approx(Tuning().partial_share, abs=SAMPLING_ERROR)
+    assert np.mean(lifted) == pytest.approx(Tuning().partial_piece_chance, abs=SAMPLING_ERROR)
 
 
 @pytest.mark.parametrize(
@@ -195,7 +196,7 @@ def test_spare_capacity_beyond_the_delay_limit_is_not_used():
     ("volume", "ejections", "ejects"), [(0.1, 1, True), (0.1, 0, False), (0.2, 1, False)]
 )
 def test_a_small_volume_ejects_traffic_from_the_one_link_in_its_way(volume, ejections, ejects):
-    case = Case.of({(0, 1): 0.5, (1, 2): 0.7, (1, 2, 3): 0.3}, tuning={"eject_share": 1.0})
+    case = Case.of({(0, 1): 0.5, (1, 2): 0.7, (1, 2, 3): 0.3}, tuning={"eject_piece_chance": 1.0})
     case.board.move["ejections"] = ejections
     circuits = case.counts().sum()
     assert insert(case.board, link(0, 2), volume)

@@ -39,7 +39,7 @@ def check_nothing_leaks(pieces):
     pool = pieces.pool[0]
     listed = listed_pieces(pieces, SIZE)
     free_pieces = chain_from(pool.free_piece, pieces.piece["sibling"])
-    free_slots = chain_from(pool.free_slot, pieces.slot["onward"])
+    free_slots = chain_from(pool.free_slot, pieces.slot["next_hop"])
     assert sorted([*free_pieces, *listed.values()]) == list(range(1, len(pieces.piece)))
     assert len(free_slots) == pool.slots_left
     assert len(free_slots) + sum(len(path) - 1 for path in listed) == len(pieces.slot) - 1

@@ -50,7 +50,8 @@ def test_overwrite_deletes_the_run_and_its_report_and_nothing_else(scenario, tmp
     write_report(out)
     assert {"figures/day.pdf", "report.html", "steps/00003.solution.json"} < files(out)
     run_to_folder(scenario.model_copy(update={"save_steps": False}), Quiet(), overwrite=True)
-    assert files(out) == {*MINE, "run.json", "steps.csv", "changes.csv", "summary.json"}
+    run = {"run.json", "steps.csv", "changes.csv", "summary.json", "day.png"}
+    assert files(out) == {*MINE, *run}
 
 
 @pytest.mark.parametrize("overwrite", [False, True])

@@ -27,9 +27,10 @@ from hitless.model.power import HIERARCHICAL
 from hitless.model.rerouting import churn, following
 from hitless.results.records import checkpoint_of
 from hitless.runs import run_to_folder
+from hitless.simulation.case import load_case
+from hitless.simulation.dimensioning import dimension
 from hitless.simulation.headroom import with_headroom
 from hitless.simulation.replay import Replay
-from hitless.simulation.simulation import load_case
 from tests.support import CIRCUIT, Quiet, circuit, make_step, pair_scenario, ring, wild
 
 REAL_CARDS = replace(HIERARCHICAL, real_cards=True)
@@ -228,7 +229,7 @@ def test_every_option_resumes_to_the_same_figures():
         "set_up_minutes": 4,
     }
     case = load_case(Scenario(steps=16, churn_penalty=1, power="hierarchical", **options))
-    design, records = case.design(), list(Simulation(case.scenario))
+    design, records = dimension(case), list(Simulation(case.scenario))
     whole = pd.DataFrame([record.row for record in records[9:]])
     resumed = pd.DataFrame(
         [outcome.figures() for outcome in Replay(case, design, None, checkpoint_of(records[8]))]

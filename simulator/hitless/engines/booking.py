@@ -231,7 +231,7 @@ def keep_previous(ledger: Ledger) -> None:
 
 
 def fitted_counts(inventory: Inventory, flows: Flows) -> Ints:
-    """The cheapest circuits for these flows, from node i to node j."""
+    """The circuits that these flows need, from node i to node j, and idle ones that pay."""
     ledger = new_ledger(inventory)
     start_from(ledger, flows.loads(inventory.size))
     _keep_what_pays(ledger)

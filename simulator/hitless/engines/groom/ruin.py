@@ -107,7 +107,7 @@ def _open_shortcut(board: Board, p: int) -> None:
     ledger = board.ledger
     slots = board.pieces.slot
     first = slots[board.pieces.piece[p].first]
-    while slots[first.onward].next_hop and uniform(board) < _ONWARD_CHANCE:
+    while slots[first.next_hop].next_hop and uniform(board) < _ONWARD_CHANCE:
         first = slots[first.next_hop]
     last = slots[first.next_hop]
     while last.next_hop and uniform(board) < _ONWARD_CHANCE:

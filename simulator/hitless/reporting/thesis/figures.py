@@ -51,7 +51,7 @@ def _savings_clause(engine: str, runs: pd.DataFrame) -> str:
 def parts(campaign: Campaign) -> Iterator[Part]:
     """Figures 5.1 to 5.7 and tables 5.4 to 5.6, in that order."""
     runs = _with_baseline(campaign)
-    usual = nearest(runs, "dimensioning", 1)
+    usual = _usually_dimensioned(runs)
     yield from gap_boxes(campaign)
     yield from _changes(campaign, usual)
     yield from _power(campaign, runs, usual)
@@ -73,6 +73,12 @@ def _with_baseline(campaign: Campaign) -> pd.DataFrame:
     baselines = pd.concat([in_the_grid, beside_others]).assign(**dict.fromkeys(ignored, np.nan))
     once = baselines.drop_duplicates(distinct(*campaign.axes, "dimensioning", *SEEDS))
     return pd.concat([without_baseline(frame), once], ignore_index=True)
+
+
+def _usually_dimensioned(runs: pd.DataFrame) -> pd.DataFrame:
+    """The engines' runs nearest to dimensioning 1, and the baseline's, which always has it."""
+    sides = (without_baseline(runs), runs[runs["engine"] == BASELINE])
+    return pd.concat([nearest(side, "dimensioning", 1) for side in sides])
 
 
 def _both_durations(runs: pd.DataFrame, figure: str) -> pd.DataFrame:
