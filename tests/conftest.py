@@ -35,7 +35,7 @@ def no_cluster(monkeypatch):
 
     @contextmanager
     def connect(workers, scheduler):
-        options = {"processes": False, "dashboard_address": None, "set_as_default": False}
+        options = {"processes": False, "dashboard_address": "127.0.0.1:0", "set_as_default": False}
         with Client(n_workers=1, threads_per_worker=1, **options) as client:
             yield client
 
