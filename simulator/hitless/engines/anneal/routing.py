@@ -63,7 +63,7 @@ class Routing(NamedTuple):
     rerouted: Ints
     """The pairs to which this move has given another path."""
     old_paths: Paths
-    """Their paths before that, in the same order."""
+    """Their paths before that, in the same order and without their sources."""
     tally: Rows[Tally]
     """One row."""
     targets: Ints
@@ -108,13 +108,13 @@ def flows_of(demand: Floats, paths: Paths) -> Flows:
 
 @inline
 def copy_path(origin: Paths, row: int, copies: Paths, copy_row: int) -> None:
-    """Copy one path from a list to another."""
+    """Copy one path from a list to another, but for its source, which a pair's own row keeps."""
     hops = origin.hops[row]
     copies.hops[copy_row] = hops
     if hops != NO_PATH:
         nodes = origin.nodes
         copied = copies.nodes
-        for k in range(hops + 1):
+        for k in range(1, hops + 1):
             copied[copy_row, k] = nodes[row, k]
 
 
@@ -208,11 +208,12 @@ def _join(paths: Paths, first: int, second: int, pair: int) -> None:
     """Give a pair the path of the pair `first`, one more hop, and the path of `second`."""
     nodes = paths.nodes
     first_length = paths.hops[first] + 1
+    second_hops = paths.hops[second]
+    paths.hops[pair] = first_length + second_hops
     for k in range(1, first_length):
         nodes[pair, k] = nodes[first, k]
-    for k in range(paths.hops[second] + 1):
+    for k in range(second_hops + 1):
         nodes[pair, first_length + k] = nodes[second, k]
-    paths.hops[pair] = first_length + paths.hops[second]
 
 
 @inline
@@ -230,9 +231,10 @@ def _reroute(routing: Routing, ledger: Ledger, pair: int, target: int) -> None:
 def _withdraw(routing: Routing, ledger: Ledger, pair: int) -> None:
     """Save a pair's path, and take its demand off it."""
     tally = routing.tally[0]
-    routing.rerouted[tally.rerouted] = pair
-    copy_path(routing.paths, pair, routing.old_paths, tally.rerouted)
-    tally.rerouted += 1
+    row = tally.rerouted
+    tally.rerouted = row + 1
+    routing.rerouted[row] = pair
+    copy_path(routing.paths, pair, routing.old_paths, row)
     _carry(routing, ledger, pair, -1)
 
 
@@ -248,6 +250,9 @@ def _carry(routing: Routing, ledger: Ledger, pair: int, sign: int) -> None:
         routing.tally[0].unrouted_volume += volume
         return
     size = ledger.size
-    nodes = routing.paths.nodes
-    for k in range(hops):
-        add_load(ledger, int(nodes[pair, k]) * size + int(nodes[pair, k + 1]), volume)
+    path = routing.paths.nodes[pair]
+    tail = int(path[0])
+    for k in range(1, hops + 1):
+        head = int(path[k])
+        add_load(ledger, tail * size + head, volume)
+        tail = head
