@@ -37,6 +37,8 @@ class Can(Flag):
     """Plan for a forecast."""
     DELAY_LIMIT = auto()
     """Keep each path within its demand's delay limit."""
+    PROTECT = auto()
+    """Choose circuits that carry the demands after any one fibre cut."""
     BOUND = auto()
     """Prove a lower bound by itself."""
 
@@ -113,6 +115,7 @@ _FEATS = {
     Can.PACKED_CARDS: "pack cards",
     Can.FORECAST: "plan for a forecast",
     Can.DELAY_LIMIT: "keep a delay limit",
+    Can.PROTECT: "protect against fibre cuts",
 }
 
 

@@ -7,6 +7,7 @@ from hitless.engines.guard import GuardedEngine
 from hitless.engines.making import check_size, make_engine
 from hitless.engines.ordering import in_name_order
 from hitless.engines.supervision import SupervisedEngine, well_formed
+from hitless.engines.utilisation import WithinUtilisation
 from hitless.model.errors import InputError, InvalidConfiguration
 from hitless.model.evaluation import Solution, accept
 from hitless.model.step import Budget, Engine, Step
@@ -53,6 +54,8 @@ def solve(
     """
     budget = Budget(seed, threads, time_limit)
     chosen = engine_for(step, engine) if isinstance(engine, str) else engine
+    if step.max_utilisation < 1 and step.protect == "none":  # Protection keeps the limit itself.
+        chosen = WithinUtilisation(chosen)
     began = time.perf_counter()
     try:
         proposal = chosen.solve(step, budget)

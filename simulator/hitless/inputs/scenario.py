@@ -21,6 +21,7 @@ from hitless.inputs.validation import (
 )
 from hitless.model.errors import InputError
 from hitless.model.power import POWER_MODELS
+from hitless.model.step import Protection
 from hitless.plugins.engines import describe, known_name
 from hitless.registry import BUILT_IN, DEFAULT, Can, refusal
 
@@ -153,11 +154,23 @@ class Scenario(Settings):
     forecast: Literal["perfect", "recent", "seasonal"] = _option(
         "perfect", "Operation", "What the engine plans for."
     )
+    lead: Annotated[int, Field(ge=1, le=1000)] = _option(
+        3, "Operation", "A real forecast plans step k from the steps up to k - lead."
+    )
+    react_minutes: Amount | None = _option(
+        None, "Operation", "React this long after an overload or a cut; by default never."
+    )
     risk: Annotated[float, Field(gt=0, lt=1)] = _option(
         0.003, "Operation", "The share of traffic that headroom lets full links lose."
     )
     headroom: Literal["links", "demands", "none"] = _option(
         "links", "Operation", "Where forecast errors are covered."
+    )
+    max_utilisation: Annotated[float, Field(ge=0.01, le=1)] = _option(
+        1.0, "Operation", "Plan to fill each virtual link's circuits at most to this share."
+    )
+    protect: Protection = _option(
+        "none", "Operation", "With fibre, what any one cut leaves can still carry all traffic."
     )
     cards: Literal["fewest", "lowest", "packed"] = _option(
         "fewest",
@@ -254,6 +267,7 @@ class Scenario(Settings):
             Can.DELAY_LIMIT: self.delay_limit_ms or self.stretch_limit,
             Can.GUARD: self.guard,
             Can.PACKED_CARDS: self.cards == "packed",
+            Can.PROTECT: self.protect != "none",
             Can.FORECAST: self.forecast != "perfect",
         }
         for ability, wanted in asked.items():
@@ -303,12 +317,12 @@ def changed(scenario: Scenario, **settings: Any) -> Scenario:
     return validate(Scenario, given | settings, "scenario")
 
 
-_SUFFERED_BY_ALL = ("cuts", "cut_rate", "repair_hours", "resilience")
+_SUFFERED_BY_ALL = ("cuts", "cut_rate", "repair_hours", "resilience", "max_utilisation", "protect")
 """The conditions of operation that a run's opponents share with it."""
 
 
 def opponent(scenario: Scenario, engine: str) -> Scenario:
-    """The same network, traffic and cuts, for an engine that knows the future and has no limits."""
+    """The same network, traffic, cuts and margins, for an engine that knows the future."""
     kept = ("seed", *describe(engine).options, *_SUFFERED_BY_ALL)
     reset = defaults_of(*(name for name in in_groups("Engine", "Operation") if name not in kept))
     cards = "fewest" if scenario.cards == "fewest" else "lowest"

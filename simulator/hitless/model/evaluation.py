@@ -7,7 +7,7 @@ from hitless.model.configuration import Configuration, count_circuits
 from hitless.model.delivery import lost_traffic
 from hitless.model.errors import InvalidConfiguration
 from hitless.model.step import Proposal, Status, Step
-from hitless.model.units import TOLERANCE, capacity_of
+from hitless.model.units import TOLERANCE, Floats, Ints, capacity_of
 
 COST_PRECISION = 1e-6
 """A cost and a bound are equal if they differ by at most this share, or this much below 1."""
@@ -41,6 +41,11 @@ class Evaluation:
     """The demands that the flows do not carry in full."""
     lost: float = 0.0
     """The traffic that does not arrive. What crosses several full links counts once."""
+    above_limit: float = 0.0
+    """With a maximum utilisation below 1: each virtual link's load beyond it, summed.
+
+    It has no price, and traffic is lost only above a full circuit.
+    """
 
     @property
     def blocks(self) -> bool:
@@ -76,7 +81,8 @@ def evaluate(step: Step, configuration: Configuration) -> Evaluation:
         audit_delay(step.network, circuits, flows, step.km_limits)
 
     counts = count_circuits(circuits, size)
-    excess = flows.loads(size) - capacity_of(counts)
+    loads = flows.loads(size)
+    excess = loads - capacity_of(counts)
     unrouted = step.demands - flows.carried(size)
     overloads = excess[excess > TOLERANCE]
     shortfalls = unrouted[unrouted > TOLERANCE]
@@ -104,7 +110,15 @@ def evaluate(step: Step, configuration: Configuration) -> Evaluation:
         overloaded_links=len(overloads),
         unroutable_demands=len(shortfalls),
         lost=lost_traffic(flows, counts, step.demands, excess, unrouted),
+        above_limit=_above_limit(loads, counts, step.max_utilisation),
     )
+
+
+def _above_limit(loads: Floats, counts: Ints, max_utilisation: float) -> float:
+    if max_utilisation == 1:
+        return 0.0
+    beyond = loads - max_utilisation * capacity_of(counts)
+    return float(beyond[beyond > TOLERANCE].sum())
 
 
 @dataclass(frozen=True, eq=False)

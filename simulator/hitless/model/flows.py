@@ -133,6 +133,10 @@ class Flows:
         shares.sum_duplicates()
         return shares
 
+    def times(self, factor: float) -> "Flows":
+        """The same paths, with every volume multiplied."""
+        return replace(self, volumes=self.volumes * factor)
+
     def scaled_to(self, demands: Floats) -> "Flows":
         """The same paths, carrying this matrix of demands in the same proportions.
 

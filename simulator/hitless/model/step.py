@@ -14,6 +14,8 @@ from hitless.model.units import Floats
 
 Status = Literal["optimal", "feasible", "fallback"]
 """How good a solution is known to be; see `Solution.status`."""
+Protection = Literal["none", "fibre"]
+"""What a configuration must survive; see `Step.protect`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,10 @@ class Step:
     """`km_limits[i, j]` is the longest way, in km, that the demand from i to j may take."""
     number: int = 0
     """Its place in a run, counting from 0."""
+    max_utilisation: float = 1.0
+    """The share of its circuits' capacity that a virtual link may be planned to fill."""
+    protect: Protection = "none"
+    """With `fibre`, the circuits that any one cut leaves must be able to carry the demands."""
 
     @property
     def claimed(self) -> frozenset[Circuit]:
@@ -66,6 +72,8 @@ class Step:
             raise InputError(
                 "the hardware needs port pairs for each node and channels for each link"
             )
+        if not 0 < self.max_utilisation <= 1:
+            raise InputError("the maximum utilisation must be above 0, and at most 1")
         demands = np.array(self.demands, dtype=np.float64)
         sound = np.isfinite(demands) & (demands >= 0)
         if demands.shape != (size, size) or not sound.all():

@@ -242,6 +242,15 @@ _OPERATION = (
         meaning="With a delay limit: the traffic that arrives beyond it, over the offered.",
     ),
     Metric(
+        column="above_limit",
+        key="above_limit_share",
+        average=averaging.share_of_offered,
+        baseline=True,
+        unit=SHARE,
+        label="Load above the limit",
+        meaning="With `--max-utilisation`: the planned load beyond it, over the offered traffic.",
+    ),
+    Metric(
         column="cut_loss",
         key="cut_loss_share",
         average=averaging.share_of_offered,

@@ -19,6 +19,9 @@ def result_warnings(summary: Row) -> Iterator[str]:
     if summary.get("late_share"):
         late = percent(summary["late_share"])
         yield f"{late} of the traffic took an unplanned path beyond its delay limit"
+    if summary.get("above_limit_share"):
+        above = percent(summary["above_limit_share"])
+        yield f"the hardware is too small for the maximum utilisation: {above} of the load is above"
 
 
 def summary_lines(summary: Row) -> Iterator[Line]:

@@ -41,7 +41,7 @@ class Case:
         """Refuses at once what could not be run."""
         real_cards = scenario.cards != "fewest"  # The fewest that could hold the ports is an ideal.
         case = cls(scenario, inputs, replace(power, real_cards=real_cards))
-        largest_factor = max(scenario.growth, scenario.dimensioning)
+        largest_factor = max(scenario.growth, scenario.dimensioning) / scenario.max_utilisation
         most_traffic = float(inputs.window.peak.sum() * case.scale * largest_factor)
         check_size(scenario.engine, case.network.size, most_traffic)
         if not power.watts and (scenario.price_per_kwh or scenario.co2_per_kwh):

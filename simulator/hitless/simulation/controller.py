@@ -55,6 +55,8 @@ class Controller:
             reserve=self._reserve(previous, hardware) if scenario.guard else None,
             km_limits=case.km_limits,
             number=index,
+            max_utilisation=scenario.max_utilisation,
+            protect=scenario.protect,
         )
         # A seed from the step's number alone lets a resumed run make the same decisions.
         seed = int(np.random.SeedSequence([scenario.seed, index]).generate_state(1)[0])

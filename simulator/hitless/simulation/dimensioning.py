@@ -127,6 +127,11 @@ def _within(hardware: Hardware, limits: Hardware) -> bool:
     return bool(np.less_equal(counts, limits.port_pairs + limits.channels).all())
 
 
+def _inflated_peaks(case: Case) -> Floats:
+    """Circuits that carry these are filled by the peaks only to the maximum utilisation."""
+    return case.design_matrix / case.scenario.max_utilisation
+
+
 def dimension(case: Case) -> Design:
     """Design for the case's peak matrix, limited only by what its files say is installed.
 
@@ -139,7 +144,7 @@ def dimension(case: Case) -> Design:
     search = _groomed if scenario.design == "tight" else _annealed
     given = _limits(topology, scenario.channels)
     for limits in (unlimited_hardware(case.network), given):
-        step = Step(case.network, limits, power, Penalties(change=0.0), case.design_matrix)
+        step = Step(case.network, limits, power, Penalties(change=0.0), _inflated_peaks(case))
         design = search(step, scenario.design_seed)
         hardware = _installed(design, topology, scenario.channels)
         if _within(hardware, given):
@@ -158,4 +163,6 @@ def design_key(case: Case) -> str:
         design_power(case.power),
     )
     facts = repr((case.inputs.checksums["as_read"], given, scenario.design, scenario.design_seed))
-    return hashlib.sha256(facts.encode() + case.design_matrix.tobytes()).hexdigest()[:_KEY_DIGITS]
+    return hashlib.sha256(facts.encode() + _inflated_peaks(case).tobytes()).hexdigest()[
+        :_KEY_DIGITS
+    ]

@@ -37,6 +37,8 @@ class Interval:
         figures |= carrying.path_figures()
         if self.case.scenario.resilience:
             figures["worst_cut_loss"] = carrying.worst_cut_loss()
+        if self.case.scenario.max_utilisation < 1:
+            figures["above_limit"] = self.decision.solution.evaluation.above_limit
         return figures
 
     def _levels(self, carrying: Carrying) -> dict[str, float]:

@@ -18,6 +18,8 @@ from hitless.simulation.dimensioning import Design
 def _horizon(case: Case, design: Design) -> Horizon:
     """The whole window, with a step that gives the hardware and prices. Changes are free."""
     matrices = case.traffic_of(range(case.window_steps))
+    if case.scenario.max_utilisation < 1:  # As in each step: see `engines.utilisation`.
+        matrices = matrices / case.scenario.max_utilisation
     step = Step(case.network, design.hardware, case.power, Penalties(change=0.0), matrices[0])
     return Horizon(step, matrices, case.weights)
 

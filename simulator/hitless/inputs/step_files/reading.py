@@ -14,7 +14,7 @@ from hitless.model.errors import HitlessError, InputError
 from hitless.model.flows import Flows
 from hitless.model.network import Hardware, Link, Network
 from hitless.model.power import Penalties
-from hitless.model.step import Step
+from hitless.model.step import Protection, Step
 from hitless.model.units import Floats
 
 
@@ -104,6 +104,10 @@ class _StepFile(_Entry):
     """The configuration that the guard keeps one step away."""
     km_limits: list[list[Amount]] | None = None
     """The longest way that each demand may take, by source and target."""
+    max_utilisation: Amount = 1.0
+    """The share of its circuits' capacity that a virtual link may be planned to fill."""
+    protect: Protection = "none"
+    """What the solution must survive."""
 
 
 class _Numbering:
@@ -156,6 +160,8 @@ def _step(file: _StepFile) -> Step:
         previous=frozenset(previous),
         reserve=reserve,
         km_limits=_km_limits(file),
+        max_utilisation=file.max_utilisation,
+        protect=file.protect,
     )
 
 

@@ -35,6 +35,10 @@ def step_document(step: Step) -> dict[str, Any]:
         document["reserve"] = _configuration(names, step.reserve)
     if step.km_limits is not None:  # JSON has no infinity.
         document["km_limits"] = np.minimum(step.km_limits, LARGEST_AMOUNT).tolist()
+    if step.max_utilisation < 1:
+        document["max_utilisation"] = step.max_utilisation
+    if step.protect != "none":
+        document["protect"] = step.protect
     return document
 
 
