@@ -37,11 +37,15 @@ def shared(relative):
 
 
 @cache
-def checker():
-    spec = importlib.util.spec_from_file_location("check_step", shared("tools/check_step.py"))
+def shared_tool(name):
+    spec = importlib.util.spec_from_file_location(name, shared(f"tools/{name}.py"))
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
+
+
+def checker():
+    return shared_tool("check_step")
 
 
 def check_independently(step, solution):

@@ -35,6 +35,8 @@ class Can(Flag):
     """Run where circuits are to be packed onto few cards."""
     FORECAST = auto()
     """Plan for a forecast."""
+    REACT = auto()
+    """Plan again within a step, for the traffic that has come."""
     DELAY_LIMIT = auto()
     """Keep each path within its demand's delay limit."""
     PROTECT = auto()
@@ -42,7 +44,7 @@ class Can(Flag):
     BOUND = auto()
     """Prove a lower bound by itself."""
 
-    CONDITIONS = GUARD | PACKED_CARDS | FORECAST
+    CONDITIONS = GUARD | PACKED_CARDS | FORECAST | REACT
     RECONFIGURE = LONE_STEP | ANY_START | CONDITIONS
     """What a method that may choose any circuits and paths can usually do."""
 
@@ -87,7 +89,7 @@ BUILT_IN = (
     Description(
         FIXED,
         "fixed.engine:make",
-        Can.FORECAST,
+        Can.FORECAST | Can.REACT,
         options=("fixed_effort",),
         needs=("plan",),
         planner="fixed.planning:plan_fixed",
@@ -114,6 +116,7 @@ _FEATS = {
     Can.GUARD: "keep the guard",
     Can.PACKED_CARDS: "pack cards",
     Can.FORECAST: "plan for a forecast",
+    Can.REACT: "react within a step",
     Can.DELAY_LIMIT: "keep a delay limit",
     Can.PROTECT: "protect against fibre cuts",
 }

@@ -26,8 +26,10 @@ from hitless.simulation.dimensioning import Design, design_key, dimension
 from hitless.simulation.opponents import (
     always_on_rows,
     baseline_rows,
+    joined,
     reference_design,
     reference_key,
+    same_forecast_rows,
 )
 from hitless.simulation.replay import Replay
 from hitless.simulation.simulation import records
@@ -106,12 +108,16 @@ def _simulate(case: Case, own_engine: Shipment | None, path: Path, report: Repor
     reference = yield call(reference_design, key=f"design-{reference_key(case)}")
     baseline = yield call(_baseline, reference, key=f"baseline-{key_of(case.baseline())}")
     always_on = yield call(_always_on, design, key=f"always-on-{ladder_key(case)}")
+    rungs = [baseline, always_on]
+    if case.scenario.forecast != "perfect":
+        key = f"same-forecast-{key_of(case.same_forecast())}"
+        rungs.append((yield call(_same_forecast, reference, key=key)))
+    all_opponents = list(joined(*rungs))
 
     done = checkpoint.steps if checkpoint else 0
     while done < case.steps:
         report(done)
-        ahead = range(done, min(done + _MOST_STEPS, case.steps))
-        opponents = [baseline[step] | always_on[step] for step in ahead]
+        opponents = all_opponents[done : done + _MOST_STEPS]
         batch = yield call(_stretch, own_engine, design, checkpoint, opponents)
         with uninterrupted():
             folder.append(batch)
@@ -140,6 +146,10 @@ def _baseline(case: Case, reference: Design) -> list[Row]:
 
 def _always_on(case: Case, design: Design) -> list[Row]:
     return list(always_on_rows(case, design))
+
+
+def _same_forecast(case: Case, reference: Design) -> list[Row]:
+    return list(same_forecast_rows(case, reference))
 
 
 def _stretch_seconds(first_step_seconds: float) -> float:

@@ -92,6 +92,13 @@ class Traffic:
         """Let each link carry what its circuits hold, given a variable for their number."""
         self.program.add(self.capacity, circuits, -self.circuit_capacity)
 
+    def exempt(self, volumes: Ints, sources: Ints, targets: Ints) -> None:
+        """Let these variables count toward their demands without flowing over any link."""
+        commodities = np.searchsorted(self.senders, sources)
+        # In the balance, such traffic jumps from its source to its target.
+        self.program.add(self.balance[commodities, targets], volumes, 1)
+        self.program.add(self.balance[commodities, sources], volumes, -1)
+
     def allow_blocking(self, penalties: Penalties) -> None:
         """Let links overload and, beyond the printed model, demands stay without a path."""
         self.blocking = True
@@ -118,9 +125,7 @@ class Traffic:
             len(volumes), upper=volumes, cost=volume_price, integer=self.integer
         )
         self.refused = program.variables(len(volumes), upper=1, cost=demand_price, integer=True)
-        # In the balance, unrouted traffic jumps from its source to its target.
-        program.add(self.balance[commodities, targets], self.unrouted, 1)
-        program.add(self.balance[commodities, sources], self.unrouted, -1)
+        self.exempt(self.unrouted, sources, targets)
         program.at_most(0, (self.unrouted, 1), (self.refused, -volumes))
 
     def write(self, values: Floats, flows: Flows, counts: Ints) -> None:

@@ -252,6 +252,11 @@ class Scenario(Settings):
                 "set_up_minutes, and switch_minutes with tear_down_minutes, may each take "
                 f"at most half an interval ({self.interval / 2:g} minutes)"
             )
+        if self.react_minutes is not None and self.react_minutes >= self.interval:
+            raise ValueError(
+                f"react_minutes must be shorter than the interval ({self.interval:g} minutes), "
+                "after which the traffic is another"
+            )
         if self.circuit_gbps and self.load != 1:
             raise ValueError("give load or circuit_gbps, not both; growth scales real volumes")
         if self.cards == "packed" and self.guard:
@@ -269,6 +274,7 @@ class Scenario(Settings):
             Can.PACKED_CARDS: self.cards == "packed",
             Can.PROTECT: self.protect != "none",
             Can.FORECAST: self.forecast != "perfect",
+            Can.REACT: self.react_minutes is not None,
         }
         for ability, wanted in asked.items():
             if wanted and ability not in engine.can:
@@ -324,6 +330,8 @@ _SUFFERED_BY_ALL = ("cuts", "cut_rate", "repair_hours", "resilience", "max_utili
 def opponent(scenario: Scenario, engine: str) -> Scenario:
     """The same network, traffic, cuts and margins, for an engine that knows the future."""
     kept = ("seed", *describe(engine).options, *_SUFFERED_BY_ALL)
+    if scenario.has_cuts:  # Nobody foresees those, so every side is as slow to reroute.
+        kept += ("react_minutes",)
     reset = defaults_of(*(name for name in in_groups("Engine", "Operation") if name not in kept))
     cards = "fewest" if scenario.cards == "fewest" else "lowest"
     return scenario.model_copy(update=reset | {"engine": engine, "cards": cards})

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hitless.model.units import Floats, Ints
+from hitless.model.units import Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from scipy import sparse
@@ -132,6 +132,12 @@ class Flows:
         shares = sparse.coo_array((parts, (links, demands)), (size * size, size * size))
         shares.sum_duplicates()
         return shares
+
+    def only(self, chosen: Bools) -> "Flows":
+        """The flows that are marked."""
+        lengths = self.lengths
+        starts = np.append(0, np.cumsum(lengths[chosen]))
+        return Flows(self.nodes[np.repeat(chosen, lengths)], starts, self.volumes[chosen])
 
     def times(self, factor: float) -> "Flows":
         """The same paths, with every volume multiplied."""

@@ -38,7 +38,7 @@ _FRAME_INCHES = 1.0
 _TYPE_POINTS = 8
 _REMARKS_AT = 1.03
 """Where the texts beside the bars begin, in widths of the panel."""
-_GREYS = ("#d9d9d9", "#b0b0b0", "#808080")
+_GREYS = ("#d9d9d9", "#b0b0b0", "#808080", "#606060")
 """For the opponents, darker as they get harder. The run's own blue is darker still in greyscale."""
 _DESIGN_DOTS: Look = {
     "color": "black",

@@ -48,6 +48,12 @@ class Rung(NamedTuple):
 
 OPPONENTS = (
     Rung(ALWAYS_ON, "always_on_mean_power", "always_on_blocked_share", "saving_vs_always_on"),
+    Rung(
+        f"{BASELINE}, same forecast",
+        "same_forecast_mean_power",
+        "same_forecast_blocked_share",
+        "saving_vs_same_forecast",
+    ),
     Rung(BASELINE, "baseline_mean_power", "baseline_blocked_share", "saving"),
     Rung(FIXED, "fixed_mean_power", "fixed_blocked_share", "saving_vs_fixed"),
 )

@@ -242,6 +242,22 @@ _OPERATION = (
         meaning="With a delay limit: the traffic that arrives beyond it, over the offered.",
     ),
     Metric(
+        column="reroutings",
+        key="mean_reroutings",
+        average=averaging.mean,
+        unit=COUNT,
+        label="Reroutings a step",
+        meaning="With `--react-minutes`: the reactions that moved traffic over the lit circuits.",
+    ),
+    Metric(
+        column="extra_set_ups",
+        key="mean_extra_set_ups",
+        average=averaging.mean,
+        unit=COUNT,
+        label="Extra set-ups a step",
+        meaning="With `--react-minutes`: the reactions that had the engine change circuits.",
+    ),
+    Metric(
         column="above_limit",
         key="above_limit_share",
         average=averaging.share_of_offered,
@@ -378,6 +394,29 @@ _SAVINGS = (
         unit=SHARE,
         label="Saving against always on",
         meaning="The share of the fully lit design's power that the run does without.",
+    ),
+    Metric(
+        column="same_forecast_power",
+        key="same_forecast_mean_power",
+        average=averaging.mean,
+        unit=POWER,
+        label="Power, scaling on the same forecast",
+        meaning="With a real forecast: the baseline's power if it had that, and the same reaction.",
+    ),
+    Metric(
+        column="same_forecast_blocked",
+        key="same_forecast_blocked_share",
+        average=averaging.share_of_offered,
+        unit=SHARE,
+        label="Blocked share, scaling on the same forecast",
+        meaning="What that opponent loses, over the offered traffic.",
+    ),
+    Metric(
+        key="saving_vs_same_forecast",
+        formula=averaging.saved_share("mean_power", against="same_forecast_mean_power"),
+        unit=SHARE,
+        label="Saving against scaling on the same forecast",
+        meaning="The share of that opponent's power that the run does without.",
     ),
 )
 

@@ -56,11 +56,11 @@ def refuse_foreign(wanted: Iterable[Path], ours: Iterable[Path], advice: str) ->
 
 
 def remove(files: Iterable[Path], folders: Iterable[Path] = ()) -> None:
-    """Delete these files, and then those of the folders that this has emptied."""
+    """Delete these files, and then, in their order, those of the folders that this has emptied."""
     touched = set()
     for path in files:
         path.unlink(missing_ok=True)
         touched.add(path.parent)
-    for folder in touched.intersection(folders):
+    for folder in filter(touched.__contains__, folders):
         with contextlib.suppress(OSError):  # It stays if a user's files are in it.
             folder.rmdir()

@@ -1,11 +1,12 @@
 """What a run yields for each step, and what it needs to go on from there."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from hitless.model.configuration import Circuit, Configuration
 from hitless.model.evaluation import Solution
+from hitless.model.network import Hop
 from hitless.model.step import Step
 from hitless.results.metrics import LEADING_COLUMNS
 
@@ -28,29 +29,58 @@ class Checkpoint:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    """One engine's step: the problem, the answer, and what was measured while it was in force."""
+class Decision:
+    """One problem of a run, and its audited answer."""
 
-    index: int
-    """The number of the step, from 0."""
     step: Step
     """The problem, with the traffic as it was forecast."""
     solution: Solution
     """The engine's answer, audited and priced."""
+    dropped: frozenset[Circuit]
+    """The circuits that fibre cuts took since the decision before."""
+    tears_down: bool = True
+    """False if a reaction overtook it, and so decided anew which old circuits go."""
+
+    @property
+    def circuits(self) -> frozenset[Circuit]:
+        """Those that it chose."""
+        return self.solution.configuration.circuits
+
+    @property
+    def set_up(self) -> frozenset[Circuit]:
+        """The circuits that it lit."""
+        return self.circuits - self.step.previous
+
+    @property
+    def torn_down(self) -> frozenset[Circuit]:
+        """The circuits that it put out."""
+        return self.step.previous - self.circuits if self.tears_down else frozenset()
+
+    def overtaken(self) -> "Decision":
+        """The same decision, whose tear-down never happened."""
+        return replace(self, tears_down=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One engine's step: what it decided, and what was measured while that was in force."""
+
+    index: int
+    """The number of the step, from 0."""
+    decisions: tuple[Decision, ...]
+    """The step's own, followed by those of any reactions."""
     measured: dict[str, float]
     """What happened to the actual traffic, by column. `metrics.py` gives the units."""
-    dropped: frozenset[Circuit]
-    """The circuits that fibre cuts took since the step before."""
-    uncut: Configuration | None
-    """The configuration that the run would have without its cuts, once it has had any."""
+    checkpoint: Checkpoint
+    """Where the run stands once this step is done."""
 
     def figures(self) -> Row:
         """This engine's columns of the step's row: the measured ones, and the solution's."""
-        solution = self.solution
+        solution = self.decisions[0].solution
         return self.measured | {
-            "circuits": len(solution.configuration.circuits),
-            "set_up": solution.evaluation.set_up,
-            "torn_down": solution.evaluation.torn_down,
+            "circuits": len(self.decisions[-1].circuits),
+            "set_up": sum(len(decision.set_up) for decision in self.decisions),
+            "torn_down": sum(len(decision.torn_down) for decision in self.decisions),
             "cost": solution.cost,
             "bound": solution.bound,
             "status": solution.status,
@@ -70,26 +100,35 @@ class Record:
     """The engine's answer, audited and priced."""
     dropped: frozenset[Circuit] = frozenset()
     """The circuits that fibre cuts took since the step before."""
-    _uncut: Configuration | None = None
-    """The outcome's `uncut`, which only a checkpoint needs."""
+    _outcome: Outcome | None = None
+    """What only storing a run needs."""
 
     @classmethod
     def of(cls, outcome: Outcome, row: Row) -> "Record":
         """An outcome with its whole row, whose leading columns are put first."""
         ordered = {column: row[column] for column in LEADING_COLUMNS} | row
-        return cls(ordered, outcome.step, outcome.solution, outcome.dropped, outcome.uncut)
+        own = outcome.decisions[0]
+        return cls(ordered, own.step, own.solution, own.dropped, outcome)
+
+
+def decisions_of(record: Record) -> tuple[Decision, ...]:
+    """The step's own decision, followed by those of any reactions."""
+    assert record._outcome
+    return record._outcome.decisions
 
 
 def changes_of(record: Record) -> list[Change]:
     """A step's rows of `changes.csv`. Circuits that a cut took count as torn down."""
-    before = record.step.previous
-    after = record.solution.configuration.circuits
-    set_up = Counter(circuit.link for circuit in after - before)
-    torn_down = Counter(circuit.link for circuit in (*(before - after), *record.dropped))
+    set_up: Counter[Hop] = Counter()
+    torn_down: Counter[Hop] = Counter()
+    for decision in decisions_of(record):
+        set_up.update(circuit.link for circuit in decision.set_up)
+        torn_down.update(circuit.link for circuit in decision.torn_down | decision.dropped)
     step = record.row["step"]
     return [(step, *link, set_up[link], torn_down[link]) for link in sorted(set_up | torn_down)]
 
 
 def checkpoint_of(record: Record) -> Checkpoint:
     """Where the run stands once this step is done."""
-    return Checkpoint(record.row["step"] + 1, record.solution.configuration, record._uncut)
+    assert record._outcome
+    return record._outcome.checkpoint

@@ -21,7 +21,16 @@ from hitless.results.checkpoints import read_checkpoint, read_plan, write_checkp
 from hitless.results.ladder import Ladder
 from hitless.results.notebook import ladder_html, ladder_line
 from hitless.results.ownership import FIGURES, refuse_foreign, remove, report_files
-from hitless.results.records import Change, Checkpoint, Record, Row, changes_of, checkpoint_of
+from hitless.results.records import (
+    Change,
+    Checkpoint,
+    Decision,
+    Record,
+    Row,
+    changes_of,
+    checkpoint_of,
+    decisions_of,
+)
 from hitless.results.run_tables import (
     CHANGE_COLUMNS,
     CHANGES,
@@ -44,8 +53,11 @@ _UNTIL_COMPLETE = (_CHECKPOINT, _PLAN)
 """The files that only a run which may have to resume needs."""
 _FILES = (SUMMARY, *_UNTIL_COMPLETE, *TABLES, "day.png", _DESCRIPTION)
 """In the order of deleting: `run.json` goes last, as it shows that the others are ours."""
-_STEP_FILE = re.compile(r"(\d{5,})\.(step|solution)\.json")
-"""The name of a saved problem or solution, which begins with the number of its step."""
+_REACTIONS = "steps/reactions"
+_STEP_FILE = re.compile(
+    rf"(?:steps/(\d{{5,}})|{_REACTIONS}/(\d{{5,}})-\d+)\.(?:step|solution)\.json"
+)
+"""The path of a saved problem or solution. Its name begins with the number of its step."""
 _OUR_JSON = re.compile(rb'\s*\{\s*"format":\s*"hitless-run/')
 """How a run's JSON files begin, even those that are cut off later."""
 
@@ -101,14 +113,21 @@ class Batch:
         self.changes += changes_of(record)
         self.checkpoint = checkpoint_of(record)
         if save_step:
-            solution = solution_document(record.step, record.solution)
-            problem = step_document(record.step)
-            if record.row["synthetic"]:
-                problem = problem | {"synthetic": True}
-            name = f"steps/{record.row['step']:05}"
-            self.files[f"{name}.solution.json"] = json_text(solution, indent=None)
-            self.files[f"{name}.step.json"] = json_text(problem, indent=None)
+            own, *reactions = decisions_of(record)
+            number = f"{record.row['step']:05}"
+            synthetic = record.row["synthetic"]
+            self._save(f"steps/{number}", own, synthetic)
+            for count, reaction in enumerate(reactions, start=1):
+                self._save(f"{_REACTIONS}/{number}-{count}", reaction, synthetic)
         return self
+
+    def _save(self, name: str, decision: Decision, synthetic: bool) -> None:
+        solution = solution_document(decision.step, decision.solution)
+        problem = step_document(decision.step)
+        if synthetic:
+            problem = problem | {"synthetic": True}
+        self.files[f"{name}.solution.json"] = json_text(solution, indent=None)
+        self.files[f"{name}.step.json"] = json_text(problem, indent=None)
 
 
 class RunFolder:
@@ -215,14 +234,15 @@ class RunFolder:
 
     def clear(self) -> None:
         """Remove what a run and its report wrote, and nothing else."""
-        remove(self._own_files(), [self.path / "steps", self.path / FIGURES])
+        folders = [self.path / name for name in (_REACTIONS, "steps", FIGURES)]
+        remove(self._own_files(), folders)
 
     def _step_files(self, steps: int) -> list[Path]:
         """The files that are named as a run of this many steps names its own."""
         files = []
-        for path in sorted(self.path.glob("steps/*.json")):
-            name = _STEP_FILE.fullmatch(path.name)
-            if name and int(name[1]) < steps:
+        for path in sorted(self.path.glob("steps/**/*.json")):
+            name = _STEP_FILE.fullmatch(path.relative_to(self.path).as_posix())
+            if name and int(name[1] or name[2]) < steps:
                 files.append(path)
         return files
 

@@ -37,6 +37,8 @@ def summary_lines(summary: Row) -> Iterator[Line]:
     if "mean_delay_ms" in summary:
         yield "Rerouted", _rerouted(summary)
         yield "Delay", _delay(summary)
+    if "mean_reroutings" in summary:
+        yield "Reactions", _reactions(summary)
     if "late_share" in summary:
         yield "Over the limit", _late(summary)
     if summary.get("cut_count"):
@@ -69,6 +71,13 @@ def _blocking(summary: Row) -> str:
 def _rerouted(summary: Row) -> str:
     share = percent(summary["rerouted_share"])
     return f"{share} of the traffic and {summary['rerouted_demands']:.0f} demands a step"
+
+
+def _reactions(summary: Row) -> str:
+    return (
+        f"{summary['mean_reroutings']:.2f} a step move traffic, "
+        f"and {summary['mean_extra_set_ups']:.2f} change circuits"
+    )
 
 
 def _delay(summary: Row) -> str:

@@ -23,6 +23,8 @@ from hitless.model.units import Floats, Ints
 from hitless.registry import BASELINE
 
 _MBIT_PER_GBIT = 1000
+_FORESIGHT = {"forecast", "lead", "risk", "headroom", "react_minutes"}
+"""The settings that say what a controller knows, and when."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +71,10 @@ class Case:
             traffic_seed=scenario.seed_of_traffic if scenario.cut_rate else None,
             **defaults_of(*in_groups("Energy", "Output")),
         )
+
+    def same_forecast(self) -> "Case":
+        """The baseline, but knowing no more of the future than the run, and reacting as it does."""
+        return self.baseline().with_settings(**self.scenario.model_dump(include=_FORESIGHT))
 
     @property
     def network(self) -> Network:

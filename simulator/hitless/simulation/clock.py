@@ -4,6 +4,7 @@ from collections.abc import Generator
 from typing import Any
 
 import simpy
+from simpy.events import NORMAL, EventPriority
 
 from hitless.inputs.scenario import Scenario
 
@@ -21,6 +22,21 @@ def interval_of(scenario: Scenario) -> int:
 def until(env: simpy.Environment, time: int) -> simpy.Event:
     """The event of the clock reaching a time."""
     return env.timeout(time - env.now)
+
+
+def settled(env: simpy.Environment) -> simpy.Event:
+    """An event that comes after all ordinary ones of the present moment, and those they cause."""
+    return _Last(env)
+
+
+class _Last(simpy.Event):
+    """SimPy offers no event of a low priority, so this schedules itself as a timeout does."""
+
+    def __init__(self, env: simpy.Environment) -> None:
+        super().__init__(env)
+        self._ok = True
+        self._value = None
+        env.schedule(self, EventPriority(NORMAL + 1))
 
 
 class Meter:

@@ -8,24 +8,15 @@ from hitless.engines.solving import solve
 from hitless.model.configuration import Circuit, Configuration
 from hitless.model.errors import EngineError, InvalidConfiguration
 from hitless.model.evaluation import Solution
-from hitless.model.network import Hardware
+from hitless.model.network import Hardware, Hop
 from hitless.model.power import Penalties
 from hitless.model.step import Engine, Step
 from hitless.model.units import Floats
+from hitless.results.records import Decision
 from hitless.simulation.case import Case
 from hitless.simulation.clock import interval_of
 from hitless.simulation.dimensioning import Design
-from hitless.simulation.fibres import Fibres, fitting_beside, sparing
-
-
-@dataclass(frozen=True, eq=False)
-class Decision:
-    """One step and its audited answer."""
-
-    step: Step
-    solution: Solution
-    dropped: frozenset[Circuit]
-    """The circuits that cuts took since the decision before."""
+from hitless.simulation.fibres import Fibres, fitting_beside, sparing, without_links
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +30,33 @@ class Controller:
 
     def decide(self, index: int, now: int, demands: Floats, last: Configuration | None) -> Decision:
         """Plan step `index` at the time `now`, to follow the configuration `last`."""
+        cut_lately = self.fibres.down(now - interval_of(self.case.scenario), now)
+        step = self._step(index, demands, last, cut_lately, self.fibres.down(now, now))
+        return self._decision(step, last, f"step {index}", [index])
+
+    def react(
+        self, earlier: list[Decision], since: int, now: int, demands: Floats, last: Configuration
+    ) -> Decision:
+        """Plan again within a step, after its `earlier` decisions, which began at time `since`."""
+        index = earlier[0].step.number
+        down = self.fibres.down(since, now)
+        step = self._step(index, demands, last, down, down)
+        return self._decision(step, last, f"step {index}, reacting", [index, len(earlier)])
+
+    def _step(
+        self,
+        index: int,
+        demands: Floats,
+        last: Configuration | None,
+        cut_lately: set[Hop],
+        down: set[Hop],
+    ) -> Step:
+        """Circuits over the links that were `cut_lately` are gone, and those `down` take none."""
         case = self.case
         scenario = case.scenario
-        lit = last.circuits if last else frozenset()
-        previous = sparing(lit, self.fibres.down(now - interval_of(scenario), now))
-        hardware = self.fibres.hardware(case.network, self.design.hardware, now)
-        step = Step(
+        previous = sparing(last.circuits, cut_lately) if last else frozenset()
+        hardware = without_links(case.network, self.design.hardware, down)
+        return Step(
             case.network,
             hardware,
             case.power,
@@ -58,21 +70,25 @@ class Controller:
             max_utilisation=scenario.max_utilisation,
             protect=scenario.protect,
         )
-        # A seed from the step's number alone lets a resumed run make the same decisions.
-        seed = int(np.random.SeedSequence([scenario.seed, index]).generate_state(1)[0])
+
+    def _decision(
+        self, step: Step, last: Configuration | None, place: str, numbers: list[int]
+    ) -> Decision:
+        """A seed from the decision's `numbers` alone lets a resumed run make the same one."""
+        seeds = np.random.SeedSequence([self.case.scenario.seed, *numbers])
         try:
-            solution = solve(
-                step,
-                self.engine,
-                seed=seed,
-                threads=scenario.threads,
-                time_limit=scenario.time_limit,
-            )
+            solution = self._solve(step, int(seeds.generate_state(1)[0]))
         except InvalidConfiguration as error:
-            raise InvalidConfiguration(f"step {index}: {error}") from None
+            raise InvalidConfiguration(f"{place}: {error}") from None
         except EngineError as error:
-            raise EngineError(f"step {index}: {error}") from error.__cause__
-        return Decision(step, solution, lit - previous)
+            raise EngineError(f"{place}: {error}") from error.__cause__
+        dropped = last.circuits - step.previous if last else frozenset()
+        return Decision(step, solution, dropped)
+
+    def _solve(self, step: Step, seed: int) -> Solution:
+        scenario = self.case.scenario
+        threads = scenario.threads
+        return solve(step, self.engine, seed=seed, threads=threads, time_limit=scenario.time_limit)
 
     def _reserve(self, lit: frozenset[Circuit], hardware: Hardware) -> Configuration:
         """What the guard keeps one step away: the design, or after a cut what still fits of it."""

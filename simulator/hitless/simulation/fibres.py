@@ -24,6 +24,15 @@ def sparing(circuits: frozenset[Circuit], down: Collection[Hop]) -> frozenset[Ci
     return frozenset(c for c in circuits if not any(hop in down for hop in pairwise(c.route)))
 
 
+def without_links(network: Network, installed: Hardware, down: Collection[Hop]) -> Hardware:
+    """What is installed, without the channels of these links."""
+    if not down:
+        return installed
+    links = zip(network.km, installed.channels, strict=True)
+    channels = tuple(0 if hop in down else count for hop, count in links)
+    return Hardware(installed.port_pairs, channels)
+
+
 def _ends(circuit: Circuit) -> tuple[tuple[int, int], tuple[int, int]]:
     """The node and the port pair at its source, and at its target."""
     source, target = circuit.link
@@ -94,12 +103,3 @@ class Fibres:
             moment = warmup_end if start < warmup_end < end else start
             count += since <= moment < before
         return count
-
-    def hardware(self, network: Network, installed: Hardware, now: int) -> Hardware:
-        """What is installed, without the channels of the links that are down now."""
-        down = self.down(now, now)
-        if not down:
-            return installed
-        links = zip(network.km, installed.channels, strict=True)
-        channels = tuple(0 if hop in down else count for hop, count in links)
-        return Hardware(installed.port_pairs, channels)

@@ -7,8 +7,6 @@ import numpy as np
 
 from hitless.model.units import Floats
 
-LEAD = 3
-"""Step k's forecast is due 1.5 intervals before it, when step k - 3 is the last that has ended."""
 HISTORY_DAYS = 8
 """How far back a forecaster is shown the traffic."""
 _RECENT_STEPS = 6

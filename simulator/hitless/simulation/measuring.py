@@ -6,43 +6,48 @@ import simpy
 
 from hitless.model.network import Hop
 from hitless.model.units import TOLERANCE
-from hitless.simulation.carrying import Carrying
 from hitless.simulation.case import Case
 from hitless.simulation.clock import Meter, Process, interval_of, until
-from hitless.simulation.controller import Decision
-from hitless.simulation.fibres import Fibres, links_under, sparing
+from hitless.simulation.fibres import Fibres, links_under
+from hitless.simulation.operation import Operation
 
 
 @dataclass(frozen=True, eq=False)
 class Interval:
-    """One step, from the moment that its circuits take over."""
+    """One step, from the moment that its traffic arrives."""
 
     case: Case
     fibres: Fibres
     index: int
     decided_at: int
-    decision: Decision
-    uncut: Decision
-    """What the twin without cuts decided. Before the first cut, it is the same decision."""
-    foreseen: bool
-    """Whether the actual traffic is what was planned for."""
+    own: Operation
+    uncut: Operation
+    """That of the twin without cuts. Before the first cut, it is the same one."""
 
-    def _carrying(self, decision: Decision) -> Carrying:
-        offered = self.case.traffic(self.index)
-        return Carrying(decision.step, decision.solution, offered, self.foreseen)
-
-    def _at_the_start(self, carrying: Carrying) -> dict[str, float]:
-        """The figures that are taken once."""
-        figures = {"offered": float(self.case.traffic(self.index).sum())}
-        figures |= carrying.path_figures()
-        if self.case.scenario.resilience:
-            figures["worst_cut_loss"] = carrying.worst_cut_loss()
-        if self.case.scenario.max_utilisation < 1:
-            figures["above_limit"] = self.decision.solution.evaluation.above_limit
+    def _taken_once(self) -> dict[str, float]:
+        """The figures of the plan, and the counts of the whole interval."""
+        scenario = self.case.scenario
+        own = self.own
+        assert own.as_planned
+        figures = {
+            "offered": float(self.case.traffic(self.index).sum()),
+            "rerouted_share": own.rerouted_share,
+            "rerouted_demands": own.rerouted_demands,
+        }
+        figures |= own.as_planned.delay_figures()
+        if scenario.resilience:
+            thoroughly = own.reroutes_thoroughly
+            figures["worst_cut_loss"] = own.as_planned.worst_cut_loss(thoroughly=thoroughly)
+        if scenario.max_utilisation < 1:
+            figures["above_limit"] = own.decisions[0].solution.evaluation.above_limit
+        if scenario.react_minutes is not None:
+            figures["reroutings"] = own.reroutings
+            figures["extra_set_ups"] = len(own.decisions) - 1
         return figures
 
-    def _levels(self, carrying: Carrying) -> dict[str, float]:
-        """The figures that a cut can change, and that are averaged over the interval."""
+    def _levels(self, now: int) -> dict[str, float]:
+        """The figures that can change within the interval, and are averaged over it."""
+        carrying = self.own.carrying
         found = carrying.evaluation
         levels = {
             "transit": self.case.power.transit * found.transit,
@@ -51,13 +56,15 @@ class Interval:
         }
         if self.case.km_limits is not None:
             levels["late"] = carrying.late()
+        if self.case.scenario.has_cuts:
+            levels |= self._cut_levels(found.lost, self.uncut.carrying.lost, now)
         return levels
 
     def _links_in_use(self) -> set[Hop]:
-        """The links under either decision's circuits, and under those that a cut has just taken."""
-        own = self.decision.solution.configuration.circuits
-        twins = self.uncut.solution.configuration.circuits
-        return links_under(own | twins | self.decision.dropped)
+        """The links under either side's circuits, and under those that a cut has just taken."""
+        decisions = self.own.decisions + self.uncut.decisions
+        circuits = [decision.circuits | decision.dropped for decision in decisions]
+        return links_under(frozenset().union(*circuits))
 
     def _cut_levels(self, lost: float, lost_anyway: float, now: int) -> dict[str, float]:
         """What of the present loss is due to cuts."""
@@ -79,24 +86,15 @@ class Interval:
         length = interval_of(scenario)
         begin = self.index * length
         end = begin + length
-        carrying = self._carrying(self.decision)
-        uncut = carrying if self.uncut is self.decision else self._carrying(self.uncut)
-        lost_anyway = uncut.evaluation.lost
 
-        figures = self._at_the_start(carrying)
         meters: dict[str, Meter] = {}
-        for next_event in (*self.fibres.events(begin, end), end):
-            now = int(env.now)
-            cut_since_decision = self.fibres.down(self.decided_at, now)
-            carrying.keep_only(sparing(carrying.now.circuits, cut_since_decision))
-            levels = self._levels(carrying)
-            if scenario.has_cuts:
-                levels |= self._cut_levels(carrying.evaluation.lost, lost_anyway, now)
-            for name, level in levels.items():
+        while (now := int(env.now)) < end:
+            for name, level in self._levels(now).items():
                 meters.setdefault(name, Meter(env, length)).set(level)
-            yield until(env, next_event)
+            cut_or_repair = until(env, min(self.fibres.events(now, end), default=end))
+            yield cut_or_repair | self.own.changed | self.uncut.changed
 
-        figures |= {name: meter.read() for name, meter in meters.items()}
+        figures = self._taken_once() | {name: meter.read() for name, meter in meters.items()}
         figures["blocked"] = min(figures["blocked"], figures["offered"])  # A sum may round up.
         if scenario.has_cuts:
             figures["cuts"] = self.fibres.counted(begin, end, scenario.warmup * length)

@@ -10,7 +10,7 @@ from hitless.model.errors import HitlessError
 from hitless.model.flows import Flows
 from hitless.model.units import Floats
 from hitless.simulation.case import Case
-from hitless.simulation.forecasting import HISTORY_DAYS, LEAD, Forecaster, Recent, Seasonal
+from hitless.simulation.forecasting import HISTORY_DAYS, Forecaster, Recent, Seasonal
 from hitless.simulation.headroom import relevance, with_headroom
 
 _MINUTES_A_DAY = 1440
@@ -43,13 +43,14 @@ class Outlook:
 
     def __init__(self, case: Case, own: Forecaster | None) -> None:
         self._case = case
+        self._lead = case.scenario.lead
         self._steps_a_day = day = max(1, round(_MINUTES_A_DAY / case.scenario.interval))
         named: dict[str, Forecaster] = {"recent": Recent(), "seasonal": Seasonal(day)}
         self._forecaster = own or named.get(case.scenario.forecast)
         self._history_steps = max(HISTORY_DAYS * day, _LEAST_HISTORY)
         affordable = _MOST_ERROR_ENTRIES // case.network.size**2
         self._error_steps = min(max(_ERROR_DAYS * day, _LEAST_ERRORS), affordable)
-        self._predicted = lru_cache(self._error_steps + 2 * LEAD)(self._predict)
+        self._predicted = lru_cache(self._error_steps + 2 * self._lead)(self._predict)
 
     @property
     def perfect(self) -> bool:
@@ -61,20 +62,20 @@ class Outlook:
         case = self._case
         if self.perfect:
             return Forecast(case.traffic(index))
-        if index < LEAD:  # Nothing is measured yet, so plan for what the hardware was bought for.
+        if index < self._lead:  # Nothing is measured yet, so plan for the design's peaks.
             return Forecast(case.design_matrix / max(1.0, case.scenario.dimensioning))
-        first_unknown = index - LEAD + 1
-        judged = range(max(LEAD, first_unknown - self._error_steps), first_unknown)
+        first_unknown = index - self._lead + 1
+        judged = range(max(self._lead, first_unknown - self._error_steps), first_unknown)
         actual = case.traffic_of(judged)
         predicted = np.array([self._predicted(step) for step in judged]).reshape(actual.shape)
         return Forecast(self._predicted(index), Past(actual, predicted))
 
     def _predict(self, index: int) -> Floats:
         assert self._forecaster is not None
-        first_unknown = index - LEAD + 1
+        first_unknown = index - self._lead + 1
         known = range(max(0, first_unknown - self._history_steps), first_unknown)
         history = self._case.traffic_of(known)
-        matrix = np.array(self._forecaster.forecast(history, LEAD), dtype=np.float64)
+        matrix = np.array(self._forecaster.forecast(history, self._lead), dtype=np.float64)
         shape = history.shape[1:]
         if matrix.shape != shape or not (np.isfinite(matrix) & (matrix >= 0)).all():
             raise HitlessError(
@@ -88,7 +89,7 @@ class Outlook:
         if forecast.past is None or scenario.headroom == "none":
             return forecast.demands
         actual, predicted = forecast.past
-        ages = LEAD + np.arange(max(len(actual), 1.0))[::-1]
+        ages = self._lead + np.arange(max(len(actual), 1.0))[::-1]
         return with_headroom(
             forecast.demands,
             errors=actual - predicted,

@@ -19,6 +19,11 @@ class Durations:
     switch: int
     tear_down: int
 
+    @property
+    def total(self) -> int:
+        """From the order until the old circuits are gone."""
+        return self.set_up + self.switch + self.tear_down
+
     @classmethod
     def of(cls, scenario: Scenario) -> "Durations":
         """The scenario's own. Rounding must not take either half of the change past its time."""
@@ -60,32 +65,33 @@ class Plant:
         self._durations = durations
         self._fibres = fibres
         self._lit: frozenset[Circuit] = frozenset()
+        self._newest_change: simpy.Process | None = None
         self._meter = Meter(env, interval)
         env.process(self._operate())
 
     def _operate(self) -> Process:
         env = self._env
         while True:
-            old, new = yield self.orders.get()
+            self._lit, new = yield self.orders.get()
             end = int(env.now) + self._interval
             cuts = env.process(self._suffer_cuts(end))
-            yield env.process(self._set_up(old | new))
-            yield env.process(self._switch_over())
-            yield env.process(self._tear_down(new))
+            self.change_to(new)
             yield cuts
             yield until(env, end)
             self.readings.put(self._meter.read())
 
-    def _set_up(self, circuits: frozenset[Circuit]) -> Process:
-        self._light(circuits)
-        yield self._env.timeout(self._durations.set_up)
+    def change_to(self, circuits: frozenset[Circuit]) -> None:
+        """Begin a change. One that is under way leaves its tear-down to this one."""
+        self._light(self._lit | circuits)
+        self._newest_change = self._env.process(self._change(circuits))
 
-    def _switch_over(self) -> Process:
-        yield self._env.timeout(self._durations.switch)
-
-    def _tear_down(self, staying: frozenset[Circuit]) -> Process:
-        yield self._env.timeout(self._durations.tear_down)
-        self._light(self._lit & staying)
+    def _change(self, staying: frozenset[Circuit]) -> Process:
+        env = self._env
+        yield env.timeout(self._durations.set_up)
+        yield env.timeout(self._durations.switch)
+        yield env.timeout(self._durations.tear_down)
+        if env.active_process is self._newest_change:
+            self._light(self._lit & staying)
 
     def _suffer_cuts(self, end: int) -> Process:
         for moment in self._fibres.starts(int(self._env.now) + 1, end):

@@ -1,9 +1,8 @@
 """The SimPy model of one engine running one network.
 
-With T the interval, step k's traffic flows from kT to (k + 1)T. Its forecast is due at
-(k - 1.5)T. The controller decides when set-up has to begin, the new circuits take over at kT, and
-the old ones go. Events at one time happen in the order in which they were scheduled; stores hand
-work on, so no result depends on it.
+A forecaster, a controller and the traffic each have a process, which keeps to the `Timetable`.
+Events at one time happen in the order in which they were scheduled; stores hand work on, so no
+result depends on it. `Operation` has the processes within an interval.
 
 From the first cut on, a twin of the controller runs the network as if no fibre were ever cut. What
 the run loses beyond that twin is the cuts' loss.
@@ -15,18 +14,20 @@ from dataclasses import replace
 
 import simpy
 
-from hitless.model.configuration import Configuration
+from hitless.model.configuration import Circuit, Configuration
 from hitless.model.step import Engine
-from hitless.results.records import Checkpoint, Outcome
+from hitless.results.records import Checkpoint, Decision, Outcome
 from hitless.simulation.case import Case
-from hitless.simulation.clock import Process, interval_of, until
-from hitless.simulation.controller import Controller, Decision
+from hitless.simulation.clock import Process, settled, until
+from hitless.simulation.controller import Controller
 from hitless.simulation.dimensioning import Design
 from hitless.simulation.fibres import Fibres
 from hitless.simulation.forecasting import Forecaster
 from hitless.simulation.measuring import Interval
+from hitless.simulation.operation import Operation
 from hitless.simulation.outlook import Forecast, Outlook
 from hitless.simulation.plant import Durations, Plant
+from hitless.simulation.timetable import Timetable
 from hitless.simulation.wiring import engine_of
 
 _HEAD_START = 2
@@ -47,28 +48,26 @@ class Replay:
         self.case = case
         self.design = design
         self._outlook = Outlook(case, forecaster)
+        self._timetable = timetable = Timetable.of(case.scenario, self._outlook.perfect)
         self._fibres = Fibres(case.cuts)
         self._controller = Controller(case, design, engine_of(case, design, engine), self._fibres)
         self._twin = replace(self._controller, fibres=Fibres(()))
+        self._checkpoint = checkpoint
+        self._first = checkpoint.steps if checkpoint else 0
+        self._latest: Interval | None = None
+        """The last one that has begun."""
 
-        self._first = 0
-        self._configuration: Configuration | None = None
-        self._twins_configuration: Configuration | None = None
-        if checkpoint:
-            self._first = checkpoint.steps
-            self._configuration = checkpoint.configuration
-            self._twins_configuration = checkpoint.uncut or checkpoint.configuration
-
-        self._interval = interval = interval_of(case.scenario)
-        self._env = env = simpy.Environment((self._first - _HEAD_START) * interval)
-        self._durations = Durations.of(case.scenario)
-        by_column = {"power": self._durations, "power_transient": Durations.slowest(case.scenario)}
+        self._env = env = simpy.Environment(timetable.begin(self._first - _HEAD_START))
+        by_column = {
+            "power": timetable.durations,
+            "power_transient": Durations.slowest(case.scenario),
+        }
         self._plants = {
-            column: Plant(env, case.power, interval, durations, self._fibres)
+            column: Plant(env, case.power, timetable.interval, durations, self._fibres)
             for column, durations in by_column.items()
         }
         self._forecasts = simpy.Store(env)
-        self._intervals = simpy.Store(env)
+        self._decisions = simpy.Store(env)
         self._finished: deque[Outcome] = deque()
         self._failure: BaseException | None = None
         self._stopped = False
@@ -91,13 +90,9 @@ class Replay:
         """Decide no further steps. Those already decided still come out."""
         self._stopped = True
 
-    def _decided_at(self, index: int) -> int:
-        return index * self._interval - self._durations.set_up
-
     def _forecasting(self) -> Process:
-        lead = 3 * self._interval // 2
         for index in range(self._first, self.case.steps):
-            yield until(self._env, index * self._interval - lead)
+            yield until(self._env, self._timetable.forecast_at(index))
             if self._stopped:
                 return
             self._forecasts.put((index, self._outlook.forecast(index)))
@@ -106,39 +101,59 @@ class Replay:
         env = self._env
         while True:
             index, forecast = yield self._forecasts.get()
-            yield until(env, self._decided_at(index))
-            while env.peek() == env.now:  # Whatever ends now is recorded before a long solve.
-                yield env.timeout(0)
+            yield until(env, self._timetable.decision_at(index))
+            yield settled(env)  # Whatever ends now is recorded before a long solve.
             if self._stopped:
                 return
             try:
-                interval = self._decided(index, forecast)
+                decision, uncut = self._decided(index, forecast)
             except BaseException as error:  # The step before may be under way: let it finish first.
                 self._failure = error
                 self._stopped = True
                 return
-            self._configuration = interval.decision.solution.configuration
-            self._twins_configuration = interval.uncut.solution.configuration
-            self._intervals.put(interval)
+            self._decisions.put((decision, uncut))
             for plant in self._plants.values():
-                plant.orders.put((interval.decision.step.previous, self._configuration.circuits))
+                plant.orders.put((decision.step.previous, decision.circuits))
 
-    def _decided(self, index: int, forecast: Forecast) -> Interval:
-        now = self._decided_at(index)
+    def _handovers(self) -> tuple[Configuration | None, Configuration | None]:
+        """What the next decision follows, and the twin's."""
+        if self._latest:
+            return self._latest.own.handover, self._latest.uncut.handover
+        if checkpoint := self._checkpoint:
+            return checkpoint.configuration, checkpoint.uncut or checkpoint.configuration
+        return None, None
+
+    def _decided(self, index: int, forecast: Forecast) -> tuple[Decision, Decision]:
+        """The run's decision and the twin's, which before the first cut is the same."""
+        now = self._timetable.decision_at(index)
 
         def decide(controller: Controller, last: Configuration | None) -> Decision:
             demands = self._outlook.demands(forecast, last.flows if last else None)
             return controller.decide(index, now, demands, last)
 
-        decision = uncut = decide(self._controller, self._configuration)
+        last, twins_last = self._handovers()
+        decision = decide(self._controller, last)
         if self._fibres.down(0, now):
-            uncut = decide(self._twin, self._twins_configuration)
-        return Interval(self.case, self._fibres, index, now, decision, uncut, self._outlook.perfect)
+            return decision, decide(self._twin, twins_last)
+        return decision, decision
+
+    def _order(self, circuits: frozenset[Circuit]) -> None:
+        for plant in self._plants.values():
+            plant.change_to(circuits)
+
+    def _begun(self, decision: Decision, twins_decision: Decision) -> Interval:
+        timetable = self._timetable
+        index = decision.step.number
+        own = uncut = Operation(self._env, timetable, self._controller, decision, self._order)
+        if self._fibres.down(0, timetable.begin(index + 1)):
+            uncut = Operation(self._env, timetable, self._twin, twins_decision, lambda _: None)
+        return Interval(self.case, self._fibres, index, timetable.decision_at(index), own, uncut)
 
     def _carrying(self) -> Process:
         while True:
-            interval: Interval = yield self._intervals.get()
-            yield until(self._env, interval.index * self._interval)
+            decision, twins_decision = yield self._decisions.get()
+            yield until(self._env, self._timetable.begin(decision.step.number))
+            self._latest = interval = self._begun(decision, twins_decision)
             figures = yield from interval.measure(self._env)
             transit = figures.pop("transit")
             for column, plant in self._plants.items():
@@ -148,8 +163,7 @@ class Replay:
 
 
 def _outcome(interval: Interval, figures: dict[str, float]) -> Outcome:
-    decision = interval.decision
-    uncut = None if interval.uncut is decision else interval.uncut.solution.configuration
-    return Outcome(
-        interval.index, decision.step, decision.solution, figures, decision.dropped, uncut
-    )
+    own = interval.own
+    uncut = None if interval.uncut is own else interval.uncut.handover
+    checkpoint = Checkpoint(interval.index + 1, own.handover, uncut)
+    return Outcome(interval.index, tuple(own.decisions), figures, checkpoint)

@@ -72,8 +72,9 @@ class Simulation:
             if own is not None:
                 self._description["scenario"][key] = type(own).__name__
         listed = AsListed(case.inputs.topology)
-        replay = Replay(case, design, listed.engine(engine), None, listed.forecaster(forecaster))
-        opponents = opponent_rows(case, design, reference)
+        forecaster = listed.forecaster(forecaster)
+        replay = Replay(case, design, listed.engine(engine), None, forecaster)
+        opponents = opponent_rows(case, design, reference, forecaster=forecaster)
         self._records = map(listed.record, records(replay, opponents))
         self._rows: list[Row] = []
 
