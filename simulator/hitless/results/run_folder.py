@@ -54,9 +54,7 @@ _UNTIL_COMPLETE = (_CHECKPOINT, _PLAN)
 _FILES = (SUMMARY, *_UNTIL_COMPLETE, *TABLES, "day.png", _DESCRIPTION)
 """In the order of deleting: `run.json` goes last, as it shows that the others are ours."""
 _REACTIONS = "steps/reactions"
-_STEP_FILE = re.compile(
-    rf"(?:steps/(\d{{5,}})|{_REACTIONS}/(\d{{5,}})-\d+)\.(?:step|solution)\.json"
-)
+_STEP_FILE = re.compile(r"steps/(?:(\d{5,})|reactions/(\d{5,})-\d+)\.(?:step|solution)\.json")
 """The path of a saved problem or solution. Its name begins with the number of its step."""
 _OUR_JSON = re.compile(rb'\s*\{\s*"format":\s*"hitless-run/')
 """How a run's JSON files begin, even those that are cut off later."""

@@ -1,5 +1,6 @@
 """Forecasts from what has been measured."""
 
+from collections import deque
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -10,6 +11,8 @@ from hitless.model.units import Floats
 HISTORY_DAYS = 8
 """How far back a forecaster is shown the traffic."""
 _RECENT_STEPS = 6
+_KEPT_ANSWERS = 4
+"""More than the steps by which a run's forecasts are ever ahead of its opponent's."""
 
 
 class Forecaster(Protocol):
@@ -18,6 +21,23 @@ class Forecaster(Protocol):
     def forecast(self, history: Floats, ahead: int) -> Floats:
         """Predict the matrix `ahead` steps after the last and newest of `history`."""
         ...
+
+
+class AskedOnce:
+    """Any forecaster, whose last answers are kept, since a run and its opponent ask the same."""
+
+    def __init__(self, forecaster: Forecaster) -> None:
+        self._forecaster = forecaster
+        self._answers: deque[tuple[Floats, int, Floats]] = deque(maxlen=_KEPT_ANSWERS)
+
+    def forecast(self, history: Floats, ahead: int) -> Floats:
+        """The forecaster's answer."""
+        for known_history, known_ahead, answer in self._answers:
+            if known_ahead == ahead and np.array_equal(known_history, history):
+                return answer
+        answer = np.array(self._forecaster.forecast(history, ahead))
+        self._answers.append((history, ahead, answer))
+        return answer
 
 
 def _recent_level(history: Floats) -> Floats:

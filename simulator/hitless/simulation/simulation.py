@@ -15,7 +15,7 @@ from hitless.results.records import Record, Row
 from hitless.results.run_folder import Results
 from hitless.simulation.case import load_case
 from hitless.simulation.description import describe_run
-from hitless.simulation.forecasting import Forecaster
+from hitless.simulation.forecasting import AskedOnce, Forecaster
 from hitless.simulation.listing import AsListed
 from hitless.simulation.opponents import designs, opponent_rows
 from hitless.simulation.replay import Replay
@@ -72,7 +72,7 @@ class Simulation:
             if own is not None:
                 self._description["scenario"][key] = type(own).__name__
         listed = AsListed(case.inputs.topology)
-        forecaster = listed.forecaster(forecaster)
+        forecaster = listed.forecaster(None if forecaster is None else AskedOnce(forecaster))
         replay = Replay(case, design, listed.engine(engine), None, forecaster)
         opponents = opponent_rows(case, design, reference, forecaster=forecaster)
         self._records = map(listed.record, records(replay, opponents))
