@@ -96,4 +96,5 @@ def begin_at_zero(axes: Axes, y: Axis, values: "pd.Series[float]") -> None:
     top = axes.get_ylim()[1] * (_LOG_HEADROOM if y.log else _HEADROOM)
     axes.set_ylim(0, top if values.any() else 1)
     for line in axes.lines:  # Or markers at 0 would be cut in half.
-        line.set_clip_on(False)
+        has_points = len(np.asarray(line.get_xdata())) > 0  # An empty one would wreck the layout.
+        line.set_clip_on(not has_points)
