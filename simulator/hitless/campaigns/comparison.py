@@ -7,8 +7,9 @@ from hitless.campaigns.power_bound import bounding_work
 from hitless.campaigns.simulations import Simulations
 from hitless.inputs.scenario import Scenario, opponent
 from hitless.model.errors import InputError
+from hitless.plugins.engines import describe
 from hitless.progress import Watcher
-from hitless.registry import FIXED
+from hitless.registry import FIXED, Can
 from hitless.reports import write_report
 from hitless.results.campaign_folder import MAIN_STUDY, CampaignFolder
 from hitless.results.ladder import Ladder, comparison_of
@@ -27,7 +28,8 @@ def _on_each_design(scenario: Scenario, designs: int) -> list[Point]:
 
 def _points(scenario: Scenario, designs: int) -> list[Point]:
     own = _on_each_design(scenario, designs)
-    if scenario.engine == FIXED:
+    fixed_can_run = scenario.protect == "none" or Can.PROTECT in describe(FIXED).can
+    if scenario.engine == FIXED or not fixed_can_run:
         return own
     first, *others = _on_each_design(opponent(scenario, FIXED), designs)
     # On a first start, one worker then compiles `fixed` while the next compiles the other engine.

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from hitless.registry import BASELINE, BUILT_IN, FIXED, Can
+from hitless.reporting import conditions
 from hitless.reporting.axis import LOAD, Axis
 from hitless.reporting.captions import label, led_by_loss, source_of
 from hitless.reporting.charts import Chart
@@ -34,7 +35,9 @@ def parts(campaign: Campaign) -> Iterator[Part]:
         return
     if "guard" in varied:
         yield from _guard(campaign)
-    if varied & {"forecast", "risk", "headroom"}:
+    if varied.intersection(conditions.CONDITIONS):
+        yield from conditions.parts(campaign)
+    elif varied & {"forecast", "risk", "headroom"}:
         yield from _forecasts(campaign)
     if "cards" in varied:
         yield from _cards(campaign)

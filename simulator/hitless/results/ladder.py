@@ -248,6 +248,7 @@ def comparison_of(folder: CampaignFolder) -> Ladder:
             f"{folder.path}: only {finished} of the comparison's {planned} runs have finished; "
             "the command that made it goes on from there"
         )
-    ((_, ladder),) = ladders_of(campaign)
+    without_fixed = Ladder([summary for _, summary in campaign.runs], folder=folder.path)
+    ladder = next((ladder for _, ladder in ladders_of(campaign)), without_fixed)
     bound_keys = campaign.description["report"]["comparison"]["bound_keys"]
     return replace(ladder, power_bound=_power_bound(folder, bound_keys))

@@ -70,7 +70,7 @@ def range_text(spread: Spread, show: Callable[[float], str]) -> str:
     return most if least == most else f"{least.removesuffix(' %')} to {most}"
 
 
-def _with_range(spread: Spread | None, show: Callable[[float], str]) -> str:
+def with_range(spread: Spread | None, show: Callable[[float], str]) -> str:
     """The mean, and in brackets the range if that says more."""
     if spread is None:
         return "not known"
@@ -111,10 +111,10 @@ def loss_warning(ladder: Ladder) -> str | None:
     if own is None or not unequal:
         return None
     others = ", ".join(
-        f"{rung.name} loses {_with_range(ladder.spread(rung.loss), percent)}" for rung in unequal
+        f"{rung.name} loses {with_range(ladder.spread(rung.loss), percent)}" for rung in unequal
     )
     return (
-        f"{ladder.own.name} loses {_with_range(own, percent)} of the traffic, while {others}. "
+        f"{ladder.own.name} loses {with_range(own, percent)} of the traffic, while {others}. "
         "The powers are not comparable: dropped traffic is no saving."
     )
 
@@ -124,7 +124,7 @@ def saving_text(ladder: Ladder, rung: Rung) -> str:
     if not ladder.comparable(rung):
         return "not comparable"
     saving = ladder.spread(rung.saving)
-    return "none, as nothing is lit" if saving is None else _with_range(saving, percent)
+    return "none, as nothing is lit" if saving is None else with_range(saving, percent)
 
 
 def savings_text(ladder: Ladder) -> str:
@@ -134,7 +134,8 @@ def savings_text(ladder: Ladder) -> str:
     )
 
 
-def _loss_text(share: float) -> str:
+def loss_text(share: float) -> str:
+    """A share of lost traffic."""
     return percent(share) if share else "none"
 
 
@@ -143,8 +144,8 @@ def ladder_table(ladder: Ladder) -> list[tuple[str, ...]]:
     header = ("Rung", f"Power ({power_unit(ladder.first)})", "Loss", f"Saving of {ladder.own.name}")
     rows: list[tuple[str, ...]] = [header]
     for rung in ladder.rungs:
-        power = _with_range(ladder.spread(rung.power), power_text)
-        loss = _with_range(ladder.spread(rung.loss), _loss_text)
+        power = with_range(ladder.spread(rung.power), power_text)
+        loss = with_range(ladder.spread(rung.loss), loss_text)
         saving = saving_text(ladder, rung) if rung.saving else ""
         rows.append((rung.name, power, loss, saving))
     if ladder.power_bound is not None:
@@ -172,6 +173,8 @@ def ladder_notes(ladder: Ladder) -> Iterator[Line]:
         yield "Range", f"not known: this is {designs}, and savings move with the design"
     if all(rung.name != FIXED for rung in ladder.rungs):
         advice = "not run; `hitless compare` adds this hardest opponent, and more designs"
+        if ladder.first["scenario"].get("protect", "none") != "none":
+            advice = "not run, as that hardest opponent cannot protect"
         yield FIXED.capitalize(), advice
     if ladder.power_bound is not None:
         yield "Bound", "no method that carries all the traffic draws less, on any hardware"
