@@ -129,7 +129,7 @@ def _numbers(cases: dict[str, list[_Condition]]) -> pd.DataFrame:
 def _draw(title: str, cases: dict[str, list[_Condition]]) -> Figure:
     height = max(map(len, cases.values())) * _CONDITION_INCHES + _FRAME_INCHES
     figure, grid = panels(len(cases), 1, _PANEL_INCHES, height)
-    legend = {}
+    legend: dict[str, object] = {}
     for axes, (case, conditions) in zip(grid.flat, cases.items(), strict=True):
         legend |= _draw_case(axes, conditions)
         axes.set_title(plain(case))
@@ -165,7 +165,9 @@ def _draw_case(axes: Axes, conditions: list[_Condition]) -> dict[str, object]:
 
 def _remark(condition: _Condition) -> str:
     ladder = condition.ladder
-    remark = f"saving {saving_text(ladder, condition.opponent)}"
+    remark = saving_text(ladder, condition.opponent)
+    if ladder.comparable(condition.opponent):
+        remark = f"saving {remark}"
     loss = ladder.spread(ladder.own.loss)
     return f"{remark}, loss {percent(loss.mean)}" if loss and loss.mean else remark
 
@@ -183,10 +185,10 @@ def _headroom(campaign: Campaign) -> Iterator[Part]:
         "Saving against loss as the headroom varies",
         x=Axis.of("blocked_share", label="Lost traffic (%)"),
         ys=[
-            Axis.of("saving_vs_same_forecast", label="Against the same forecast (%)"),
-            Axis.of("saving", label="Against a perfect one (%)"),
+            Axis.of("saving_vs_same_forecast", label="Saving, same forecast (%)"),
+            Axis.of("saving", label="Saving, perfect forecast (%)"),
         ],
         along=["risk"],
-        note="Savings are against resource scaling. Along each line the risk rises, and so the "
-        "headroom falls.",
+        note="Savings are against resource scaling with the same forecast, and with a perfect one. "
+        "Along each line the risk rises, and so the headroom falls.",
     ).draw(campaign, pd.concat(sweeps))

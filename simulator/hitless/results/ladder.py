@@ -49,7 +49,7 @@ class Rung(NamedTuple):
 OPPONENTS = (
     Rung(ALWAYS_ON, "always_on_mean_power", "always_on_blocked_share", "saving_vs_always_on"),
     Rung(
-        f"{BASELINE}, same forecast",
+        f"same-forecast {BASELINE}",
         "same_forecast_mean_power",
         "same_forecast_blocked_share",
         "saving_vs_same_forecast",
