@@ -11,6 +11,10 @@ from hitless.model.units import Floats
 HISTORY_DAYS = 8
 """How far back a forecaster is shown the traffic."""
 _RECENT_STEPS = 6
+_FADING = 2.0
+"""In the recent level, each matrix counts this many times as much as the one before it."""
+_FADING_FOR_THE_NEXT_STEP = 4.0
+"""The same for a forecast of only one step ahead, of which the newest matrix tells more."""
 _KEPT_ANSWERS = 4
 """More than the steps by which a run's forecasts are ever ahead of its opponent's."""
 
@@ -40,17 +44,18 @@ class AskedOnce:
         return answer
 
 
-def _recent_level(history: Floats) -> Floats:
+def _recent_level(history: Floats, ahead: int) -> Floats:
     last = history[-_RECENT_STEPS:]
-    return np.asarray(np.average(last, axis=0, weights=2.0 ** np.arange(len(last))))
+    fading = _FADING_FOR_THE_NEXT_STEP if ahead == 1 else _FADING
+    return np.asarray(np.average(last, axis=0, weights=fading ** np.arange(len(last))))
 
 
 class Recent:
-    """The last measurements, each counting half as much as the one after it."""
+    """The last measurements, of which the newer ones count more."""
 
     def forecast(self, history: Floats, ahead: int) -> Floats:
-        """The same for any `ahead`."""
-        return _recent_level(history)
+        """Their weighted mean."""
+        return _recent_level(history, ahead)
 
 
 @dataclass(frozen=True)
@@ -68,9 +73,10 @@ class Seasonal:
 
     def forecast(self, history: Floats, ahead: int) -> Floats:
         """Just the recent level, until a whole day has been seen."""
-        recent = _recent_level(history)
+        recent = _recent_level(history, ahead)
         earlier = self._same_time_before(len(history) - 1, ahead)
-        totals_then = np.array([_recent_level(history[: step + 1]).sum() for step in earlier])
+        levels_then = [_recent_level(history[: step + 1], ahead) for step in earlier]
+        totals_then = np.array([level.sum() for level in levels_then])
         if not earlier or not totals_then.all():
             return recent
         # What came `ahead` steps later on each of those days, smoothed over three steps.

@@ -44,13 +44,16 @@ class Outlook:
     def __init__(self, case: Case, own: Forecaster | None) -> None:
         self._case = case
         self._lead = case.scenario.lead
+        self._overhang = int(self._lead == 1 and case.scenario.set_up_minutes > 0)
+        """1 if a plan must also carry the next step's traffic, while that step's is being set up.
+        Its headroom is then for the larger error of that later step."""
         self._steps_a_day = day = max(1, round(_MINUTES_A_DAY / case.scenario.interval))
         named: dict[str, Forecaster] = {"recent": Recent(), "seasonal": Seasonal(day)}
         self._forecaster = own or named.get(case.scenario.forecast)
         self._history_steps = max(HISTORY_DAYS * day, _LEAST_HISTORY)
         affordable = _MOST_ERROR_ENTRIES // case.network.size**2
         self._error_steps = min(max(_ERROR_DAYS * day, _LEAST_ERRORS), affordable)
-        self._predicted = lru_cache(self._error_steps + 2 * self._lead)(self._predict)
+        self._predicted = lru_cache(self._error_steps + 2 * self._lead + 1)(self._predict)
 
     @property
     def perfect(self) -> bool:
@@ -65,10 +68,11 @@ class Outlook:
         if index < self._lead:  # Nothing is measured yet, so plan for the design's peaks.
             return Forecast(case.design_matrix / max(1.0, case.scenario.dimensioning))
         first_unknown = index - self._lead + 1
-        judged = range(max(self._lead, first_unknown - self._error_steps), first_unknown)
+        oldest = max(self._lead + self._overhang, first_unknown - self._error_steps)
+        judged = range(oldest, first_unknown)
         actual = case.traffic_of(judged)
-        predicted = np.array([self._predicted(step) for step in judged]).reshape(actual.shape)
-        return Forecast(self._predicted(index), Past(actual, predicted))
+        predicted = np.array([self._predicted(step - self._overhang) for step in judged])
+        return Forecast(self._predicted(index), Past(actual, predicted.reshape(actual.shape)))
 
     def _predict(self, index: int) -> Floats:
         assert self._forecaster is not None
