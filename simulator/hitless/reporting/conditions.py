@@ -173,10 +173,10 @@ def _remark(condition: _Condition) -> str:
 
 
 def _headroom(campaign: Campaign) -> Iterator[Part]:
-    """The runs that differ from some other run in their risk alone."""
+    """The runs that differ from some other in their risk alone, and so not in their seeds."""
     if "risk" not in campaign.axes:
         return
-    others = [key for key in campaign.axes if key not in ("risk", *SEEDS)]
+    others = [key for key in (*campaign.axes, *SEEDS) if key != "risk"]
     sweeps = [runs for _, runs in groups(campaign.frame, others) if runs["risk"].nunique() > 1]
     if not sweeps:
         return
