@@ -1,6 +1,6 @@
 """Circuits, and a configuration of circuits and flows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -43,6 +43,9 @@ class Configuration:
     """Every active circuit, whether it is new or kept from the step before."""
     flows: Flows
     """The demands' paths over virtual links. What they leave of a demand counts as blocked."""
+    backups: Mapping[Hop, Flows] | None = None
+    """For a protected step: where the traffic can go after each cut, by the fibre's two nodes with
+    the lower first. They are optional. Each one that fits spares the audit a linear program."""
 
 
 def count_circuits(circuits: Iterable[Circuit], size: int) -> Ints:

@@ -6,11 +6,14 @@ from hitless.model.audit import audit_circuits, audit_delay, audit_flows
 from hitless.model.configuration import Configuration, count_circuits
 from hitless.model.delivery import lost_traffic
 from hitless.model.errors import InvalidConfiguration
+from hitless.model.protection import unprotected_traffic
 from hitless.model.step import Proposal, Status, Step
 from hitless.model.units import TOLERANCE, Floats, Ints, capacity_of
 
 COST_PRECISION = 1e-6
 """A cost and a bound are equal if they differ by at most this share, or this much below 1."""
+_UNPROTECTED_DECIMALS = 6
+"""Unprotected traffic comes from a linear program, whose further digits mean nothing."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,11 @@ class Evaluation:
 
     It has no price, and traffic is lost only above a full circuit.
     """
+    unprotected: float = 0.0
+    """In a protected step: the most traffic that any one fibre cut must leave behind.
+
+    Demands whose ends the cut separates do not count. It has no price.
+    """
 
     @property
     def blocks(self) -> bool:
@@ -53,9 +61,12 @@ class Evaluation:
         return self.blocked > 0
 
     @property
-    def rank(self) -> tuple[bool, float]:
-        """A key to compare by. Lower is better: no blocking beats blocking, whatever they cost."""
-        return self.blocks, self.cost
+    def rank(self) -> tuple[bool, float, float]:
+        """A key to compare by, lowest first: no blocking, then protection, and then the cost.
+
+        Carrying comes first, so two that block are compared by their cost alone.
+        """
+        return self.blocks, 0.0 if self.blocks else self.unprotected, self.cost
 
 
 def evaluate(step: Step, configuration: Configuration) -> Evaluation:
@@ -69,8 +80,9 @@ def evaluate(step: Step, configuration: Configuration) -> Evaluation:
     - every flow is a path without a loop over virtual links that could have a circuit;
     - no demand gets more than it asks for, or travels farther than its limit.
 
-    Overloaded links and unrouted traffic break no rule: they are priced as blocking. Volumes up
-    to 1e-6 circuit equivalents are ignored.
+    Overloaded links and unrouted traffic break no rule: they are priced as blocking. Nor does
+    a lack of protection, which is only recorded. Volumes up to 1e-6 circuit equivalents are
+    ignored.
     """
     circuits = configuration.circuits
     flows = configuration.flows
@@ -111,7 +123,14 @@ def evaluate(step: Step, configuration: Configuration) -> Evaluation:
         unroutable_demands=len(shortfalls),
         lost=lost_traffic(flows, counts, step.demands, excess, unrouted),
         above_limit=_above_limit(loads, counts, step.max_utilisation),
+        unprotected=_unprotected(step, configuration),
     )
+
+
+def _unprotected(step: Step, configuration: Configuration) -> float:
+    if step.protect == "none":
+        return 0.0
+    return round(unprotected_traffic(step, configuration), _UNPROTECTED_DECIMALS)
 
 
 def _above_limit(loads: Floats, counts: Ints, max_utilisation: float) -> float:
@@ -132,7 +151,8 @@ class Solution:
     bound: float | None
     """A cost that no solution goes below; None if the engine proved none.
 
-    If this solution has no blocking, the bound is for the solutions without blocking.
+    If this solution has no blocking, the bound is for the solutions without blocking. In a
+    protected step it is for the protected ones, and a solution that is not protected has none.
     """
     status: Status
     """`optimal` if the cost meets the bound. Otherwise `feasible`, or `fallback` if the chosen
@@ -171,7 +191,8 @@ def accept(step: Step, proposal: Proposal, solve_seconds: float) -> Solution:
     """Audit and price a proposal. Its bound sets its status: no engine declares itself optimal."""
     evaluation = evaluate(step, proposal.configuration)
     status: Status = "fallback" if proposal.fallback else "feasible"
-    bound = proposal.bound
+    # A dearer solution that protects more would be better, so a bound would say nothing here.
+    bound = None if evaluation.unprotected else proposal.bound
     if bound is not None:
         # Written with `not`, so that a bound of NaN is refused too.
         if not bound <= evaluation.cost + _rounding_error(evaluation.cost):

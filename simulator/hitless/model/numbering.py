@@ -12,6 +12,7 @@ import numpy as np
 from hitless.model.configuration import Circuit, Configuration
 from hitless.model.flows import Flows
 from hitless.model.network import Hardware, Link, Network
+from hitless.model.protection import fibre_of
 from hitless.model.step import Step
 from hitless.model.units import Floats
 
@@ -54,8 +55,14 @@ class Renumbering:
         return replace(flows, nodes=np.array(self._new_numbers, dtype=np.int64)[flows.nodes])
 
     def configuration(self, configuration: Configuration) -> Configuration:
-        """Its circuits and its flows."""
-        return Configuration(self.circuits(configuration.circuits), self.flows(configuration.flows))
+        """Its circuits, its flows and its backups."""
+        numbers = self._new_numbers
+        backups = configuration.backups and {
+            fibre_of((numbers[one], numbers[other])): self.flows(flows)
+            for (one, other), flows in configuration.backups.items()
+        }
+        circuits = self.circuits(configuration.circuits)
+        return Configuration(circuits, self.flows(configuration.flows), backups)
 
     def network(self, network: Network) -> Network:
         """The same nodes and fibres, with the links sorted by their new numbers."""
