@@ -6,7 +6,7 @@ Opposite circuits share port pairs wherever they can; two that do are each other
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -103,6 +103,13 @@ class Site:
                 return
             circuit = Circuit(route, *pairs)
             self.claimed[source, target].append(circuit)
+            self.light(circuit)
+
+    def set_up_along(self, route: Route, number: int) -> None:
+        """Set up as many of `number` new circuits on a route with free channels as find ports."""
+        for pairs in islice(self._ports(route[0], route[-1]), number):
+            circuit = Circuit(route, *pairs)
+            self.claimed[circuit.link].append(circuit)
             self.light(circuit)
 
     def light(self, circuit: Circuit) -> None:
