@@ -17,8 +17,12 @@ DESIGNER = "anneal"
 """The thesis's annealer, which also dimensions the network."""
 EXACT = "milp"
 """The engine whose model gives the bounds."""
+PROTECTS = "protects"
+"""The attribute by which a user's engine says that it keeps fibre protection."""
 MOST_NODES = 300
 """The annealer, which also dimensions every run, keeps a table of nodes^3 entries."""
+MOST_NODES_PROTECTED = 60
+"""The protected search, which also dimensions, keeps nodes^3 entries for each cut."""
 
 
 class Can(Flag):
@@ -60,6 +64,7 @@ class Description:
     needs: tuple[str, ...] = ()
     """What it takes from its run: any of the fields of `engines.making.RunFacts`."""
     most_nodes: int = MOST_NODES
+    most_nodes_protected: int = MOST_NODES_PROTECTED
     compiled: bool = False
     """Whether it has kernels. It then first solves a toy step, so that no step's time is theirs."""
     planner: str | None = None
@@ -71,7 +76,7 @@ BUILT_IN = (
     Description(
         DEFAULT,
         "groom.engine:GroomEngine",
-        Can.RECONFIGURE | Can.DELAY_LIMIT,
+        Can.RECONFIGURE | Can.DELAY_LIMIT | Can.PROTECT,
         options=("churn_penalty",),
         compiled=True,
     ),
@@ -79,11 +84,12 @@ BUILT_IN = (
     Description(
         EXACT,
         "milp.factory:make",
-        Can.RECONFIGURE | Can.BOUND,
+        Can.RECONFIGURE | Can.BOUND | Can.PROTECT,
         options=("solver", "formulation"),
         most_nodes=100,
+        most_nodes_protected=8,
     ),
-    Description(BASELINE, "scaling:ScalingEngine", Can.CONDITIONS, needs=("design",)),
+    Description(BASELINE, "scaling:ScalingEngine", Can.CONDITIONS | Can.PROTECT, needs=("design",)),
     Description(
         FIXED,
         "fixed.engine:make",
@@ -122,4 +128,24 @@ _FEATS = {
 def refusal(name: str, lacking: Can) -> str:
     """Says that an engine lacks an ability, and which ones have it."""
     able = ", ".join(engine.name for engine in BUILT_IN if lacking in engine.can)
-    return f"engine {name} cannot {_FEATS[lacking]}; {able} can"
+    text = f"engine {name} cannot {_FEATS[lacking]}; {able} can"
+    if lacking == Can.PROTECT and not built_in(name):
+        return f"{text}. If it does, give its class the attribute `{PROTECTS} = True`"
+    return text
+
+
+_AT_ODDS_WITH_PROTECTION = {
+    "delay_limit": "a delay limit: a standby circuit's longer route would count for its whole link",
+    "packed_cards": "packed cards: packing builds circuits again without their routes; "
+    "use cards lowest",
+    "churn_penalty": "a churn_penalty: the protected search does not price rerouting",
+    "bound": f"--bound: that bound ignores the cuts; engine {EXACT} proves one on small networks",
+}
+
+
+def protection_conflict(**asked: object) -> str | None:
+    """Says why protection cannot have one of these things that are asked for, if there is one."""
+    for name, wanted in asked.items():
+        if wanted:
+            return f"fibre protection does not work with {_AT_ODDS_WITH_PROTECTION[name]}"
+    return None

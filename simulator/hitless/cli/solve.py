@@ -73,8 +73,13 @@ def _lines(solution: "Solution") -> list[tuple[str, str]]:
     if solution.gap is not None:
         status += f", at most {percent(solution.gap)} above optimal"
     circuits = len(solution.configuration.circuits)
-    return [
+    lines = [
         ("Cost", f"{solution.cost:.3f} ({status})"),
         ("Circuits", f"{circuits}: {found.set_up} set up, {found.torn_down} torn down"),
         ("Blocked", f"{found.lost:.3g} circuit equivalents" if found.lost else "nothing"),
     ]
+    if found.unprotected:
+        lines.append(
+            ("Unprotected", f"{found.unprotected:.3g} circuit equivalents in the worst cut")
+        )
+    return lines

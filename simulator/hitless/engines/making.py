@@ -34,8 +34,13 @@ class RunFacts:
     """What the engine's planner found, if it has one."""
 
 
-def check_size(name: str, nodes: int, traffic: float = 0.0) -> None:
+def check_size(name: str, nodes: int, traffic: float = 0.0, *, protected: bool = False) -> None:
     """Refuse what an engine would take hours or all memory for."""
+    if protected and nodes > describe(name).most_nodes_protected:
+        raise InputError(
+            f"the network has {nodes} nodes, and with protection engine {name} takes at most "
+            f"{describe(name).most_nodes_protected}"
+        )
     limit = describe(name).most_nodes
     if nodes > limit:
         advice = f"; {DEFAULT} takes up to {MOST_NODES}" if nodes <= MOST_NODES else ""

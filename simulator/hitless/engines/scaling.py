@@ -5,6 +5,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
+from hitless.engines.protect.scaling import scaled_with_protection
 from hitless.model.configuration import Circuit, Configuration, count_circuits
 from hitless.model.network import Hop
 from hitless.model.rerouting import refilled
@@ -22,6 +23,7 @@ class ScalingEngine:
     """
 
     def __init__(self, design: Configuration) -> None:
+        self._design = design
         self._flows = design.flows
         self._bundles: _Bundles = defaultdict(list)
         for circuit in sorted(design.circuits, key=_pair_at_lower_node):
@@ -35,8 +37,12 @@ class ScalingEngine:
         """Route in the design's shares. What a cut strands moves to the circuits that are left."""
         size = step.network.size
         bundles = self._bundles
-        flows = self._flows.scaled_to(step.demands)
         cut = _cut_links(step)
+        if step.protect != "none":
+            usable = _surviving(bundles, cut) if cut else bundles
+            all_on = bool(np.any(self._least(step)))
+            return Proposal(scaled_with_protection(step, self._design, usable, all_on=all_on))
+        flows = self._flows.scaled_to(step.demands)
         if cut:
             bundles = _surviving(bundles, cut)
             lost_circuits = _circuit_count(bundles) < _circuit_count(self._bundles)

@@ -12,12 +12,17 @@ from hitless.model.errors import InputError, InvalidConfiguration
 from hitless.model.evaluation import Solution, accept
 from hitless.model.step import Budget, Engine, Step
 from hitless.plugins.engines import describe
-from hitless.registry import DEFAULT, Can, refusal
+from hitless.registry import DEFAULT, PROTECTS, Can, protection_conflict, refusal
 
 
 def engine_for(step: Step, name: str, **options: Any) -> Engine:
     """The named engine, ready for this lone step."""
-    check_size(name, step.network.size, float(step.demands.sum()))
+    protected = step.protect != "none"
+    if protected and Can.PROTECT not in describe(name).can:
+        raise InputError(refusal(name, Can.PROTECT))
+    check_size(name, step.network.size, float(step.demands.sum()), protected=protected)
+    if protected:
+        _check_protectable(step, name, options)
     if step.km_limits is not None and Can.DELAY_LIMIT not in describe(name).can:
         raise InputError(refusal(name, Can.DELAY_LIMIT))
     engine = make_engine(name, **options)
@@ -26,17 +31,40 @@ def engine_for(step: Step, name: str, **options: Any) -> Engine:
     return in_name_order(engine, step.network)
 
 
+def _check_protectable(step: Step, name: str, options: dict[str, Any]) -> None:
+    conflict = protection_conflict(
+        delay_limit=step.km_limits is not None,
+        churn_penalty=options.get("churn_penalty"),
+        bound=options.get("bound") and Can.BOUND not in describe(name).can,
+    )
+    if conflict:
+        raise InputError(conflict)
+
+
 def _is_ours(engine: object) -> bool:
     return type(engine).__module__.startswith("hitless.")
 
 
-def _name_of(engine: object) -> str:
-    """The innermost one's, where engines wrap each other."""
-    if isinstance(engine, SupervisedEngine):
-        return f"engine {engine.name}"
+def _innermost(engine: object) -> object:
+    """The one that decides, where engines wrap each other."""
     if _is_ours(engine) and hasattr(engine, "engine"):
-        return _name_of(engine.engine)
-    return type(engine).__name__
+        return _innermost(engine.engine)
+    return engine
+
+
+def _name_of(engine: object) -> str:
+    inner = _innermost(engine)
+    return f"engine {inner.name}" if isinstance(inner, SupervisedEngine) else type(inner).__name__
+
+
+def _prepare_protection(engine: Engine) -> None:
+    """Refuse a caller's engine that does not protect, and compile ours before the clock starts."""
+    inner = _innermost(engine)
+    if not _is_ours(inner):
+        if not getattr(inner, PROTECTS, False):
+            raise InputError(refusal(type(inner).__name__, Can.PROTECT))
+    elif hasattr(inner, "prepare_protection"):
+        inner.prepare_protection()
 
 
 def solve(
@@ -54,7 +82,9 @@ def solve(
     """
     budget = Budget(seed, threads, time_limit)
     chosen = engine_for(step, engine) if isinstance(engine, str) else engine
-    if step.max_utilisation < 1 and step.protect == "none":  # Protection keeps the limit itself.
+    if step.protect != "none":  # An engine that protects keeps a maximum utilisation itself.
+        _prepare_protection(chosen)
+    elif step.max_utilisation < 1:
         chosen = WithinUtilisation(chosen)
     began = time.perf_counter()
     try:

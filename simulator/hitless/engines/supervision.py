@@ -1,5 +1,6 @@
 """Run a user's engine so that whatever goes wrong is told by its name and cause."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
@@ -38,7 +39,13 @@ def well_formed(proposal: Proposal) -> Proposal:
     if proposal.bound is not None and not isinstance(proposal.bound, Real):
         raise InvalidConfiguration("its bound is not a number")
     circuits = frozenset(map(_plain_circuit, configuration.circuits))
-    return replace(proposal, configuration=Configuration(circuits, configuration.flows))
+    if configuration.backups is not None:
+        _expect(configuration.backups, Mapping, "its backups are")
+        for cut, backup in configuration.backups.items():
+            _expect(backup, Flows, "a backup is")
+            if not (isinstance(cut, tuple) and len(cut) == 2):
+                raise InvalidConfiguration(f"a backup is for {cut!r}, not for a pair of nodes")
+    return replace(proposal, configuration=replace(configuration, circuits=circuits))
 
 
 @dataclass(frozen=True)

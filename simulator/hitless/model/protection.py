@@ -117,11 +117,16 @@ def least_loss(counts: Ints, demands: Floats) -> float:
 
 
 def _audit_backups(network: Network, demands: Floats, backups: Mapping[Hop, Flows]) -> None:
+    fibres = set(map(fibre_of, network.km))
     for cut, backup in backups.items():
+        if cut not in fibres:
+            raise InvalidConfiguration(
+                f"a backup is for {cut}: no fibre, with its lower node first"
+            )
         try:
             audit_flows(network, demands, backup)
         except InvalidConfiguration as error:
-            raise InvalidConfiguration(f"in the backup for the cut {cut}, {error}") from None
+            raise InvalidConfiguration(f"in the backup for {network.label(cut)}, {error}") from None
 
 
 @lru_cache(_REMEMBERED_AUDITS)

@@ -12,12 +12,15 @@ from types import ModuleType
 from hitless.model.errors import InputError
 from hitless.model.step import Engine
 from hitless.plugins.sources import Sources, checksum, sources_of_factory, sources_of_file
-from hitless.registry import BUILT_IN, Can, Description, built_in
+from hitless.registry import BUILT_IN, PROTECTS, Can, Description, built_in
 
 ENTRY_POINT_GROUP = "hitless.engines"
 _NAME = re.compile(r"\w[\w.+-]{0,39}")
 _USERS_CAN = Can.LONE_STEP | Can.CONDITIONS | Can.DELAY_LIMIT
-"""A user's engine is allowed every condition. The audit shows whether it keeps them."""
+"""A user's engine is allowed these conditions. The audit shows whether it keeps them.
+
+Protection is not among them: missing it breaks no rule, so the audit would let the run go on.
+"""
 _PACKAGE = Path(__file__).parents[1]
 
 
@@ -140,4 +143,7 @@ def known_name(typed: str) -> str:
 def describe(name: str) -> Description:
     """The description of a built-in engine or a user's."""
     name = known_name(name)
-    return built_in(name) or Description(name, "", _USERS_CAN)
+    own = user_engine(name)
+    protects = own is not None and getattr(own.factory, PROTECTS, False)
+    can = _USERS_CAN | Can.PROTECT if protects else _USERS_CAN
+    return built_in(name) or Description(name, "", can)

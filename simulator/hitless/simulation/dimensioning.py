@@ -28,6 +28,8 @@ _INTERCONNECT_POWER = 20.0
 _CHASSIS_PER_INTERCONNECT = 3
 _TIGHT_EFFORT = 50
 """In steps' worth of groom's work: about three seconds on GEANT."""
+_PROTECTED_EFFORTS = {"thesis": 1, "tight": 8}
+"""For each kind of design, in first steps' worth of the protected search's work."""
 _KEY_DIGITS = 16
 
 
@@ -38,7 +40,7 @@ class Design:
     configuration: Configuration
     hardware: Hardware
     blocks: bool = False
-    """Whether it fails to carry the matrix that it was made for."""
+    """Whether it fails to carry the matrix that it was made for, or to protect it if it must."""
     plan: Configuration | None = None
     """What an engine's planner found on this hardware, once it has run."""
 
@@ -82,6 +84,16 @@ def _groomed(step: Step, seed: int) -> Configuration:
 
     make_engine(DEFAULT)  # Compiles the kernels, where Ctrl-C can reach.
     return GroomEngine(effort=_TIGHT_EFFORT).solve(step, Budget(seed)).configuration
+
+
+def _protected(step: Step, start: Configuration, kind: str, seed: int) -> Configuration:
+    """A protected design with its backups, searched from one that is not protected."""
+    from hitless.engines.protect.backups import with_close_backups
+    from hitless.engines.protect.engine import ProtectingEngine, compile_kernels
+
+    compile_kernels()
+    engine = ProtectingEngine(make_engine(DEFAULT), _PROTECTED_EFFORTS[kind])
+    return with_close_backups(step, engine.improved(step, start, Budget(seed)))
 
 
 def _topology(case: Case) -> Topology:
@@ -146,10 +158,20 @@ def dimension(case: Case) -> Design:
     for limits in (unlimited_hardware(case.network), given):
         step = Step(case.network, limits, power, Penalties(change=0.0), _inflated_peaks(case))
         design = search(step, scenario.design_seed)
+        if scenario.protect != "none":
+            # After a cut circuits may fill completely, so here the peaks cannot be inflated.
+            step = replace(
+                step,
+                demands=case.design_matrix,
+                max_utilisation=scenario.max_utilisation,
+                protect=scenario.protect,
+            )
+            design = _protected(step, design, scenario.design, scenario.design_seed)
         hardware = _installed(design, topology, scenario.channels)
         if _within(hardware, given):
             break
-    return Design(design, hardware, evaluate(step, design).blocks)
+    found = evaluate(step, design)
+    return Design(design, hardware, bool(found.blocks or found.above_limit or found.unprotected))
 
 
 def design_key(case: Case) -> str:
@@ -163,6 +185,8 @@ def design_key(case: Case) -> str:
         design_power(case.power),
     )
     facts = repr((case.inputs.checksums["as_read"], given, scenario.design, scenario.design_seed))
+    if scenario.protect != "none":
+        facts += repr((scenario.protect, scenario.max_utilisation))
     return hashlib.sha256(facts.encode() + _inflated_peaks(case).tobytes()).hexdigest()[
         :_KEY_DIGITS
     ]

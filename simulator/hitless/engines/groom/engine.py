@@ -12,6 +12,7 @@ from hitless.engines.groom.rescue import rescue_plans, unavoidable
 from hitless.engines.groom.search import Chain
 from hitless.engines.groom.tuning import Tuning
 from hitless.engines.inventory import Inventory, Plan
+from hitless.engines.protect.engine import ProtectingEngine, compile_kernels
 from hitless.engines.realisation import realise, realise_or_replan
 from hitless.model.configuration import Configuration
 from hitless.model.errors import InvalidConfiguration
@@ -44,12 +45,18 @@ class GroomEngine:
 
     def solve(self, step: Step, budget: Budget) -> Proposal:
         """The best configuration that it finds, starting from the paths of the step before."""
+        if step.protect != "none":
+            return ProtectingEngine(self, self.effort).solve(step, budget)
         deadline = Deadline(budget.time_limit)
         inventory = Inventory(step)
         found = self._search(inventory, budget, deadline, step.previous_flows)
         if evaluate(step, found).blocks and self._may_rescue(inventory):
             found = self._rescued(inventory, budget, deadline, found)
         return Proposal(found)
+
+    def prepare_protection(self) -> None:
+        """Compile the kernels that only protected steps need."""
+        compile_kernels()
 
     def plan(
         self, inventory: Inventory, budget: Budget, deadline: Deadline, start: Flows | None

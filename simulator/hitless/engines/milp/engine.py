@@ -8,7 +8,8 @@
 5. Route the traffic over the best circuits with the least transit.
 
 Each phase gets a share of the time that is left when it begins. Without a time limit the shares
-mean nothing, and each phase does a fixed amount of work.
+mean nothing, and each phase does a fixed amount of work. A protected step has a model of its
+own, in `protect.exact`.
 """
 
 from functools import partial
@@ -17,6 +18,7 @@ from hitless.engines.deadline import Deadline
 from hitless.engines.inventory import Inventory
 from hitless.engines.milp.bounds import Certificate, certify
 from hitless.engines.milp.search import Search, Settings
+from hitless.engines.protect.exact import solve_exactly
 from hitless.model.step import Budget, Proposal, Step
 from hitless.solvers.background import Job
 
@@ -37,6 +39,8 @@ class MilpEngine(Settings):
 
     def solve(self, step: Step, budget: Budget) -> Proposal:
         """The answer is marked as a fallback if the search's solver returned no solution at all."""
+        if step.protect != "none":
+            return solve_exactly(step, budget, self.groom)
         deadline = Deadline(budget.time_limit)
         search = Search(self, Inventory(step), budget, deadline.share(_START_SHARE))
         if budget.threads > 1:
@@ -48,6 +52,10 @@ class MilpEngine(Settings):
         search.reroute(deadline)
         bound = certificate.bound_for(search.evaluation)
         return Proposal(search.best, bound, fallback=not search.solver_answered)
+
+    def prepare_protection(self) -> None:
+        """Compile the kernels that only protected steps need."""
+        self.groom.prepare_protection()
 
 
 def _improve_beside_proof(search: Search, deadline: Deadline) -> Certificate:
