@@ -23,7 +23,7 @@ from hitless.model.errors import InputError
 from hitless.model.power import POWER_MODELS
 from hitless.model.step import Protection
 from hitless.plugins.engines import describe, known_name
-from hitless.registry import BUILT_IN, DEFAULT, Can, refusal
+from hitless.registry import BUILT_IN, DEFAULT, Can, protection_conflict, refusal
 
 SCENARIO_FORMAT = "hitless-scenario/1"
 SEEDS = ("seed", "design_seed", "traffic_seed")
@@ -277,6 +277,18 @@ class Scenario(Settings):
         if self.churn_penalty and "churn_penalty" not in engine.options:
             able = ", ".join(other.name for other in BUILT_IN if "churn_penalty" in other.options)
             raise ValueError(f"engine {engine.name} takes no churn_penalty; {able} does")
+        return self
+
+    @model_validator(mode="after")
+    def _can_be_protected(self) -> Self:
+        conflict = protection_conflict(
+            delay_limit=self.delay_limit_ms or self.stretch_limit,
+            packed_cards=self.cards == "packed",
+            churn_penalty=self.churn_penalty,
+            bound=self.bound and Can.BOUND not in describe(self.engine).can,
+        )
+        if self.protect != "none" and conflict:
+            raise ValueError(conflict)
         return self
 
     @property

@@ -43,7 +43,8 @@ class Case:
         case = cls(scenario, inputs, replace(power, real_cards=real_cards))
         largest_factor = max(scenario.growth, scenario.dimensioning) / scenario.max_utilisation
         most_traffic = float(inputs.window.peak.sum() * case.scale * largest_factor)
-        check_size(scenario.engine, case.network.size, most_traffic)
+        protected = scenario.protect != "none"
+        check_size(scenario.engine, case.network.size, most_traffic, protected=protected)
         if not power.watts and (scenario.price_per_kwh or scenario.co2_per_kwh):
             raise InputError(
                 f"power: {scenario.power} is not in watts, so it has no kWh to price; try 400zr"
