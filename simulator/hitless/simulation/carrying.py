@@ -46,7 +46,7 @@ class Carrying:
             self._step, demands=self._offered, previous=frozenset(), reserve=None, km_limits=None
         )
         self.now = configuration
-        self.evaluation = evaluate(actual, configuration)
+        self.evaluation = evaluate(replace(actual, protect="none"), configuration)
 
     def _rerouted_on(self, circuits: frozenset[Circuit]) -> Configuration:
         flows = refilled(self.now.flows, self._counts(circuits), self._offered)

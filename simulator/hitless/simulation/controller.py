@@ -80,4 +80,4 @@ class Controller:
         if not self.fibres.ever_cut:
             return design
         fitting = fitting_beside(lit, design.circuits, self.case.network, hardware)
-        return Configuration(fitting, design.flows)
+        return Configuration(fitting, design.flows, design.backups)
