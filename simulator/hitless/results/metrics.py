@@ -251,6 +251,15 @@ _OPERATION = (
         meaning="With `--max-utilisation`: the planned load beyond it, over the offered traffic.",
     ),
     Metric(
+        column="unprotected",
+        key="unprotected_share",
+        average=averaging.share_of_offered,
+        baseline=True,
+        unit=SHARE,
+        label="Unprotected traffic",
+        meaning="With `--protect`: the planned traffic that the worst cut loses, over the offered.",
+    ),
+    Metric(
         column="cut_loss",
         key="cut_loss_share",
         average=averaging.share_of_offered,

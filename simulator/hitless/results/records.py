@@ -47,7 +47,10 @@ class Outcome:
     def figures(self) -> Row:
         """This engine's columns of the step's row: the measured ones, and the solution's."""
         solution = self.solution
-        return self.measured | {
+        measured = dict(self.measured)
+        if self.step.protect != "none":
+            measured["unprotected"] = solution.evaluation.unprotected
+        return measured | {
             "circuits": len(solution.configuration.circuits),
             "set_up": solution.evaluation.set_up,
             "torn_down": solution.evaluation.torn_down,

@@ -22,6 +22,9 @@ def result_warnings(summary: Row) -> Iterator[str]:
     if summary.get("above_limit_share"):
         above = percent(summary["above_limit_share"])
         yield f"the hardware is too small for the maximum utilisation: {above} of the load is above"
+    if summary.get("unprotected_share"):
+        share = percent(summary["unprotected_share"])
+        yield f"not everything could be protected: the worst cut would lose {share} of the traffic"
 
 
 def summary_lines(summary: Row) -> Iterator[Line]:
@@ -39,6 +42,8 @@ def summary_lines(summary: Row) -> Iterator[Line]:
         yield "Delay", _delay(summary)
     if "late_share" in summary:
         yield "Over the limit", _late(summary)
+    if "unprotected_share" in summary:
+        yield "Unprotected", _unprotected(summary)
     if summary.get("cut_count"):
         yield "Cuts", _cuts(summary)
     if "worst_cut_share" in summary:
@@ -83,6 +88,14 @@ def _delay(summary: Row) -> str:
 def _late(summary: Row) -> str:
     share = summary["late_share"]
     return f"{percent(share)} of the traffic" if share else "none"
+
+
+def _unprotected(summary: Row) -> str:
+    ours, theirs = (
+        f"{percent(share)} of the traffic" if share else "none"
+        for share in (summary["unprotected_share"], summary["baseline_unprotected_share"])
+    )
+    return f"{ours} ({BASELINE} {theirs})"
 
 
 def _cuts(summary: Row) -> str:
