@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from experiments.benchmark import others, runs, steps, summary
+from experiments.benchmark import others, protection, runs, steps, summary
 from experiments.benchmark.store import Store
 
 ON_STEPS: dict[str, Callable[[Store, Path], None]] = {
@@ -17,6 +17,7 @@ ON_STEPS: dict[str, Callable[[Store, Path], None]] = {
 ON_TRACES: dict[str, Callable[[Store, Path], None]] = {
     "days": runs.days,
     "fortnights": runs.fortnights,
+    "protected-days": protection.days,
 }
 """The parts that need a folder of measured traces."""
 ALONE: dict[str, Callable[[Store], None]] = {
@@ -26,6 +27,7 @@ ALONE: dict[str, Callable[[Store], None]] = {
     "workers": runs.workers,
     "archive": others.archive,
     "release": others.release,
+    "protection": protection.small_steps,
 }
 """The parts that make their own inputs."""
 

@@ -19,6 +19,7 @@ _PLAIN_PARTS = (
     "workers",
     "archive",
     "release",
+    "protected-days",
 )
 """The parts whose rows make a table as they are."""
 _DAY_COLUMNS = (
@@ -83,9 +84,24 @@ def _days(store: Store) -> pd.DataFrame:
     return table.reset_index().drop(columns="nodes")
 
 
+def _protection(store: Store) -> pd.DataFrame:
+    """A row for each kind of small step, and one for all. Those without a bound are left out."""
+    steps = pd.DataFrame(store.rows("protection")).dropna(subset="bound")
+    steps["optimal"] = steps["status"] == "optimal"
+    steps["missed"] = ~steps["groom_protects"]
+    steps["above"] = _percent_above(steps["groom"], steps["bound"]).where(steps["groom_protects"])
+    by_kind = pd.concat([steps, steps.assign(kind="all")]).groupby("kind", sort=False)
+    table = pd.DataFrame({"steps": by_kind.size()})
+    table["proved optimal"] = by_kind["optimal"].sum()
+    table["groom unprotected"] = by_kind["missed"].sum()
+    table["groom over the bound, %"] = by_kind["above"].mean()
+    table["worst, %"] = by_kind["above"].max()
+    return table.reset_index()
+
+
 def tables(store: Store) -> Iterator[str]:
     """A Markdown section for each part that has measurements."""
-    for part, build in (("heuristics", _steps), ("days", _days)):
+    for part, build in (("heuristics", _steps), ("days", _days), ("protection", _protection)):
         if store.rows(part):
             yield _section(part, build(store))
     for part in _PLAIN_PARTS:

@@ -13,7 +13,7 @@ class Tuning:
     """For each circuit equivalent of a demand that its own virtual link could carry."""
     standby_reward: float = 0.15
     """The same for further circuits on that link, which carry the demand if the first are cut."""
-    hop_price: float = 0.04
+    hop_price: float = 0.02
     """For each fibre link under a circuit. A shorter route is hit by fewer cuts."""
     scarcity_price: float = 0.3
     """For a node's last port pair, and far less for earlier ones. The next step needs room."""
@@ -25,9 +25,9 @@ class Tuning:
     """For each cut after which anything does not fit."""
 
     # Cooling.
-    first_temperature: float = 0.1
+    first_temperature: float = 0.13
     """A move that costs this much more is at first accepted with a chance of 1 in e."""
-    last_temperature: float = 0.02
+    last_temperature: float = 0.03
     """The same at the end."""
 
     # Which circuits a move takes away.
@@ -44,9 +44,9 @@ class Tuning:
     # Which circuits it adds.
     cover_reward: float = 1.0
     """For giving a border the circuit that it lacks, in all the situations in which it lacks it."""
-    link_noise: float = 0.6
+    link_noise: float = 0.9
     """The most that is added at random to the merit of a virtual link."""
-    route_noise: float = 0.15
+    route_noise: float = 0.3
     """The same for each of its routes."""
-    patience: int = 6
+    patience: int = 15
     """How often other traffic may be moved aside for the excess of one link."""
