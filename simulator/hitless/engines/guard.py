@@ -19,7 +19,7 @@ class GuardedEngine:
     """A design for a run's first step, when no circuit is in its way even without the guard."""
 
     def solve(self, step: Step, budget: Budget) -> Proposal:
-        """The engine's answer, unless that blocks or is unprotected, and the design does better."""
+        """The engine's answer, unless it falls short in any way and the design does better."""
         proposal = self.engine.solve(step, budget)
         design = step.reserve
         if design is None and step.number == 0:
@@ -27,7 +27,7 @@ class GuardedEngine:
         if design is None:
             return proposal
         proposed = evaluate(step, proposal.configuration)
-        if not (proposed.blocks or proposed.unprotected):
+        if not (proposed.blocks or proposed.unprotected or proposed.above_limit):
             return proposal
 
         scaled = ScalingEngine(design).solve(step, budget).configuration

@@ -6,7 +6,7 @@ Opposite circuits share port pairs wherever they can; two that do are each other
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import islice, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -105,9 +105,9 @@ class Site:
             self.claimed[source, target].append(circuit)
             self.light(circuit)
 
-    def set_up_along(self, route: Route, number: int) -> None:
-        """Set up as many of `number` new circuits on a route with free channels as find ports."""
-        for pairs in islice(self._ports(route[0], route[-1]), number):
+    def set_up_along(self, link: Hop, routes: list[Route]) -> None:
+        """Set up a new circuit on each of these routes with free channels, while ports last."""
+        for route, pairs in zip(routes, self._ports(*link), strict=False):
             circuit = Circuit(route, *pairs)
             self.claimed[circuit.link].append(circuit)
             self.light(circuit)

@@ -61,12 +61,14 @@ class Evaluation:
         return self.blocked > 0
 
     @property
-    def rank(self) -> tuple[bool, float, float]:
-        """A key to compare by, lowest first: no blocking, then protection, and then the cost.
+    def rank(self) -> tuple[bool, float, bool, float]:
+        """A key to compare by, lowest first: no blocking, protection, the utilisation, the cost.
 
         Carrying comes first, so two that block are compared by their cost alone.
         """
-        return self.blocks, 0.0 if self.blocks else self.unprotected, self.cost
+        if self.blocks:
+            return True, 0.0, False, self.cost
+        return False, self.unprotected, self.above_limit > 0, self.cost
 
 
 def evaluate(step: Step, configuration: Configuration) -> Evaluation:

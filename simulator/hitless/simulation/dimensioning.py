@@ -88,12 +88,11 @@ def _groomed(step: Step, seed: int) -> Configuration:
 
 def _protected(step: Step, start: Configuration, kind: str, seed: int) -> Configuration:
     """A protected design with its backups, searched from one that is not protected."""
-    from hitless.engines.protect.backups import with_close_backups
     from hitless.engines.protect.engine import ProtectingEngine, compile_kernels
 
     compile_kernels()
     engine = ProtectingEngine(make_engine(DEFAULT), _PROTECTED_EFFORTS[kind])
-    return with_close_backups(step, engine.improved(step, start, Budget(seed)))
+    return engine.improved(step, start, Budget(seed))
 
 
 def _topology(case: Case) -> Topology:

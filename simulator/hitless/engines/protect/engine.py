@@ -20,8 +20,8 @@ from hitless.model.step import Budget, Engine, Proposal, Step
 from hitless.model.units import TOLERANCE
 from hitless.solvers.background import Job
 
-_WORK_PER_PAIR_AND_CUT = 2000
-"""The default work, for each pair of nodes and each situation."""
+_WORK_PER_NODE_AND_SITUATION = 32_000
+"""The default work, in the units of `Totals.work`."""
 _FIRST_STEP_EFFORT = 4
 """The factor on the work where no circuit is lit yet. Later steps inherit what it finds."""
 
@@ -76,7 +76,8 @@ class ProtectingEngine:
 
     def _work(self, layout: Layout) -> int:
         step = layout.step
-        work = _WORK_PER_PAIR_AND_CUT * step.network.size**2 * (1 + len(layout.demands_after))
+        situations = 1 + len(layout.demands_after)
+        work = _WORK_PER_NODE_AND_SITUATION * step.network.size * situations
         return round(work * self.effort * (1 if step.previous else _FIRST_STEP_EFFORT))
 
     def _search(
@@ -101,29 +102,17 @@ class ProtectingEngine:
 
 
 def _best(step: Step, *answers: Configuration) -> Configuration:
-    """The first in rank. Only those that carry the most are worth an audit of their protection."""
+    """The first in rank among those that block the least.
+
+    If all block, the rank would prefer the cheapest, which protects nothing. So the first is taken.
+    """
     intact = replace(step, protect="none")
-    evaluations = [evaluate(intact, answer) for answer in answers]
-    carrying = [
-        (answer, evaluation.above_limit > 0)
-        for answer, evaluation in zip(answers, evaluations, strict=True)
-        if not evaluation.blocks
-    ]
-    if not carrying:
-        least = min(evaluation.blocked for evaluation in evaluations)
-        return next(
-            answer
-            for answer, evaluation in zip(answers, evaluations, strict=True)
-            if evaluation.blocked <= least + TOLERANCE
-        )
-
-    def rank(entry: tuple[Configuration, bool]) -> tuple[float, bool, float]:
-        answer, is_above_limit = entry
-        evaluation = evaluate(step, answer)
-        return evaluation.unprotected, is_above_limit, evaluation.cost
-
-    best, _ = min(carrying, key=rank)
-    return best
+    blocked = {answer: evaluate(intact, answer).blocked for answer in answers}
+    least = min(blocked.values())
+    carrying = [answer for answer in answers if blocked[answer] <= least + TOLERANCE]
+    if least:
+        return carrying[0]
+    return min(carrying, key=lambda answer: evaluate(step, answer).rank)
 
 
 @cache

@@ -9,7 +9,7 @@ One move:
    is in the way, and add a circuit across it.
 5. Undo all this as soon as the cost passes a threshold, which is drawn beforehand.
 
-Invariant: once no situation has any excess, none has any after a move.
+Invariant: once no situation has any excess, none has any after a move that the journal can hold.
 """
 
 import math
@@ -284,8 +284,8 @@ def anneal(state: State, temperature: float, work: int, aim: float) -> float:
 
 
 @kernel
-def begin(state: State, start: Ints, may_add: bool) -> None:
-    """Light these candidates, and make the traffic fit them, with more circuits if `may_add`."""
+def begin(state: State, start: Ints) -> None:
+    """Light these candidates, and then greedily whatever else the situations need."""
     state = by_reference(state)
     totals = state.totals[0]
     totals.barred = NONE
@@ -297,16 +297,17 @@ def begin(state: State, start: Ints, may_add: bool) -> None:
         switch(state, c, 1)
         give_room(state, c, 1)
 
-    limit = math.inf if may_add else -math.inf
-    for k in range(len(state.situations)):
+    # Carrying comes first, so the borders get their circuits only once the intact network has.
+    tidy(state, INTACT)
+    _carry(state, INTACT, math.inf, True)
+    misses = 0
+    while misses < state.size and list_short_borders(state):
+        c = _addition_for_a_border(state)
+        if c == NONE:
+            misses += 1
+        else:
+            switch(state, c, 1)
+            give_room(state, c, 1)
+    for k in range(1, len(state.situations)):
         tidy(state, k)
-        _carry(state, k, limit, True)
-        misses = 0
-        # Carrying comes first, so the borders get their circuits only once the intact network has.
-        while may_add and k == INTACT and misses < state.size and list_short_borders(state):
-            c = _addition_for_a_border(state)
-            if c == NONE:
-                misses += 1
-            else:
-                switch(state, c, 1)
-                give_room(state, c, 1)
+        _carry(state, k, math.inf, True)

@@ -78,5 +78,4 @@ def _diverse_routes(network: Network, source: int, down: frozenset[Hop]) -> set[
     for avoided in {hop for route in best.values() for hop in pairwise(route)}:
         found.update(network.routes_from(source, down | {avoided}).values())
 
-    short = {route for route in found if len(route) <= len(best[route[-1]]) + _MOST_EXTRA_LINKS}
-    return short
+    return {route for route in found if len(route) <= len(best[route[-1]]) + _MOST_EXTRA_LINKS}

@@ -33,7 +33,8 @@ def scaled_with_protection(
 ) -> Configuration:
     """Light what the worst of the design's routings needs, or with `all_on` every circuit.
 
-    Where some cut loses traffic even so, every circuit is lit too.
+    A routing that does not fit, because a fibre is down or the traffic has outgrown the design, is
+    refilled greedily. If that fails for a cut that the design has no backup for, all is lit.
     """
     size = step.network.size
     available = frozenset(chain.from_iterable(bundles.values()))
@@ -55,7 +56,8 @@ def scaled_with_protection(
         starts = backups[cut], flows.scaled_to(demands[cut])
         backups[cut] = _best_refilled(starts, surviving[cut], demands[cut])
         loads[cut] = backups[cut].loads(size)
-        all_on |= shortfall(backups[cut], surviving[cut], demands[cut]) > IGNORED_LOSS
+        if cut not in designed:
+            all_on |= shortfall(backups[cut], surviving[cut], demands[cut]) > IGNORED_LOSS
     if all_on:
         return Configuration(available, flows, backups)
 
@@ -70,12 +72,13 @@ def _fitted(flows: Flows, counts: Ints, demands: Floats) -> Flows:
 
 
 def _best_refilled(starts: Sequence[Flows], counts: Ints, demands: Floats) -> Flows:
-    """The first of these routings that fits once its excess is moved, or else the last."""
+    """The one of these routings that carries the most, once its excess is moved."""
+    tried = []
     for start in starts:
-        flows = refilled(start, counts, demands)
-        if shortfall(flows, counts, demands) <= IGNORED_LOSS:
+        tried.append(refilled(start, counts, demands))
+        if shortfall(tried[-1], counts, demands) <= IGNORED_LOSS:
             break
-    return flows
+    return max(tried, key=lambda flows: flows.volumes.sum())
 
 
 def _lit(bundles: Bundles, needs: Ints, cuts: Sequence[Hop]) -> Iterator[Circuit]:

@@ -19,9 +19,7 @@ from hitless.model.flows import Flows
 from hitless.model.units import Bools, Ints
 
 _SLICES = 40
-"""A cooling goes through this many temperatures."""
-_WORK_PER_LOOK = 200_000
-"""With a time limit, the clock is read after this much work."""
+"""A cooling goes through this many temperatures. With a time limit, slices of that size go on."""
 _FADING_FROM = 0.8
 """From this share of a cooling on, the guidance fades away, and the true cost is left."""
 _MOST_NODES_WATCHED = 10
@@ -57,13 +55,11 @@ class Found(NamedTuple):
 class Chain:
     """Anneals from the circuits and flows of `start`, after adding the circuits that they lack."""
 
-    def __init__(
-        self, layout: Layout, start: Configuration, tuning: Tuning, seed: int, may_add: bool = True
-    ) -> None:
+    def __init__(self, layout: Layout, start: Configuration, tuning: Tuning, seed: int) -> None:
         self._tuning = tuning
         self.state = layout.new_state(tuning, seed)
         route_everywhere(self.state, start.flows.scaled_to(layout.step.demands))
-        begin(self.state, layout.rows_of(start.circuits), may_add)
+        begin(self.state, layout.rows_of(start.circuits))
         self.best = self._found(self._rank(anneal(self.state, 0.0, 0, 0.0)))
         """The best state so far."""
 
@@ -97,20 +93,20 @@ class Chain:
 
     def cool(self, work: int, deadline: Deadline, stop: threading.Event) -> None:
         """Cool once: with this much work or, if there is a deadline, until then."""
-        for slice_work, progress in _slices(work, deadline):
+        for progress in _schedule(deadline):
             if stop.is_set():
                 return
-            self.advance(slice_work, progress)
+            self.advance(work // _SLICES, progress)
 
 
-def _slices(work: int, deadline: Deadline) -> Iterator[tuple[int, float]]:
+def _schedule(deadline: Deadline) -> Iterator[float]:
+    """The progress at which each slice begins."""
     if not deadline.timed:
-        for progress in np.linspace(0, 1, _SLICES).tolist():
-            yield work // _SLICES, progress
+        yield from np.linspace(0, 1, _SLICES).tolist()
         return
     while not deadline.passed:
-        yield _WORK_PER_LOOK, deadline.progress
-    yield _WORK_PER_LOOK, 1.0
+        yield deadline.progress
+    yield 1.0
 
 
 def _over_feasible_links(flows: Flows, feasible: Bools) -> Flows:
