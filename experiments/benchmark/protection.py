@@ -13,9 +13,9 @@ from hitless.model.network import Hardware, Link, Network
 from hitless.model.power import FLAT, HIERARCHICAL, Penalties, PowerModel
 from hitless.model.step import Step
 
-EXACT_SECONDS = 20
+EXACT_SECONDS = 10
 """What `milp` gets for a small step."""
-_SEEDS = range(6)
+_SEEDS = range(5)
 """Each kind of small step is drawn with each of these."""
 _DAY_NETWORKS = ("abilene", "nobel-germany", "geant", "germany50")
 _LARGE_DAY_STEPS = {"germany50": 12}

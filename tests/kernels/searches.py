@@ -17,11 +17,16 @@ from hitless.engines.groom.search import Chain
 from hitless.engines.groom.tuning import Tuning
 from hitless.engines.inventory import Inventory
 from hitless.engines.ledger import new_ledger
+from hitless.engines.protect import search as protect_search
+from hitless.engines.protect import tuning as protect_tuning
+from hitless.engines.protect.tables import Layout
+from hitless.model.configuration import Configuration
 from hitless.model.flows import Flows
 from hitless.model.step import Budget
 from tests.kernels.support import ring_step
 
 FIXED_WORK = 100_000
+PROTECTED_WORK = 30_000
 
 
 def outcome(flows, *figures):
@@ -70,6 +75,15 @@ def fixed(seed, steps, **hardware):
     return outcome(chain.best(), chain.rank)
 
 
+def protected(seed, **hardware):
+    step = replace(ring_step(seed, **hardware), protect="fibre")
+    start = Configuration(step.previous, Flows.of())
+    layout = Layout(step, step.previous)
+    chain = protect_search.Chain(layout, start, protect_tuning.Tuning(), seed)
+    chain.advance(PROTECTED_WORK, 0.0)
+    return outcome(chain.best.routings[1], chain.best.rank, chain.state.candidates["count"])
+
+
 SEARCHES = {
     "groom": lambda: groom(0),
     "groom with cards and few ports": lambda: groom(1, ports=3),
@@ -83,6 +97,8 @@ SEARCHES = {
     "bypass with cards and few ports": lambda: bypass(1, ports=3, volume=2.0),
     "fixed": lambda: fixed(0, 5),
     "fixed with cards, few ports and a sample of steps": lambda: fixed(1, 200, ports=4),
+    "protected": lambda: protected(0, ports=20),
+    "protected with cards and few ports": lambda: protected(1, ports=4),
 }
 
 if __name__ == "__main__":

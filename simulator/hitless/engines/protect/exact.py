@@ -112,7 +112,8 @@ class ProtectedModel:
         program = self.program
         step = self._step
         size = step.network.size
-        alive = np.array([cut not in map(fibre_of, pairwise(r)) for r in self._routes], dtype=bool)
+        fibres = [set(map(fibre_of, pairwise(route))) for route in self._routes]
+        alive = np.flatnonzero([cut not in under for under in fibres])
         sources = self._sources[alive]
         targets = self._targets[alive]
         capacity = CIRCUIT_CAPACITY * (1.0 if cut else step.max_utilisation)
