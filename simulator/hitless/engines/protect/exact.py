@@ -5,6 +5,7 @@ model for the intact network and for each cut. Its solutions are those that bloc
 maximum utilisation and are protected, so its bound holds for those.
 """
 
+import math
 from collections import defaultdict
 from itertools import pairwise, product
 
@@ -20,7 +21,7 @@ from hitless.model.configuration import Circuit, Configuration, count_circuits
 from hitless.model.evaluation import evaluate
 from hitless.model.flows import Flows
 from hitless.model.network import Hop
-from hitless.model.protection import IGNORED_LOSS, demands_after_cuts, fibre_of
+from hitless.model.protection import IGNORED_LOSS, demands_after_cuts, fibre_of, surviving_counts
 from hitless.model.step import Budget, Engine, Proposal, Step
 from hitless.model.units import CIRCUIT_CAPACITY, TOLERANCE, Floats, Ints, capacity_of
 from hitless.solvers import mathopt
@@ -146,14 +147,34 @@ def _by_port_pairs(circuits: list[Circuit]) -> list[list[int]]:
     return list(groups.values())
 
 
-def _routed(step: Step, circuits: frozenset[Circuit]) -> Flows | None:
-    """The true demands over these circuits with the least transit; None if they do not fit."""
-    counts = count_circuits(circuits, step.network.size)
+def _least_transit(capacity: Floats, demands: Floats) -> Flows | None:
     program = Program()
-    traffic = Traffic(program, 1.0, Inventory(step).demands, np.nonzero(counts))
-    program.row_upper[traffic.capacity] = step.max_utilisation * capacity_of(counts[traffic.links])
+    traffic = Traffic(program, 1.0, demands, np.nonzero(capacity))
+    program.row_upper[traffic.capacity] = capacity[traffic.links]
     values = mathopt.solve(program, "glop", Effort()).values
     return None if values is None else traffic.read(values)
+
+
+def _routed(step: Step, circuits: frozenset[Circuit]) -> Configuration | None:
+    """These circuits with flows and backups for the true demands; None if the flows do not fit."""
+    size = step.network.size
+    usable = step.max_utilisation * capacity_of(count_circuits(circuits, size))
+    flows = _least_transit(usable, Inventory(step).demands)
+    if flows is None:
+        return None
+    demands = demands_after_cuts(step)
+    backups = {}
+    for cut, counts in surviving_counts(circuits, demands, size).items():
+        backup = _least_transit(capacity_of(counts), demands[cut])
+        if backup is not None:
+            backups[cut] = backup
+    return Configuration(circuits, flows, backups)
+
+
+def _cost_if_sound(step: Step, answer: Configuration) -> float:
+    """Infinite for an answer that blocks, is not protected, or passes the maximum utilisation."""
+    found = evaluate(step, answer)
+    return math.inf if found.blocks or found.unprotected or found.above_limit else found.cost
 
 
 def solve_exactly(step: Step, budget: Budget, heuristic: Engine) -> Proposal:
@@ -161,31 +182,25 @@ def solve_exactly(step: Step, budget: Budget, heuristic: Engine) -> Proposal:
     deadline = Deadline(budget.time_limit)
     start_budget = Budget(budget.seed, budget.threads, deadline.share(_START_SHARE).seconds)
     best = heuristic.solve(step, start_budget).configuration
-
-    def rank(answer: Configuration) -> tuple[bool, float]:
-        found = evaluate(step, answer)
-        return bool(found.blocks or found.unprotected or found.above_limit), found.cost
+    cost = _cost_if_sound(step, best)
 
     model = ProtectedModel(step)
-    falls_short, cost = rank(best)
     nodes = None if deadline.timed else _DEFAULT_NODES
     effort = Effort(deadline.share(_SOLVER_SHARE).seconds, nodes, seed=budget.seed)
-    outcome = mathopt.solve(model.program, "highs", effort, cutoff=None if falls_short else cost)
+    cutoff = cost if cost < math.inf else None
+    outcome = mathopt.solve(model.program, "highs", effort, cutoff=cutoff)
 
     # The heuristic does not route with the least transit, so its circuits are routed again too.
     candidates = [best.circuits]
     if outcome.values is not None:
         candidates.append(model.circuits(outcome.values))
     for circuits in candidates:
-        flows = _routed(step, circuits)
-        if flows is None:
-            continue
-        answer = Configuration(circuits, flows)
-        if rank(answer) < min(rank(best), (True, 0.0)):
+        answer = _routed(step, circuits)
+        if answer and _cost_if_sound(step, answer) < cost:
             best = answer
+            cost = _cost_if_sound(step, answer)
 
-    falls_short, cost = rank(best)
-    if falls_short:
+    if cost == math.inf:
         return Proposal(best, fallback=True)
     proved = routes_of(step).complete and not outcome.infeasible
     return Proposal(best, outcome.bound if proved else None)
