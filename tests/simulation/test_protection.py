@@ -43,6 +43,12 @@ def test_the_run_and_its_baseline_are_protected_at_every_step(settings):
     assert dict(summary_lines(results.summary))["Unprotected"] == "none (scaling none)"
 
 
+def test_no_single_cut_loses_any_traffic():
+    trace = wild(1, 4, 6)
+    results = Simulation(scenario(guard=True, resilience=True), network=ring(6), trace=trace).run()
+    assert results.steps.filter(like="worst_cut_loss").to_numpy().max() < 1e-5
+
+
 def test_what_small_hardware_cannot_protect_is_recorded_and_warned_of():
     results = run(dimensioning=0.4)
     share = results.steps["unprotected"].sum() / results.steps["offered"].sum()

@@ -6,7 +6,8 @@ from hitless.model.configuration import Circuit, Configuration, count_circuits
 from hitless.model.delay import delay_figures, link_km, too_long
 from hitless.model.delivery import arriving_shares
 from hitless.model.evaluation import Solution, evaluate
-from hitless.model.rerouting import churn, following, refilled
+from hitless.model.protection import rerouted_on
+from hitless.model.rerouting import churn, following
 from hitless.model.step import Step
 from hitless.model.units import Floats, Ints
 from hitless.simulation.fibres import links_under, sparing
@@ -49,7 +50,7 @@ class Carrying:
         self.evaluation = evaluate(replace(actual, protect="none"), configuration)
 
     def _rerouted_on(self, circuits: frozenset[Circuit]) -> Configuration:
-        flows = refilled(self.now.flows, self._counts(circuits), self._offered)
+        flows = rerouted_on(circuits, self.now.flows, self._planned, self._offered)
         return Configuration(circuits, flows)
 
     def keep_only(self, circuits: frozenset[Circuit]) -> None:
