@@ -105,6 +105,13 @@ class Site:
             self.claimed[source, target].append(circuit)
             self.light(circuit)
 
+    def set_up_along(self, link: Hop, routes: list[Route]) -> None:
+        """Set up a new circuit on each of these routes with free channels, while ports last."""
+        for route, pairs in zip(routes, self._ports(*link), strict=False):
+            circuit = Circuit(route, *pairs)
+            self.claimed[circuit.link].append(circuit)
+            self.light(circuit)
+
     def light(self, circuit: Circuit) -> None:
         """Make a new circuit active, and take its port pairs and channels."""
         route, source_pair, target_pair = circuit

@@ -40,6 +40,8 @@ class Interval:
             figures["worst_cut_loss"] = own.as_planned.worst_cut_loss(thoroughly=thoroughly)
         if scenario.max_utilisation < 1:
             figures["above_limit"] = own.decisions[0].solution.evaluation.above_limit
+        if scenario.protect != "none":
+            figures["unprotected"] = own.decisions[0].solution.evaluation.unprotected
         if scenario.react_minutes is not None:
             figures["reroutings"] = own.reroutings
             figures["extra_set_ups"] = len(own.decisions) - 1
