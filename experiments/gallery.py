@@ -25,6 +25,7 @@ from hitless.results.ownership import FIGURES, INDEX
 ROOT = Path(__file__).parent.parent
 CAMPAIGNS = {
     "ladder": ["savings", "ladder"],
+    "operator": ["condition-savings", "conditions", "headroom"],
     "thesis-short": None,
     "dimensioning": None,
     "guard": ["guard"],

@@ -94,17 +94,6 @@ def test_a_backup_that_fits_spares_the_linear_program(programs):
     assert programs == []
 
 
-def test_after_a_real_cut_routers_use_the_backup_where_greedy_rerouting_loses():
-    step, bare = greedy_trap()
-    backup = Flows.of([((A, D, 4, B), 1.0), ((C, B), 0.9)])
-    surviving = [one for one in bare.circuits if one.route[-2:] != (A, B)]
-    carried = [
-        protection.rerouted_on(surviving, bare.flows, planned, step.demands).volumes.sum()
-        for planned in (bare, replace(bare, backups={(A, B): backup}))
-    ]
-    assert carried == pytest.approx([1.0, 1.9])
-
-
 @pytest.mark.parametrize("backup", [DIRECT, Flows.of([((A, C, B), 0.8)]), Flows.of()])
 def test_a_false_backup_proves_nothing(backup):
     assert evaluate(protected(), replace(BARE, backups={(A, B): backup})).unprotected == 0.8

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hitless import Scenario, Simulation
+from hitless import Scenario, Simulation, compare
 from hitless.results.records import Checkpoint
 from hitless.results.run_wording import result_warnings, summary_lines
 from hitless.simulation.case import load_case
@@ -49,6 +49,36 @@ def test_no_single_cut_loses_any_traffic():
     assert results.steps.filter(like="worst_cut_loss").to_numpy().max() < 1e-5
 
 
+@pytest.mark.parametrize("start", [20, 28.5, 29.5])
+def test_with_reaction_a_cut_loses_traffic_only_during_the_reaction_time(tmp_path, start):
+    """The next decision is at minute 28, and its circuits take over at 30."""
+    (tmp_path / "cuts.csv").write_text(f"source,target,start,end\nA,B,{start},70\n")
+    options = {"cuts": tmp_path / "cuts.csv", "react_minutes": 1, "set_up_minutes": 2}
+    steps = run(guard=True, steps=4, **options).steps
+    assert steps["outage_minutes"].sum() == pytest.approx(1)
+    assert steps["baseline_outage_minutes"].sum() == pytest.approx(1)
+    assert 0 < steps["blocked"].sum() <= steps["offered"].max() / 15
+
+
+def test_all_conditions_combine():
+    options = {"forecast": "recent", "lead": 1, "react_minutes": 1, "set_up_minutes": 2}
+    options |= {"max_utilisation": 0.8, "guard": True, "cards": "lowest", "power": "400zr"}
+    summary = run(cut_rate=4000, repair_hours=0.2, **options).summary
+    assert summary["cut_count"] > 0
+    assert summary["mean_reroutings"] > 0
+    assert 0 < summary["mean_power"] <= summary["always_on_mean_power"]
+    assert summary["same_forecast_mean_power"] <= summary["always_on_mean_power"]
+
+
+def test_a_protected_comparison_says_why_it_has_no_fixed_routing(tmp_path, no_cluster):
+    triangle = tmp_path / "triangle.csv"
+    triangle.write_text("source,target,km\nA,B,100\nB,C,100\nA,C,100\n")
+    ladder = compare(scenario(network=triangle, steps=2, out=tmp_path / "out"), designs=2)
+    assert ladder.summary["rung"].tolist() == ["always on", "scaling", "groom"]
+    assert len(ladder.designs) == 2
+    assert "cannot protect" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
 def test_what_small_hardware_cannot_protect_is_recorded_and_warned_of():
     results = run(dimensioning=0.4)
     share = results.steps["unprotected"].sum() / results.steps["offered"].sum()
@@ -77,11 +107,11 @@ def test_designs_that_differ_have_different_keys():
 def test_a_run_resumes_from_circuits_and_flows_alone():
     protected = case()
     design = dimension(protected)
-    whole = [outcome.solution.configuration for outcome in Replay(protected, design)]
+    whole = [outcome.decisions[0].solution.configuration for outcome in Replay(protected, design)]
     stored = type(whole[2])(whole[2].circuits, whole[2].flows)
     resumed = Replay(protected, design, checkpoint=Checkpoint(3, stored))
     for outcome, expected in zip(resumed, whole[3:], strict=True):
-        found = outcome.solution.configuration
+        found = outcome.decisions[0].solution.configuration
         assert (found.circuits, list(found.flows)) == (expected.circuits, list(expected.flows))
 
 

@@ -116,29 +116,6 @@ def least_loss(counts: Ints, demands: Floats) -> float:
     return float(result.fun)
 
 
-def rerouted_on(
-    surviving: Collection[Circuit], flows: Flows, planned: Configuration, demands: Floats
-) -> Flows:
-    """Where routers send the demands when only these of the planned circuits survive a cut.
-
-    They move the excess of the present `flows` greedily. If that loses traffic and the plan has a
-    backup for the cut, they start from the backup where that is better.
-    """
-    counts = count_circuits(surviving, len(demands))
-    tried = [refilled(flows, counts, demands)]
-    if not planned.backups or shortfall(tried[0], counts, demands) <= IGNORED_LOSS:
-        return tried[0]
-    for cut in sorted(_fibres_under(planned.circuits) - _fibres_under(surviving)):
-        if cut in planned.backups:
-            tried.append(refilled(planned.backups[cut].scaled_to(demands), counts, demands))
-    return max(tried, key=lambda found: found.volumes.sum())
-
-
-def _fibres_under(circuits: Collection[Circuit]) -> set[Hop]:
-    routes = {circuit.route for circuit in circuits}
-    return {fibre_of(hop) for route in routes for hop in pairwise(route)}
-
-
 def _audit_backups(network: Network, demands: Floats, backups: Mapping[Hop, Flows]) -> None:
     fibres = set(map(fibre_of, network.km))
     for cut, backup in backups.items():
