@@ -14,6 +14,16 @@ def test_a_measurement_is_made_once(tmp_path):
     assert Store(tmp_path).rows("part") == [{"step": "a", "cost": 1}]
 
 
+def test_the_protection_table_counts_only_protected_answers_against_a_bound(tmp_path):
+    store = Store(tmp_path)
+    answers = [(102, True, 100, "optimal"), (50, False, 100, "optimal"), (70, True, None, "")]
+    for seed, answer in enumerate(answers):
+        row = dict(zip(("groom", "groom_protects", "bound", "status"), answer, strict=True))
+        store.measure("protection", {"kind": "ring", "seed": seed}, lambda row=row: row)
+    (table,) = summary.tables(store)
+    assert "| all | 2 | 2 | 1 | 2 | 2 |" in table
+
+
 def test_the_table_sets_groom_at_its_longest_limit_against_scip(tmp_path):
     best = 2 * (CIRCUIT + 1)
     store = Store(tmp_path)
