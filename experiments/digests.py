@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from hitless.registry import BASELINE, DEFAULT
+from hitless.reporting.conditions import savings_table
 from hitless.results.stored_results import Campaign
 
 _HARDWARE = {
@@ -112,7 +113,15 @@ def _dimensioning(campaign: Campaign) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def _operator(campaign: Campaign) -> pd.DataFrame:
+    """Only the rows with all conditions at once."""
+    table = savings_table(campaign)
+    has_all = table["conditions"].str.contains("reaction.*utilisation.*protection")
+    return table[has_all].drop(columns=["conditions", "power"])
+
+
 DIGESTS: dict[str, Callable[[Campaign], pd.DataFrame]] = {
+    "operator": _operator,
     "guard": _guard,
     "forecast": _forecast,
     "cards": _cards,

@@ -40,6 +40,8 @@ CAMPAIGNS = {
     "lightpath-release": None,
 }
 """Each campaign, and the exhibits to show if not all."""
+_IN_THE_README = ("ladder", "operator")
+"""The campaigns of which every run's figures are kept."""
 _HEADLINE_LADDERS = 2
 """How many of the ladder campaign's panels the README's figure has."""
 _GENERATED = re.compile(r"(<!-- generated: (\S+) (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -87,6 +89,8 @@ def _new_section(campaign: Path, plots: Path) -> str:
     name = campaign.name
     write_report(campaign)
     (plots / name).mkdir(parents=True, exist_ok=True)
+    if name in _IN_THE_README:
+        shutil.copy(campaign / "summary.csv", plots / name)
     description = CampaignFolder(campaign).description()
     paragraphs = [
         f"## {description['title']}",
@@ -120,10 +124,9 @@ def _kept_section(name: str, gallery: Path) -> str:
 
 
 def _headline(campaign: Path, plots: Path) -> None:
-    """The README's figure, and the table of every run behind its savings."""
+    """The README's figure."""
     ladders = named_ladders(CampaignFolder(campaign).read())
     draw_ladders(ladders[:_HEADLINE_LADDERS]).savefig(plots / "ladder.png", dpi=PICTURE_DPI)
-    shutil.copy(campaign / "summary.csv", plots / "ladder")
 
 
 def _refresh(page: Path, results: Path, present: list[str]) -> None:

@@ -44,7 +44,8 @@ _ROOM_FOR_REMARKS = 1.45
 """The x axis is this much longer than the longest bar."""
 _NOTE = (
     "Each opponent keeps the same conditions, and with a real forecast has the same one. "
-    "Bars are means over the designs."
+    "Bars are means over the designs. With protection, scaling is an easy opponent: it must light "
+    "every link that any of its routings uses."
 )
 
 
@@ -93,17 +94,25 @@ def _cases(campaign: Campaign) -> dict[str, list[_Condition]]:
 def parts(campaign: Campaign) -> Iterator[Part]:
     """A finding, a row and a pair of bars for each set of conditions, and the headroom's curve."""
     cases = _cases(campaign)
-    rows = []
     for case, conditions in cases.items():
         for condition in conditions:
             yield f"On {case} (conditions: {condition.name}), {ladder_sentence(condition.ladder)}"
-            rows.append({"scenario": case} | _row(condition))
-    table = pd.DataFrame(rows).fillna("")
+    table = savings_table(campaign)
     note = "Means over the designs, with the least and the most in brackets."
     yield Exhibit("condition-savings", "Savings under each condition", table, note=note)
     title = f"What each condition costs{source_of(campaign.frame)}"
     yield Exhibit("conditions", title, _numbers(cases), _draw(title, cases), _NOTE)
     yield from _headroom(campaign)
+
+
+def savings_table(campaign: Campaign) -> pd.DataFrame:
+    """A row of texts for each case and set of conditions: power, loss, and each saving."""
+    rows = [
+        {"scenario": case} | _row(condition)
+        for case, conditions in _cases(campaign).items()
+        for condition in conditions
+    ]
+    return pd.DataFrame(rows).fillna("")
 
 
 def _row(condition: _Condition) -> Row:
