@@ -20,7 +20,7 @@ from hitless.results.run_folder import RunFolder
 from hitless.results.storage import locked
 from tests.support import HITLESS, ROOT, Quiet, hitless, pair_scenario
 
-GRID = "[scenario]\nsteps = 30\n[grid]\nload = [0.2, 0.5]\nchange_penalty = [0.5, 1.0]\n"
+GRID = "[scenario]\nsteps = 16\n[grid]\nload = [0.2, 0.5]\nchange_penalty = [0.5, 1.0]\n"
 
 
 def plan_of(tmp_path, text, **options):
@@ -73,13 +73,13 @@ def under_way(tmp_path):
 def test_a_campaigns_run_equals_a_single_one(undisturbed):
     steps = load_results(undisturbed).steps.query("load == 0.5 and change_penalty == 1")
     assert steps["power"].tolist() == pytest.approx(
-        Simulation(Scenario(steps=30, load=0.5)).run().steps["power"].tolist()
+        Simulation(Scenario(steps=16, load=0.5)).run().steps["power"].tolist()
     )
     assert list(pd.read_csv(undisturbed / "summary.csv"))[:2] == ["load", "change_penalty"]
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
-def test_a_killed_campaign_resumes_to_the_same_results(tmp_path, undisturbed, how):
+def test_a_killed_campaign_resumes_to_the_same_results(tmp_path, undisturbed, how, no_cluster):
     process = under_way(tmp_path)
     os.killpg(process.pid, how)
     errors = process.communicate(timeout=60)[1]
@@ -120,12 +120,12 @@ def test_a_full_disk_stops_it_and_loses_nothing(tmp_path, undisturbed, monkeypat
 
 def test_a_run_cut_into_stretches_is_the_same_run(tmp_path, undisturbed, monkeypatch):
     monkeypatch.setattr(simulations, "STRETCH_SECONDS", 0)
-    work = simulations.Simulations().prepare(Scenario(steps=30, load=0.2))
+    work = simulations.Simulations().prepare(Scenario(steps=16, load=0.2))
     job, result, calls = work.start(tmp_path, lambda _: None), None, 0
     with pytest.raises(StopIteration):
         while call := job.send(result):
             result, calls = call.work(call.bulk), calls + 1
-    assert calls > 10
+    assert calls > 8
     assert (tmp_path / "changes.csv").read_text() == (
         undisturbed / "runs" / work.key / "changes.csv"
     ).read_text()

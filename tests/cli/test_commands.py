@@ -12,7 +12,7 @@ import pytest
 from hitless import Scenario, Simulation
 from hitless.inputs.step_files import step_document
 from hitless.runs import run_to_folder
-from tests.support import HITLESS, Quiet, hitless, make_step
+from tests.support import HITLESS, Quiet, command, hitless, make_step
 
 COLUMNS = "step time warmup offered power power_transient baseline_power baseline_power_transient"
 COLUMNS += " circuits set_up torn_down blocked cost bound status solve_seconds"
@@ -59,7 +59,7 @@ def test_a_stopped_run_resumes_to_the_same_results(tmp_path, how):
         assert (code, "steps are kept" in message, "Traceback" in message) == (130, True, False)
     assert 45 <= (tmp_path / "stopped/steps.csv").read_text().count("\n") - 1 < 70
     for name in ("stopped", "whole"):
-        hitless(*arguments, "--out", tmp_path / name)
+        command(*arguments, "--out", tmp_path / name)
     pd.testing.assert_frame_equal(rows(tmp_path / "stopped"), rows(tmp_path / "whole"))
     assert (tmp_path / "stopped/changes.csv").read_text() == (
         tmp_path / "whole/changes.csv"
