@@ -16,8 +16,8 @@ import pandas as pd
 
 from experiments.digests import DIGESTS
 from experiments.tables import markdown
-from hitless.reporting.files import PICTURE_DPI
 from hitless.reporting.ladder import draw_ladders, named_ladders
+from hitless.reporting.pictures import PICTURE_DPI
 from hitless.reports import write_report
 from hitless.results.campaign_folder import CampaignFolder
 from hitless.results.ownership import FIGURES, INDEX

@@ -39,4 +39,4 @@ def no_cluster(monkeypatch):
         with Client(n_workers=1, threads_per_worker=1, **options) as client:
             yield client
 
-    monkeypatch.setattr("hitless.campaigns.campaign.connect", connect)
+    monkeypatch.setattr("hitless.campaigns.cluster.connect", connect)

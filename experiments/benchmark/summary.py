@@ -41,8 +41,8 @@ _STYLES = {
     "SCIP": (GREY, "^"),
 }
 """Each contender's colour and marker."""
-_PANEL_INCHES = (3.3, 3.2)
-"""Width and height."""
+_PANEL_INCHES = 2.2
+"""The height."""
 _SECONDS_SHOWN = (0.008, 600)
 """From the quickest heuristic to beyond SCIP's limit."""
 
@@ -134,7 +134,7 @@ def draw(store: Store) -> None:
     data = _cost_against_time(store)
     if data is None:
         return
-    figure, grid = panels(1, data["network"].nunique(), *_PANEL_INCHES, sharey=True)
+    figure, grid = panels(1, data["network"].nunique(), _PANEL_INCHES, sharey=True)
     legend = {}
     for axes, (network, rows) in zip(grid[0], data.groupby("network"), strict=True):
         for engine, (colour, marker) in _STYLES.items():

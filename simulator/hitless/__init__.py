@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hitless.api import campaign as campaign
     from hitless.api import compare as compare
+    from hitless.api import limit as limit
     from hitless.api import report as report
     from hitless.api import run as run
     from hitless.engines.building import realise as realise
@@ -53,6 +54,7 @@ _HOMES = {
     "check_engine": "engines.checking",
     "compare": "api",
     "evaluate": "model.evaluation",
+    "limit": "api",
     "load_results": "results.campaign_folder",
     "read_scenario": "inputs.scenario",
     "read_step": "inputs.step_files",

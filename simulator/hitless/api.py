@@ -1,14 +1,21 @@
-"""What the commands `run`, `compare`, `campaign` and `report` do, as Python functions."""
+"""What the commands `run`, `compare`, `limit`, `campaign` and `report` do, as Python functions."""
 
 from pathlib import Path
 from typing import Any
 
-from hitless.inputs.scenario import DEFAULT_DESIGNS, Scenario, changed, read_scenario
+from hitless.inputs.scenario import (
+    DEFAULT_BLOCKING_TARGET,
+    DEFAULT_DESIGNS,
+    Scenario,
+    changed,
+    read_scenario,
+)
 from hitless.inputs.validation import tidy_keys
 from hitless.model.errors import HitlessError, InputError
 from hitless.progress import watching
 from hitless.results.campaign_folder import StoredResults, load_results
 from hitless.results.ladder import Ladder
+from hitless.results.limit import Limit, Varied
 from hitless.results.ownership import PAGE
 from hitless.results.run_folder import Results
 
@@ -67,11 +74,48 @@ def compare(
     _check_count("designs", designs)
     if workers is not None:
         _check_count("workers", workers)
-    command = commands.compare_command(chosen, designs)
+    command = commands.scenario_command("compare", chosen, designs=designs)
     with watching(quiet) as watcher:
         return comparison.compare(
             chosen, watcher, designs=designs, workers=workers, overwrite=overwrite, command=command
         )
+
+
+def limit(
+    scenario: Scenario | str | Path | None = None,
+    *,
+    vary: Varied = "growth",
+    blocking_target: float = DEFAULT_BLOCKING_TARGET,
+    workers: int | None = None,
+    overwrite: bool = False,
+    quiet: bool = False,
+    **settings: Any,
+) -> Limit:
+    """Find the most growth, or the least dimensioning factor, as `hitless limit` does.
+
+    That is the hardest value of the setting `vary` at which the run loses at most the share
+    `blocking_target` of its traffic. The other arguments are those of `compare`.
+    """
+    from hitless.campaigns.commands import scenario_command
+    from hitless.campaigns.limit.finding import find_limit
+    from hitless.results.limit_wording import doubts
+
+    chosen = _scenario_of(scenario, settings)
+    if workers is not None:
+        _check_count("workers", workers)
+    with watching(quiet) as watcher:
+        found = find_limit(
+            chosen,
+            watcher,
+            vary=vary,
+            target=blocking_target,
+            workers=workers,
+            overwrite=overwrite,
+            command=scenario_command("limit", chosen, vary=vary, blocking_target=blocking_target),
+        )
+        for doubt in doubts(found.summary):
+            watcher.warn(doubt)
+    return found
 
 
 def campaign(
@@ -112,11 +156,13 @@ def campaign(
 
 
 def report(
-    results: str | Path | Results | Ladder | StoredResults, *, blocking_target: float | None = None
+    results: str | Path | Results | Ladder | Limit | StoredResults,
+    *,
+    blocking_target: float | None = None,
 ) -> Path:
     """Write a result folder's page and figures, as `hitless report` does, and return the page.
 
-    `results` is the folder, or what `run`, `compare`, `campaign` or `load_results` returned.
+    `results` is the folder, or what any of these functions or `load_results` returned.
     `blocking_target` is the share of traffic that a study of dimensioning may leave blocked.
     """
     from hitless.reports import write_report

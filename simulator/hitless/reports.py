@@ -2,9 +2,13 @@
 
 from pathlib import Path
 
-from hitless.reporting.pages import report_campaign, report_comparison, report_run
+from hitless.reporting.limit import report_limit
+from hitless.reporting.pages import report_campaign, report_comparison
+from hitless.reporting.run_page import report_run
 from hitless.reporting.topics import simulation_parts
 from hitless.results.campaign_folder import MAIN_STUDY, CampaignFolder
+from hitless.results.limit_folder import LimitFolder
+from hitless.results.ownership import holds_limit
 from hitless.studies.registry import report_parts
 
 
@@ -13,6 +17,8 @@ def write_report(path: Path, blocking_target: float | None = None) -> list[str]:
 
     `blocking_target` is the share of the traffic that a campaign's what-if may lose.
     """
+    if holds_limit(path):
+        return report_limit(LimitFolder(path).limit())
     folder = CampaignFolder(path)
     if not folder.exists:
         return report_run(path)

@@ -9,9 +9,10 @@ from pathlib import Path
 from hitless.inputs.scenario import Scenario
 from hitless.model.errors import InputError
 from hitless.progress import Interrupted, Watcher, uninterrupted
+from hitless.results.batch import Batch
 from hitless.results.records import Record
-from hitless.results.run_folder import Batch, Results, RunFolder
-from hitless.results.storage import locked
+from hitless.results.run_folder import Results, RunFolder
+from hitless.results.storage import locked, write_atomically
 from hitless.simulation.case import Case, load_case
 from hitless.simulation.description import describe_run, key_of
 from hitless.simulation.dimensioning import Design
@@ -22,7 +23,6 @@ from hitless.simulation.wiring import plan_ahead, plans_ahead
 
 _CHECKPOINT_SECONDS = 2.0
 """The most work that a crash can lose."""
-_PICTURE_DPI = 130
 
 
 def result_folder(out: str | None, kind: str) -> Path:
@@ -97,8 +97,9 @@ def _store(
 
 def _draw(results: Results, path: Path) -> None:
     from hitless.reporting.day import draw_day  # matplotlib loads slowly, and workers never draw.
+    from hitless.reporting.pictures import picture
 
-    draw_day(results).savefig(path / "day.png", dpi=_PICTURE_DPI)
+    write_atomically(path / "day.png", picture(draw_day(results), "png"), durable=False)
 
 
 def run_to_folder(scenario: Scenario, watcher: Watcher, *, overwrite: bool = False) -> Results:

@@ -25,7 +25,7 @@ from hitless.engines.making import make_engine
 from hitless.engines.packing import PackedEngine
 from hitless.model.power import HIERARCHICAL
 from hitless.model.rerouting import churn, following
-from hitless.results.records import checkpoint_of
+from hitless.results.records import outcome_of
 from hitless.runs import run_to_folder
 from hitless.simulation.case import load_case
 from hitless.simulation.dimensioning import dimension
@@ -232,7 +232,10 @@ def test_every_option_resumes_to_the_same_figures():
     design, records = dimension(case), list(Simulation(case.scenario))
     whole = pd.DataFrame([record.row for record in records[9:]])
     resumed = pd.DataFrame(
-        [outcome.figures() for outcome in Replay(case, design, None, checkpoint_of(records[8]))]
+        [
+            outcome.figures()
+            for outcome in Replay(case, design, None, outcome_of(records[8]).checkpoint)
+        ]
     )
     assert whole["cuts"].sum() > 0
     columns = resumed.columns.drop("solve_seconds")

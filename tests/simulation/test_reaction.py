@@ -13,7 +13,7 @@ from hitless.engines.relief import relieved
 from hitless.model.configuration import count_circuits
 from hitless.model.flows import Flows
 from hitless.model.rerouting import refilled
-from hitless.results.records import checkpoint_of, decisions_of
+from hitless.results.records import outcome_of
 from hitless.runs import run_to_folder
 from hitless.simulation.case import load_case
 from hitless.simulation.dimensioning import dimension
@@ -159,7 +159,7 @@ def test_changing_the_future_changes_no_earlier_decision(lead):
     ours, theirs = wild_run(matrices, lead=lead), wild_run(other, lead=lead)
 
     def circuits(record):
-        return [decision.circuits for decision in decisions_of(record)]
+        return [decision.circuits for decision in outcome_of(record).decisions]
 
     assert any(len(circuits(record)) > 1 for record in ours[:9])
     assert [circuits(record) for record in ours[:9]] == [circuits(record) for record in theirs[:9]]
@@ -197,10 +197,10 @@ def test_reactions_make_before_they_break_and_their_changes_add_up():
     records = wild_run(wild(2, 15, 5), lead=1, cut_rate=3000, repair_hours=0.2)
     lit = frozenset()
     for record in records:
-        for decision in decisions_of(record):
+        for decision in outcome_of(record).decisions:
             assert decision.step.previous == lit - decision.dropped
             lit = (decision.step.previous | decision.set_up) - decision.torn_down
-        assert lit == checkpoint_of(record).configuration.circuits
+        assert lit == outcome_of(record).checkpoint.configuration.circuits
         assert count_circuits(lit, 5).sum() == record.row["circuits"]
     assert sum(record.row["extra_set_ups"] for record in records) > 2
 

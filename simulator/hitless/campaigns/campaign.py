@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from hitless.campaigns.cluster import connect, usable_cores
+from hitless.campaigns import cluster
 from hitless.campaigns.dispatch import Dispatcher
 from hitless.campaigns.entries import Entry, survey
 from hitless.campaigns.plan import Plan
@@ -117,12 +117,12 @@ class CampaignRun:
 
     def _fitting_workers(self) -> int:
         threads = max(getattr(entry.point.settings, "threads", 1) for entry in self._entries)
-        return max(1, min(usable_cores() // threads, len(self._twins_of)))
+        return max(1, min(cluster.usable_cores() // threads, len(self._twins_of)))
 
     def _run(self, workers: int, scheduler: str | None) -> None:
         stage = self._watcher.stage
         stage(f"Connecting to {scheduler}" if scheduler else f"Starting {workers} local workers")
-        with connect(workers, scheduler) as client:
+        with cluster.connect(workers, scheduler) as client:
             stage(f"Running {len(self._twins_of)} of {len(self._entries)} jobs")
             self._show_progress()
             idle = partial(stage, "Waiting for workers")

@@ -45,10 +45,11 @@ def campaign_command(
     return shlex.join(words)
 
 
-def compare_command(scenario: Scenario, designs: int) -> str:
-    """With a flag for each setting that is not at its default."""
-    words = ["hitless", "compare", "--designs", str(designs)]
-    for key, value in scenario.model_dump(mode="json", exclude_defaults=True).items():
+def scenario_command(name: str, scenario: Scenario, **options: object) -> str:
+    """With the command's own options, and a flag for each setting that is not at its default."""
+    words = ["hitless", name]
+    settings = scenario.model_dump(mode="json", exclude_defaults=True)
+    for key, value in (options | settings).items():
         words.append("--" + key.replace("_", "-"))
         if value is not True:
             words.append(str(value))

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from hitless.campaigns.grids import Grids, Values
 from hitless.inputs.files import read_text
-from hitless.inputs.scenario import Scenario, refuse_plugin_key
+from hitless.inputs.scenario import DEFAULT_BLOCKING_TARGET, Scenario, refuse_plugin_key
 from hitless.inputs.validation import (
     AtLeastOne,
     Settings,
@@ -30,7 +30,7 @@ PLAN_FORMAT = "hitless-campaign/1"
 class ReportSettings(Settings):
     """A campaign file's `[report]` table."""
 
-    blocking_target: Annotated[float, Field(ge=0, lt=1)] = 1e-4
+    blocking_target: Annotated[float, Field(ge=0, lt=1)] = DEFAULT_BLOCKING_TARGET
 
 
 class _File(Settings):

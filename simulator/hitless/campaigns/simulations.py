@@ -18,8 +18,9 @@ from hitless.model.power import PowerModel
 from hitless.plugins.shipping import Shipment, shipment_of
 from hitless.progress import uninterrupted
 from hitless.registry import DEFAULT
+from hitless.results.batch import Batch
 from hitless.results.records import Checkpoint, Row
-from hitless.results.run_folder import Batch, RunFolder
+from hitless.results.run_folder import RunFolder
 from hitless.simulation.case import Case
 from hitless.simulation.description import describe_run, digest, key_of, ladder_key
 from hitless.simulation.dimensioning import Design, design_key, dimension

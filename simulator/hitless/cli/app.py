@@ -3,14 +3,18 @@
 from collections.abc import Callable
 from functools import wraps
 from importlib.metadata import version
+from inspect import getdoc
 from typing import Annotated, Any
 
 import typer
+from rich.markup import escape
 
 from hitless.cli.campaign import campaign
 from hitless.cli.compare import compare
 from hitless.cli.convert import convert
+from hitless.cli.examples import examples_text
 from hitless.cli.inspect import inspect
+from hitless.cli.limit import limit
 from hitless.cli.report import report
 from hitless.cli.run import run
 from hitless.cli.solve import solve
@@ -50,5 +54,6 @@ def _passing_interrupts(command: Callable[..., None]) -> Callable[..., None]:
     return wrapped
 
 
-for _command in (run, compare, solve, inspect, convert, campaign, report):
-    app.command()(_passing_interrupts(_command))
+for _command in (run, compare, limit, report, campaign, inspect, convert, solve):
+    _help = f"{getdoc(_command)}\n\n{examples_text(_command.__name__)}"
+    app.command(help=escape(_help))(_passing_interrupts(_command))

@@ -37,11 +37,19 @@ ScenarioFile = Annotated[
 ]
 Workers = Annotated[int | None, typer.Option(min=1, help="Local workers. Default: one a core.")]
 
+_IN_A_LATER_PANEL = (AsJson, Overwrite, Plugins)
 _PLACEHOLDERS = {int: "N", float: "X"}
+_MOST_NEEDED = ("network", "trace", "circuit_gbps", "load", "power", "engine", "steps", "out")
+"""The keys that help lists first, in this order."""
 
 
 def _flag_of(key: str) -> str:
     return "--" + key.replace("_", "-")
+
+
+def _panel_of(key: str) -> str | None:
+    """None is the first panel, which also has the command's own options."""
+    return None if key in _MOST_NEEDED else group_of(key)
 
 
 def _main_type(annotation: Any) -> Any:
@@ -57,7 +65,7 @@ def _switch(key: str, text: str) -> Any:
         f"{flag}/--no-{flag.removeprefix('--')}",
         help=text,
         show_default=False,
-        rich_help_panel=group_of(key),
+        rich_help_panel=_panel_of(key),
     )
     return Annotated[bool | None, option]
 
@@ -79,7 +87,7 @@ def _valued(key: str, text: str) -> Any:
         help=text,
         metavar=placeholder,
         show_default=False,
-        rich_help_panel=group_of(key),
+        rich_help_panel=_panel_of(key),
     )
     return Annotated[str | None, option]
 
@@ -101,8 +109,12 @@ def scenario_options(keys: Iterable[str], **descriptions: str) -> Callable[[Comm
 
     def decorate(command: Command) -> Command:
         *own, _flags = inspect.signature(command).parameters.values()
-        parameters = [_parameter(key, descriptions.get(key)) for key in keys]
-        parameters += [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own]
+        options = {key: _parameter(key, descriptions.get(key)) for key in keys}
+        most_needed = [options.pop(key) for key in _MOST_NEEDED if key in options]
+        own = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own]
+        first = [parameter for parameter in own if parameter.annotation not in _IN_A_LATER_PANEL]
+        last = [parameter for parameter in own if parameter.annotation in _IN_A_LATER_PANEL]
+        parameters = [*first, *most_needed, *options.values(), *last]
         # typer reads a command's options from these two.
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

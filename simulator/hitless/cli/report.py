@@ -7,7 +7,7 @@ import typer
 
 _Folder = Annotated[
     Path,
-    typer.Argument(metavar="DIR", help="The result folder of a run, a comparison or a campaign."),
+    typer.Argument(metavar="DIR", help="The result folder of any command."),
 ]
 _BlockingTarget = Annotated[
     float | None, typer.Option(min=0, max=1, help="The blocked share that dimensioning may leave.")

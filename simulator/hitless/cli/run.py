@@ -31,7 +31,9 @@ def run(
     scenario = scenario_from(flags, file)
     from hitless.reporting.style import run_title
     from hitless.reporting.wording import result_warnings, summary_lines
+    from hitless.results.bottlenecks import bottlenecks_of
     from hitless.results.ladder import Ladder
+    from hitless.results.run_folder import RunFolder
     from hitless.results.storage import json_text
     from hitless.runs import run_to_folder
 
@@ -43,5 +45,9 @@ def run(
             warn(warning)
         typer.echo(json_text(summary), nl=False)
         return
-    files = ("Results", f"{results.folder} (steps.csv, summary.json, day.png)")
-    print_ladder(run_title(summary), Ladder([summary]), [*summary_lines(summary), files])
+    assert results.folder
+    bottlenecks = bottlenecks_of(RunFolder(results.folder))
+    notes = [*summary_lines(summary), *(bottlenecks.lines() if bottlenecks else ())]
+    files = "summary.json, steps.csv, ports.csv, schedule.csv, day.png, ..."
+    notes.append(("Results", f"{results.folder} ({files})"))
+    print_ladder(run_title(summary), Ladder([summary]), notes)

@@ -29,6 +29,14 @@ def print_table(title: str, rows: Iterable[tuple[str, str]]) -> None:
     _print_columns(list(rows))
 
 
+def print_answer(title: str, sentence: str, notes: Iterable[tuple[str, str]]) -> None:
+    """A sentence, and then the notes."""
+    _print(title, "bold")
+    _print(_GAP + sentence)
+    _print()
+    _print_columns(list(notes))
+
+
 def print_ladder(title: str, ladder: "Ladder", notes: Iterable[tuple[str, str]]) -> None:
     """Any loss that spoils the comparison, then the rungs, then the notes."""
     from hitless.reporting.wording import ladder_table, loss_warning

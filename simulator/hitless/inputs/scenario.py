@@ -30,6 +30,8 @@ SEEDS = ("seed", "design_seed", "traffic_seed")
 """Runs that differ only in these are repetitions of one another."""
 DEFAULT_DESIGNS = 3
 """The designs that a comparison runs on: the fewest that show a middle and a range."""
+DEFAULT_BLOCKING_TARGET = 1e-4
+"""The share of the traffic that hardware may lose and still count as enough."""
 
 
 def _path_as_text(value: object) -> object:

@@ -21,6 +21,21 @@ _LEAST_TICK_DISTANCE = 0.12
 _HEADROOM = 1.05
 _LOG_HEADROOM = 1.5
 """The factors that keep the highest marker inside its panel."""
+_SETTING_LABELS = {
+    "growth": "Growth (times the traffic)",
+    "dimensioning": "Dimensioning factor (times the peaks)",
+    "change_penalty": "Change penalty (model units)",
+    "churn_penalty": "Churn penalty (model units)",
+    "reach_km": "Reach (km)",
+    "circuit_gbps": "A circuit's rate (Gbit/s)",
+    "delay_limit_ms": "Delay limit (ms)",
+    "time_limit": "Time limit (s a step)",
+    "interval": "Interval (minutes)",
+    "lead": "Lead (steps)",
+    "cut_rate": "Cuts (per 1000 km and year)",
+    "max_utilisation": "Maximum utilisation (fraction)",
+    "risk": "Risk (fraction of the traffic)",
+}
 
 
 @dataclass(frozen=True)
@@ -43,6 +58,11 @@ class Axis:
         """The axis of a summary's figure, labelled as `results/metrics.py` describes it."""
         metric = metric_with_key(key)
         return replace(cls(key, metric.axis_label, percent=metric.unit == SHARE), **changes)
+
+    @classmethod
+    def of_setting(cls, key: str) -> Self:
+        """The axis of a setting. A key without a label of its own says its unit, or has none."""
+        return cls(key, _SETTING_LABELS.get(key, key.replace("_", " ").capitalize()))
 
     @property
     def factor(self) -> int:

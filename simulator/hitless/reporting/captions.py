@@ -25,13 +25,22 @@ _SPEAK_FOR_THEMSELVES = (
 """The settings whose values need no key in front of them."""
 
 
+def value_text(key: str, value: Any) -> str:
+    """A setting's value without its key, as a table's cell has it."""
+    if pd.isna(value):
+        return "not set"
+    if isinstance(value, bool | np.bool_):
+        return "on" if value else "off"
+    if not isinstance(value, str):
+        return f"{value:g}"
+    return short_name(value) if key in _MAY_BE_FILES else value
+
+
 def _setting_text(key: str, value: Any) -> str:
     name = key.replace("_", " ")
     if isinstance(value, bool | np.bool_):
         return name if value else f"no {name}"
-    if not isinstance(value, str):
-        return f"{name} {value:g}"
-    text = short_name(value) if key in _MAY_BE_FILES else value
+    text = value_text(key, value)
     if key in _SPEAK_FOR_THEMSELVES:
         return text
     if key == "power":

@@ -10,11 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from hitless.reporting.axis import Axis, begin_at_zero, set_scales, space_names, tick_each_value
-from hitless.reporting.captions import label, source_of
+from hitless.reporting.captions import label, source_of, value_text
 from hitless.reporting.exhibits import Exhibit, Part
 from hitless.reporting.frames import distinct, groups, telling_apart
-from hitless.reporting.looks import Look, line_looks
-from hitless.reporting.style import PANEL_TITLE_POINTS, finish, panels, plain
+from hitless.reporting.looks import MARK, Look, line_looks
+from hitless.reporting.style import finish, panels, plain
+from hitless.reporting.sweeps import is_quantity, swept_setting
 from hitless.results.metric import POWER, WATTS
 from hitless.results.stored_results import Campaign, with_intervals
 
@@ -22,15 +23,13 @@ __all__ = ["Axis", "Chart", "Exhibit", "Part", "finish", "groups", "label", "sou
 
 _ABOUT_POWER = {"saving", "relative_power", "mean_power"}
 """The figures that flatter a run which drops traffic."""
-_LONE_MARKER: Look = {"linestyle": "none", "markersize": 7}
+_LONE_MARKER: Look = {"linestyle": "none", "markersize": 6}
 """For points that no line joins."""
-_HOLLOW: Look = _LONE_MARKER | {"markerfacecolor": "white", "zorder": 5}
+_HOLLOW: Look = _LONE_MARKER | {"markerfacecolor": "white", "fillstyle": "full", "zorder": 5}
 """For points whose runs do not carry what their baselines carry."""
-_MARK: Look = {"color": "black", "linewidth": 0.8, "linestyle": (0, (6, 3))}
-_PANEL_WIDTHS = (6.5, 4.2, 3.3)
-"""In inches, where a row has one panel, two, or more."""
-_PANEL_HEIGHTS = (3.4, 2.6)
-"""In inches, where there is one row, or more."""
+_LONE_ROW_INCHES = 2.2
+"""The height of a panel, where there is one row of them."""
+_ROW_INCHES = 1.75
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ class Chart:
     title: str
     """A note on synthetic traffic is added to it."""
     x: Axis
-    """A setting, unless `along` is given."""
+    """A setting, unless `along` is given. If it is fixed, one that was swept takes its place."""
     ys: Sequence[Axis]
     """Each gets a row of panels, if the results have it."""
     series: Sequence[str] = ("engine",)
@@ -59,6 +58,8 @@ class Chart:
     """The levels of horizontal lines in the first y's panels, by their labels."""
     also: Sequence[str] = ()
     """Figures that the data holds, though they are not drawn."""
+    fixed: Sequence[str] = ()
+    """Settings that the data holds, though they are the same throughout."""
 
     def draw(self, campaign: Campaign, frame: pd.DataFrame | None = None) -> list[Exhibit]:
         """The exhibit of the frame, by default the campaign's; none if there is nothing to draw."""
@@ -76,7 +77,26 @@ class Chart:
             rows=_held_by(frame, self.rows),
             columns=_held_by(frame, self.columns),
         )
-        return [chart._exhibit(campaign, frame)]
+        return [chart._over_a_sweep(campaign, frame)._exhibit(campaign, frame)]
+
+    def _over_a_sweep(self, campaign: Campaign, frame: pd.DataFrame) -> "Chart":
+        if self.along or frame[self.x.column].nunique() > 1:
+            return self
+        key = swept_setting(frame, campaign.axes, self.series)
+        if key is None:
+            return self
+
+        def others(keys: Sequence[str]) -> list[str]:
+            return [other for other in keys if other != key]
+
+        return replace(
+            self,
+            x=Axis.of_setting(key),
+            series=others(self.series),
+            rows=others(self.rows),
+            columns=others(self.columns),
+            fixed=[self.x.column],
+        )
 
     @property
     def _along_a_line(self) -> list[str]:
@@ -90,7 +110,7 @@ class Chart:
         varying = [key for key in series if frame[key].nunique(dropna=False) > 1]
         series = varying or series[:1]
 
-        data = self._means(frame, by=distinct(*named, *series))
+        data = self._means(frame, by=distinct(*named, *series, *self.fixed))
         lines = [values for values, _ in groups(data, series)]
         looks = line_looks(series, lines, list(campaign.user_engines))
         figure = _Drawing(self, series, looks).figure(data)
@@ -119,11 +139,6 @@ def _in_unit_of(frame: pd.DataFrame, y: Axis) -> Axis:
     return replace(y, label=y.label.replace(POWER.on_axis, unit.name))
 
 
-def _shrinking(sizes: Sequence[float], count: int) -> float:
-    """The size for this count of panels. The last size holds for all higher counts."""
-    return sizes[min(count, len(sizes)) - 1]
-
-
 @dataclass
 class _Drawing:
     """Draws a chart's means, and gathers its legend on the way."""
@@ -140,9 +155,8 @@ class _Drawing:
         chart = self.chart
         rows = [(y, values, part) for values, part in groups(data, chart.rows) for y in chart.ys]
         columns = [label(chart.columns, values) for values, _ in groups(data, chart.columns)]
-        width = _shrinking(_PANEL_WIDTHS, len(columns))
-        height = _shrinking(_PANEL_HEIGHTS, len(rows))
-        figure, grid = panels(len(rows), len(columns), width, height)
+        height = _ROW_INCHES if len(rows) > 1 else _LONE_ROW_INCHES
+        figure, grid = panels(len(rows), len(columns), height)
         for axes in grid.flat:  # A panel shows only once it has data.
             axes.set_visible(False)
 
@@ -166,33 +180,35 @@ class _Drawing:
             self.handles[name] = self._line(axes, points, y, self.looks[name])
         if y is chart.ys[0]:
             for name, level in chart.marks.items():
-                self.handles[name] = axes.axhline(level * y.factor, **_MARK)
-        axes.set_title(plain(title), fontsize=PANEL_TITLE_POINTS)
+                self.handles[name] = axes.axhline(level * y.factor, **MARK)
+        axes.set_title(plain(title))
 
         set_scales(axes, chart.x, y, panel)
         xs = panel[chart.x.column]
-        if not pd.api.types.is_numeric_dtype(xs):
+        if not is_quantity(xs):
             space_names(axes, xs)
         elif not chart.along:
-            tick_each_value(axes, chart.x, xs)
+            tick_each_value(axes, chart.x, xs.dropna())
         begin_at_zero(axes, y, panel[y.column])
 
     def _line(self, axes: Axes, points: pd.DataFrame, y: Axis, look: Look) -> Any:
         """Returns its handle for the legend."""
         x = self.chart.x
-        numeric = pd.api.types.is_numeric_dtype(points[x.column])
+        numeric = is_quantity(points[x.column])
+        if numeric and points[x.column].isna().all():  # It ignores the setting, as a baseline may.
+            return axes.axhline(points[y.column].mean() * y.factor, linewidth=1, **look)
         if numeric:
             points = points.sort_values(self.chart._along_a_line)
             xs = points[x.column] * x.factor
         else:
-            xs = points[x.column].map(plain)
+            xs = points[x.column].map(lambda value: plain(value_text(x.column, value)))
         if not numeric or len(points) == 1:
             look = look | _LONE_MARKER
         ys = points[y.column] * y.factor
 
         half_widths = points[f"{y.column}_ci95"]
         bars = half_widths.fillna(0) * y.factor if half_widths.notna().any() else None
-        line, _, _ = axes.errorbar(xs, ys, bars, linewidth=1.3, elinewidth=0.6, **look)
+        line, _, _ = axes.errorbar(xs, ys, bars, linewidth=1.1, elinewidth=0.6, **look)
         if "comparable" in points and y.column in _ABOUT_POWER:
             unequal = points["comparable"] < 1
             axes.plot(xs[unequal], ys[unequal], **(look | _HOLLOW))

@@ -1,6 +1,5 @@
 """What an operator's conditions cost: no knowledge of the future, spare capacity and protection."""
 
-import textwrap
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -15,7 +14,7 @@ from hitless.reporting.captions import label, source_of
 from hitless.reporting.charts import Chart
 from hitless.reporting.exhibits import Exhibit, Part
 from hitless.reporting.frames import groups, nearest, telling_apart
-from hitless.reporting.style import BLUE, GREY, LEGEND_POINTS, finish, panels, plain
+from hitless.reporting.style import BLUE, GREY, TYPE_POINTS, finish, panels, plain, wrapped
 from hitless.results.ladder import ALWAYS_ON, Ladder, Rung
 from hitless.results.records import Row
 from hitless.results.stored_results import Campaign
@@ -32,15 +31,14 @@ from hitless.results.wording import (
 CONDITIONS = ("lead", "react_minutes", "max_utilisation", "protect")
 """A campaign that varies one of these settings asks what they cost."""
 _PART_OF_A_CONDITION = (*CONDITIONS, "forecast", "set_up_minutes", "risk")
-_PANEL_INCHES = 7.0
-_NAME_LETTERS = 34
-"""The most in a line of a condition's name."""
-_CONDITION_INCHES = 0.55
+_NAME_INCHES = 1.35
+"""The width of a condition's name."""
+_CONDITION_INCHES = 0.56
 _FRAME_INCHES = 0.8
 """The height of a panel's title and x axis."""
 _BAR_HEIGHT = 0.36
 """In the distance between two conditions."""
-_ROOM_FOR_REMARKS = 1.45
+_ROOM_FOR_REMARKS = 1.5
 """The x axis is this much longer than the longest bar."""
 _NOTE = (
     "Each opponent keeps the same conditions, and with a real forecast has the same one. "
@@ -137,7 +135,7 @@ def _numbers(cases: dict[str, list[_Condition]]) -> pd.DataFrame:
 
 def _draw(title: str, cases: dict[str, list[_Condition]]) -> Figure:
     height = max(map(len, cases.values())) * _CONDITION_INCHES + _FRAME_INCHES
-    figure, grid = panels(len(cases), 1, _PANEL_INCHES, height)
+    figure, grid = panels(len(cases), 1, height)
     legend: dict[str, object] = {}
     for axes, (case, conditions) in zip(grid.flat, cases.items(), strict=True):
         legend |= _draw_case(axes, conditions)
@@ -162,9 +160,9 @@ def _draw_case(axes: Axes, conditions: list[_Condition]) -> dict[str, object]:
         legend["resource scaling"] = axes.barh(place - offset, theirs, _BAR_HEIGHT, color=GREY)
         own_bar = axes.barh(place + offset, ours, _BAR_HEIGHT, color=BLUE, hatch="//", ec="white")
         legend[ladder.own.name] = own_bar
-        axes.bar_label(own_bar, [_remark(condition)], padding=4, size=LEGEND_POINTS)
-    names = [textwrap.fill(condition.name, _NAME_LETTERS) for condition in conditions]
-    axes.set_yticks(range(len(names)), names, size=LEGEND_POINTS)
+        axes.bar_label(own_bar, [_remark(condition)], padding=3, size=TYPE_POINTS)
+    names = [wrapped(condition.name, _NAME_INCHES) for condition in conditions]
+    axes.set_yticks(range(len(names)), names)
     axes.invert_yaxis()
     axes.set_xlim(0, axes.get_xlim()[1] * _ROOM_FOR_REMARKS)
     axes.set_xlabel(f"Mean power ({power_unit(conditions[0].ladder.first)})")
@@ -174,11 +172,11 @@ def _draw_case(axes: Axes, conditions: list[_Condition]) -> dict[str, object]:
 
 def _remark(condition: _Condition) -> str:
     ladder = condition.ladder
-    remark = saving_text(ladder, condition.opponent)
-    if ladder.comparable(condition.opponent):
-        remark = f"saving {remark}"
+    saving = ladder.spread(condition.opponent.saving)
+    counts = saving and ladder.comparable(condition.opponent)
+    remark = f"saves {percent(saving.mean)}" if saving and counts else "not comparable"
     loss = ladder.spread(ladder.own.loss)
-    return f"{remark}, loss {percent(loss.mean)}" if loss and loss.mean else remark
+    return f"{remark}\nloses {percent(loss.mean)}" if loss and loss.mean else remark
 
 
 def _headroom(campaign: Campaign) -> Iterator[Part]:

@@ -36,14 +36,14 @@ class _Sweep(NamedTuple):
 
 
 _DIMENSIONING = _Sweep(
-    Axis("dimensioning", "Dimensioning factor"),
+    Axis.of_setting("dimensioning"),
     other="growth",
     more_is_harder=False,
     verb="needs a dimensioning factor of",
     title="Blocking and power by installed hardware",
 )
 _GROWTH = _Sweep(
-    Axis("growth", "Traffic growth factor"),
+    Axis.of_setting("growth"),
     other="dimensioning",
     more_is_harder=True,
     verb="bears a growth of",

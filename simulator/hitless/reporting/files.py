@@ -1,16 +1,15 @@
 """Write a report's files: each exhibit's data and pictures, and a page that needs nothing else."""
 
 import base64
-import io
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import matplotlib
 import pandas as pd
-from matplotlib.figure import Figure
 
 from hitless.reporting.exhibits import Exhibit
+from hitless.reporting.pictures import picture
+from hitless.reporting.style import COLUMN_INCHES
 from hitless.results.ownership import (
     FIGURES,
     INDEX,
@@ -24,13 +23,6 @@ from hitless.results.ownership import (
 from hitless.results.records import Row
 from hitless.results.storage import frame_text, json_text, write_atomically
 
-PICTURE_DPI = 150
-_TRUE_TYPE = 42
-"""The kind of embedded font that publishers ask for."""
-_NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
-"""Without a date, and with fixed ids, the same results give the same bytes."""
-_ID_SALT = "hitless"
-
 
 def write_files(
     folder: Path, template: str, findings: list[str], exhibits: list[Exhibit], values: Row
@@ -39,7 +31,10 @@ def write_files(
     index = [_index_entry(exhibit) for exhibit in exhibits]
     _make_room(folder, wanted=[*files_of(folder, index), folder / INDEX, folder / PAGE])
     write_atomically(folder / INDEX, json_text({"findings": findings, "exhibits": index}))
-    shown = [_index_entry(exhibit) | _save(folder / FIGURES, exhibit) for exhibit in exhibits]
+    shown = {
+        exhibit.name: _index_entry(exhibit) | _save(folder / FIGURES, exhibit)
+        for exhibit in exhibits
+    }
 
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("hitless.reporting"),
@@ -71,18 +66,13 @@ def _save(folder: Path, exhibit: Exhibit) -> Row:
     """Write an exhibit's files. Returns what the page shows of it: its cells, or its image."""
     write_atomically(folder / f"{exhibit.name}.csv", frame_text(exhibit.data), durable=False)
     if exhibit.figure is None:
-        return {"columns": list(exhibit.data), "rows": exhibit.data.map(_cell).to_numpy().tolist()}
-    pictures = {suffix: _picture(exhibit.figure, suffix) for suffix in PICTURE_SUFFIXES}
-    for suffix, picture in pictures.items():
-        write_atomically(folder / f"{exhibit.name}.{suffix}", picture, durable=False)
-    return {"image": "data:image/svg+xml;base64," + base64.b64encode(pictures["svg"]).decode()}
-
-
-def _picture(figure: Figure, suffix: str) -> bytes:
-    content = io.BytesIO()
-    with matplotlib.rc_context({"pdf.fonttype": _TRUE_TYPE, "svg.hashsalt": _ID_SALT}):
-        figure.savefig(content, format=suffix, dpi=PICTURE_DPI, metadata=_NO_DATE.get(suffix, {}))
-    return content.getvalue()
+        rows = exhibit.data.map(_cell).to_numpy().tolist()
+        return {"columns": list(exhibit.data), "rows": rows, "wide": True}
+    pictures = {suffix: picture(exhibit.figure, suffix) for suffix in PICTURE_SUFFIXES}
+    for suffix, content in pictures.items():
+        write_atomically(folder / f"{exhibit.name}.{suffix}", content, durable=False)
+    image = "data:image/svg+xml;base64," + base64.b64encode(pictures["svg"]).decode()
+    return {"image": image, "wide": exhibit.figure.get_figwidth() > COLUMN_INCHES}
 
 
 def _cell(value: Any) -> str:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from hitless.reporting.captions import label, source_of
 from hitless.reporting.exhibits import Exhibit, Part
 from hitless.reporting.looks import Look, run_colour
-from hitless.reporting.style import VERMILION, panels, plain
+from hitless.reporting.style import TYPE_POINTS, VERMILION, panels, plain, wrapped
 from hitless.results.ladder import Ladder, Rung, ladders_of
 from hitless.results.stored_results import Campaign, user_engines
 from hitless.results.wording import (
@@ -30,12 +30,11 @@ Named = tuple[str, Ladder]
 """A ladder with the words that set it apart from the others."""
 
 _PANELS_A_ROW = 2
-_PANEL_INCHES = 3.5
-"""The width of one column of a paper."""
+_TITLE_INCHES = 2.9
+"""The width of a panel's title."""
 _RUNG_INCHES = 0.4
 _FRAME_INCHES = 1.0
 """The height of a panel's title and x axis."""
-_TYPE_POINTS = 8
 _REMARKS_AT = 1.03
 """Where the texts beside the bars begin, in widths of the panel."""
 _GREYS = ("#d9d9d9", "#b0b0b0", "#808080", "#606060")
@@ -112,13 +111,13 @@ def draw_ladders(ladders: Sequence[Named], user_engines: Sequence[str] = ()) -> 
     rows = math.ceil(len(ladders) / columns)
     most_rungs = max(len(ladder.rungs) for _, ladder in ladders)
     height = most_rungs * _RUNG_INCHES + _FRAME_INCHES
-    figure, grid = panels(rows, columns, _PANEL_INCHES, height)
-    figure.set_figheight(rows * height)  # It needs no room for a title above all panels.
+    figure, grid = panels(rows, columns, height)
     for axes in grid.flat[len(ladders) :]:
         axes.set_visible(False)
     for axes, (name, ladder) in zip(grid.flat, ladders, strict=False):
         _draw_ladder(axes, ladder, run_colour(ladder.own.name, user_engines))
-        axes.set_title(plain(f"{name}\n{_extent(ladder)}"), size=_TYPE_POINTS, pad=14)
+        title = wrapped(plain(f"{name}\n{_extent(ladder)}"), _TITLE_INCHES)
+        axes.set_title(title, size=TYPE_POINTS, pad=14)
     return figure
 
 
@@ -137,7 +136,7 @@ def _draw_ladder(axes: Axes, ladder: Ladder, own_colour: str) -> None:
     """A bar for each rung, from the easiest opponent at the top to the run at the bottom."""
 
     def write(x: float, y: float, text: str, **placing: Any) -> None:
-        axes.text(x, y, text, size=_TYPE_POINTS, **placing)
+        axes.text(x, y, text, size=TYPE_POINTS, **placing)
 
     colours = [*_GREYS[: len(ladder.opponents)], own_colour]
     names = []
@@ -161,8 +160,7 @@ def _draw_ladder(axes: Axes, ladder: Ladder, own_colour: str) -> None:
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.set_xlim(left=0)
-    axes.set_xlabel(f"Mean power ({power_unit(ladder.first)})", size=_TYPE_POINTS)
-    axes.tick_params(labelsize=_TYPE_POINTS)
+    axes.set_xlabel(f"Mean power ({power_unit(ladder.first)})")
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="y", visible=False)
 

@@ -23,7 +23,10 @@ _COLOUR_OF = dict(zip((engine.name for engine in BUILT_IN), _BUILT_IN_COLOURS, s
 _COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY, BLACK)
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = "osD^vP*X<>"
+_FILLINGS = ("full", "left", "bottom", "right", "top")
 _MARKER_POINTS = 4
+MARK: Look = {"color": "black", "linewidth": 0.8, "linestyle": (0, (6, 3))}
+"""For a horizontal line, such as a target."""
 
 _USERS_COLOURS = ("#882255", "#332288", "#999933", "#8C510A", "#44AA99", "#EE3377")
 """Wine, indigo, olive, brown, teal and magenta."""
@@ -55,8 +58,8 @@ def line_looks(
 ) -> dict[str, Look]:
     """The look of each line by its label, in the order of the legend.
 
-    Colour tells the first key's values apart, and dashes the other keys'. Markers follow the
-    dashes, or the colours if all dashes are alike.
+    Colour and marker tell the first key's values apart. Dashes and the marker's filling tell the
+    other keys' apart. So no two lines differ in colour alone.
     """
 
     def first(line: Values) -> str:
@@ -76,13 +79,14 @@ def line_looks(
             earlier_lines[engine] += 1
             continue
         colour = firsts.index(first(line))
-        dashes = rests.index(rest(line))
-        marker = dashes if len(rests) > 1 else colour
-        colour_rounds = colour // len(_COLOURS)  # A colour that comes again gets other dashes.
+        variant = rests.index(rest(line))
+        dashes = variant if len(rests) > 1 else colour
         looks[label(keys, line)] = {
             "color": _COLOUR_OF.get(first(line), in_turn(_COLOURS, colour)),
-            "linestyle": in_turn(_DASHES, dashes + colour_rounds),
-            "marker": in_turn(_MARKERS, marker),
+            "linestyle": in_turn(_DASHES, dashes),
+            "marker": in_turn(_MARKERS, colour),
+            "fillstyle": in_turn(_FILLINGS, variant),
+            "markerfacecoloralt": "white",
             "markersize": _MARKER_POINTS,
         }
     return looks

@@ -1,22 +1,21 @@
-"""The report of each kind of result folder. Each function writes one, and returns its findings."""
+"""The pages of a comparison and of a campaign. Writing one returns its findings."""
 
 from collections.abc import Callable, Iterable
-from pathlib import Path
+
+import pandas as pd
 
 from hitless.model.errors import InputError
-from hitless.reporting.day import draw_day
+from hitless.reporting.captions import source_of
 from hitless.reporting.exhibits import Exhibit, Part
 from hitless.reporting.files import write_files
+from hitless.reporting.headline import answer, tiles
 from hitless.reporting.ladder import ladder_exhibit
-from hitless.reporting.playback import playback
+from hitless.reporting.overview import figures_in_words
 from hitless.results.campaign_folder import CampaignFolder
 from hitless.results.ladder import Ladder, comparison_of
 from hitless.results.records import Row
-from hitless.results.run_folder import RunFolder
-from hitless.results.run_wording import summary_lines
 from hitless.results.stored_results import Campaign, user_engines
 from hitless.results.wording import (
-    Line,
     ladder_notes,
     ladder_sentence,
     ladder_table,
@@ -28,35 +27,32 @@ PartsOf = Callable[[Campaign], Iterable[Part]]
 """Yields the findings and exhibits of a campaign of one study."""
 
 
-def report_run(path: Path) -> list[str]:
-    """A single run: its ladder, its figures step by step, and its circuits on a map."""
-    folder = RunFolder(path)
-    results = folder.results()
-    ladder = Ladder([results.summary])
-    lines = list(summary_lines(results.summary))
-    findings = [f"{name}: {text}" for name, text in lines]
-    exhibits = [Exhibit("day", "The run, step by step", results.steps, draw_day(results))]
-    if ladder.opponents:
-        findings.insert(0, f"In this run, {ladder_sentence(ladder)}")
-        exhibits.insert(0, ladder_exhibit(ladder))
-    values = _ladder_values(ladder, lines) | {
-        "summary": results.summary,
-        "data": playback(results, folder.changes(), folder.description()["map"]),
-    }
-    write_files(path, "run.html", findings, exhibits, values)
-    return findings
-
-
 def report_comparison(folder: CampaignFolder) -> list[str]:
     """A folder of `hitless compare`: its ladder over all designs."""
     ladder = comparison_of(folder)
     findings = [f"In this comparison, {ladder_sentence(ladder)}"]
-    values = _ladder_values(ladder, list(ladder_notes(ladder))) | {
+    values = ladder_values(ladder) | {
         "command": folder.description()["command"],
         "warnings": ladder.first["warnings"],
     }
-    write_files(folder.path, "comparison.html", findings, [ladder_exhibit(ladder)], values)
+    exhibits = [ladder_exhibit(ladder), _designs_table(ladder)]
+    write_files(folder.path, "comparison.html", findings, exhibits, values)
     return findings
+
+
+def _designs_table(ladder: Ladder) -> Exhibit:
+    rows = []
+    for design in ladder.designs:
+        row = {
+            "design seed": design["scenario"]["design_seed"],
+            "port pairs": design["installed_port_pairs"],
+        }
+        rows.append(row | figures_in_words(Ladder([design])))
+    table = pd.DataFrame(rows)
+    note = "A design is the hardware and routing that one seed of the dimensioning gives."
+    return Exhibit(
+        "designs", f"Each design{source_of(pd.DataFrame(ladder.designs))}", table, note=note
+    )
 
 
 def report_campaign(
@@ -85,12 +81,14 @@ def report_campaign(
     return findings
 
 
-def _ladder_values(ladder: Ladder, lines: list[Line]) -> Row:
+def ladder_values(ladder: Ladder) -> Row:
     """What the pages of a run and of a comparison both show."""
     return {
         "title": run_title(ladder.first),
-        "loss": loss_warning(ladder),
+        "answer": answer(ladder),
+        "tiles": list(tiles(ladder)),
+        "loss": bool(loss_warning(ladder)),
         "rungs": ladder_table(ladder) if ladder.opponents else [],
-        "lines": lines,
+        "ladder_notes": list(ladder_notes(ladder)),
         "user_engines": user_engines(ladder.designs),
     }

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from hitless.reporting import dimensioning, ladder, operation
+from hitless.reporting import dimensioning, ladder, operation, pairing
 from hitless.reporting.captions import loss_clause, source_of
 from hitless.reporting.exhibits import Part
+from hitless.reporting.overview import overview
 from hitless.reporting.thesis import claims, figures
 from hitless.results.stored_results import Campaign
 
@@ -22,6 +23,8 @@ def simulation_parts(campaign: Campaign) -> Iterator[Part]:
     has_findings = any(isinstance(part, str) for part in asked_for)
     if not has_findings:
         yield from figures.findings(campaign)
+    yield overview(campaign)
+    yield from pairing.parts(campaign)
     if not asked_for:
         yield from claims.parts(campaign)
     if "load" in campaign.axes or not asked_for:

@@ -17,6 +17,8 @@ from hitless.model.delivery import COMPARABLE_WITHIN
 _ROUNDING = 1e-12
 """The slack that keeps a difference of exactly `COMPARABLE_WITHIN` within it."""
 _WATTS_A_KILOWATT = 1000
+_HOURS_A_DAY = 24
+_MINUTES_A_YEAR = 365 * _HOURS_A_DAY * 60
 
 Values: TypeAlias = "pd.Series[Any]"
 """One column of `steps.csv`, without the warm-up."""
@@ -101,6 +103,11 @@ def kilowatt_hours(watts: Values, period: Period) -> float:
     return float(watts.sum() * period.step_hours / _WATTS_A_KILOWATT)
 
 
+def days(values: Values, period: Period) -> float:
+    """How long the steps last."""
+    return len(values) * period.step_hours / _HOURS_A_DAY
+
+
 def first(values: Values, period: Period) -> Any:
     """The value just after the warm-up; None if the run has not come so far."""
     return None if values.empty else values.iloc[0]
@@ -170,6 +177,15 @@ def saved_share(ours: str, against: str) -> Formula:
 def saved_amount(ours: str, against: str) -> Formula:
     """By how much the run's figure lies below an opponent's."""
     return Formula(operator.sub, (against, ours), is_saving=True)
+
+
+def _in_a_year(amount: float, steps: int, minutes_a_step: float) -> float:
+    return amount * _MINUTES_A_YEAR / (steps * minutes_a_step) if steps else math.nan
+
+
+def yearly(amount: str) -> Formula:
+    """An amount of the measured steps, as if they repeated for a year."""
+    return Formula(_in_a_year, (amount, "measured_steps", "interval"))
 
 
 def at_rate(amount: str, rate: str, *, is_saving: bool = False) -> Formula:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hitless.inputs.validation import read_json, require_format
 from hitless.model.errors import InputError
-from hitless.results.ownership import refuse_foreign, remove, report_files
+from hitless.results.ownership import holds_limit, refuse_foreign, remove, report_files
 from hitless.results.records import Row
 from hitless.results.run_folder import RUN_FORMAT, SUMMARY, RunFolder
 from hitless.results.run_tables import STEPS
@@ -92,7 +92,8 @@ class CampaignFolder:
 
     def check_free(self, comparison: bool = False) -> None:
         """Refuse a folder that holds another kind of result, or a user's files under our names."""
-        if RunFolder(self.path).used or (self.exists and self.compares != comparison):
+        other_kind = RunFolder(self.path).used or holds_limit(self.path)
+        if other_kind or (self.exists and self.compares != comparison):
             kind = "comparison" if comparison else "campaign"
             raise InputError(
                 f"{self.path}: holds results that are not a {kind}'s; use another --out"

@@ -4,7 +4,7 @@ import io
 import zipfile
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,11 +12,23 @@ from hitless.model.configuration import Circuit, Configuration
 from hitless.model.flows import Flows
 from hitless.results.records import Checkpoint
 from hitless.results.storage import write_atomically
+from hitless.results.usage import Tally, Usage
 
 _UNREADABLE = (FileNotFoundError, EOFError, ValueError, KeyError, zipfile.BadZipFile, zlib.error)
 """What reading an archive raises if it is missing, cut off or not ours."""
 _UNCUT = "uncut_"
 """The prefix of the arrays that hold a checkpoint's configuration without cuts."""
+
+
+class Saved(NamedTuple):
+    """What a folder keeps so that its run can go on."""
+
+    checkpoint: Checkpoint
+    """Where the run stands."""
+    sizes: list[int]
+    """The lengths that its tables had at this point, in bytes."""
+    usage: Usage
+    """The hardware that it has used so far."""
 
 
 def _arrays(configuration: Configuration, prefix: str = "") -> dict[str, Any]:
@@ -55,24 +67,29 @@ def _write(path: Path, arrays: dict[str, Any]) -> None:
     write_atomically(path, archive.getvalue())
 
 
-def write_checkpoint(path: Path, checkpoint: Checkpoint, sizes: list[int]) -> None:
-    """`sizes` are the lengths that the run's tables had at this point, in bytes."""
-    arrays = {"steps": checkpoint.steps, "sizes": sizes} | _arrays(checkpoint.configuration)
+def write_checkpoint(path: Path, saved: Saved) -> None:
+    """Replace the one before."""
+    checkpoint = saved.checkpoint
+    arrays = {
+        "steps": checkpoint.steps,
+        "sizes": saved.sizes,
+        "ports": saved.usage.ports,
+        "channels": saved.usage.channels,
+    }
+    arrays |= _arrays(checkpoint.configuration)
     if checkpoint.uncut:
         arrays |= _arrays(checkpoint.uncut, _UNCUT)
     _write(path, arrays)
 
 
-def read_checkpoint(path: Path) -> tuple[Checkpoint, list[int]] | None:
-    """The checkpoint and the tables' sizes.
-
-    Nothing if there is none that can be read: the run then starts again, to the same results.
-    """
+def read_checkpoint(path: Path) -> Saved | None:
+    """Nothing if there is none that can be read: the run then starts again, to the same results."""
     try:
         with np.load(path) as archive:
             uncut = _configuration(archive, _UNCUT) if f"{_UNCUT}pairs" in archive else None
             checkpoint = Checkpoint(int(archive["steps"]), _configuration(archive), uncut)
-            return checkpoint, archive["sizes"].tolist()
+            usage = Usage(Tally(*archive["ports"]), Tally(*archive["channels"]))
+            return Saved(checkpoint, archive["sizes"].tolist(), usage)
     except _UNREADABLE:
         return None
 

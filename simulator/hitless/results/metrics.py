@@ -22,7 +22,6 @@ from hitless.results.metric import (
     SECONDS,
     SHARE,
     TRAFFIC,
-    WATTS,
     Metric,
 )
 
@@ -316,8 +315,10 @@ _ENERGY = (
     ),
     Metric(
         column="always_on_total_power",
-        unit=WATTS,
-        label="Total power, always on",
+        key="always_on_kwh",
+        average=averaging.kilowatt_hours,
+        unit=KILOWATT_HOURS,
+        label="Energy, always on",
         meaning="With a model in watts: all that the hardware draws with every circuit lit.",
     ),
 )
@@ -329,6 +330,13 @@ _SAVINGS = (
         unit=KILOWATT_HOURS,
         label="Energy saved",
         meaning="The baseline's energy less the run's.",
+    ),
+    Metric(
+        key="saved_kwh_vs_always_on",
+        formula=averaging.saved_amount("kwh", against="always_on_kwh"),
+        unit=KILOWATT_HOURS,
+        label="Energy saved against always on",
+        meaning="The fully lit design's energy less the run's.",
     ),
     Metric(
         key="money",
@@ -427,6 +435,55 @@ _SAVINGS = (
         label="Saving against scaling on the same forecast",
         meaning="The share of that opponent's power that the run does without.",
     ),
+)
+
+
+def _yearly_savings(suffix: str, opponent: str) -> tuple[Metric, ...]:
+    """The energy, money and CO2 that a year would save against one opponent."""
+    energy = f"yearly_saved_kwh{suffix}"
+    return (
+        Metric(
+            key=energy,
+            formula=averaging.yearly(f"saved_kwh{suffix}"),
+            unit=KILOWATT_HOURS,
+            label=f"Energy saved a year against {opponent}",
+            meaning=f"Extrapolated: the energy saved in 365 days against {opponent}.",
+        ),
+        Metric(
+            key=f"yearly_saved_money{suffix}",
+            formula=averaging.at_rate(energy, "price_per_kwh"),
+            unit=MONEY,
+            label=f"Money saved a year against {opponent}",
+            meaning="Extrapolated, with a price: what that energy would have cost.",
+        ),
+        Metric(
+            key=f"yearly_saved_co2_kg{suffix}",
+            formula=averaging.at_rate(energy, "co2_per_kwh"),
+            unit=KILOGRAMS,
+            label=f"CO2 saved a year against {opponent}",
+            meaning="Extrapolated, with a rate of emission: the CO2 of that energy.",
+        ),
+    )
+
+
+_YEARLY = (
+    Metric(
+        column="total_power",
+        key="yearly_extrapolated_from_days",
+        average=averaging.days,
+        unit=DAYS,
+        label="Measured time",
+        meaning="With a model in watts: the time whose repetition the yearly figures assume.",
+    ),
+    Metric(
+        key="yearly_kwh",
+        formula=averaging.yearly("kwh"),
+        unit=KILOWATT_HOURS,
+        label="Energy a year",
+        meaning="Extrapolated: the run's energy in 365 days.",
+    ),
+    *_yearly_savings("", "scaling"),
+    *_yearly_savings("_vs_always_on", "always on"),
 )
 
 _QUALITY = (
@@ -559,7 +616,7 @@ _COMPARISON = (
     ),
 )
 
-GROUPS = (_STEPS, _OPERATION, _ENERGY, _SAVINGS, _QUALITY, _FACTS, _COMPARISON)
+GROUPS = (_STEPS, _OPERATION, _ENERGY, _SAVINGS, _YEARLY, _QUALITY, _FACTS, _COMPARISON)
 """In the order of the summary, where each group's figures are followed by the baseline's."""
 
 

@@ -1,6 +1,7 @@
 """Which files in a result folder are ours to replace. Users keep their own files beside them."""
 
 import contextlib
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,10 @@ from hitless.inputs.validation import read_json
 from hitless.model.errors import InputError
 
 PAGE = "report.html"
+LIMIT = "limit.json"
+"""The file of a search for a limit."""
+_LIMIT_MARK = re.compile(rb'\s*\{\s*"format":\s*"hitless-limit-results/')
+"""How it begins, even if it is cut off later."""
 FIGURES = "figures"
 """The folder of a report's pictures and their data."""
 INDEX = "figures/index.json"
@@ -17,6 +22,12 @@ PICTURE_SUFFIXES = ("pdf", "svg", "png")
 """Each figure is saved in all of these formats."""
 _PAGE_MARKS = (b'<link rel="icon" href="data:,">', b"<h2>How to rerun it</h2>")
 """Every page of ours has both."""
+
+
+def holds_limit(folder: Path) -> bool:
+    """Whether a search for a limit has written here. A file that merely has its name is none."""
+    file = folder / LIMIT
+    return file.is_file() and bool(_LIMIT_MARK.match(file.read_bytes()))
 
 
 def files_of(folder: Path, exhibits: Iterable[dict[str, Any]]) -> list[Path]:

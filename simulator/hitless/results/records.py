@@ -1,19 +1,16 @@
 """What a run yields for each step, and what it needs to go on from there."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
 from hitless.model.configuration import Circuit, Configuration
 from hitless.model.evaluation import Solution
-from hitless.model.network import Hop
+from hitless.model.flows import Flows
 from hitless.model.step import Step
 from hitless.results.metrics import LEADING_COLUMNS
 
 Row = dict[str, Any]
 """Values by the names of their columns or keys."""
-Change = tuple[int, int, int, int, int]
-"""A step, a virtual link's source and target, and its circuits set up and torn down."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +35,10 @@ class Decision:
     """The engine's answer, audited and priced."""
     dropped: frozenset[Circuit]
     """The circuits that fibre cuts took since the decision before."""
+    set_up_second: int
+    """When its set-up begins, counted from the start of its step. It may be before that."""
+    tear_down_second: int
+    """When its tear-down begins, once the traffic has moved."""
     tears_down: bool = True
     """False if a reaction overtook it, and so decided anew which old circuits go."""
 
@@ -71,6 +72,8 @@ class Outcome:
     """The step's own, followed by those of any reactions."""
     measured: dict[str, float]
     """What happened to the actual traffic, by column. `metrics.py` gives the units."""
+    flows: Flows
+    """The actual traffic on its paths, when the step ends."""
     checkpoint: Checkpoint
     """Where the run stands once this step is done."""
 
@@ -111,24 +114,7 @@ class Record:
         return cls(ordered, own.step, own.solution, own.dropped, outcome)
 
 
-def decisions_of(record: Record) -> tuple[Decision, ...]:
-    """The step's own decision, followed by those of any reactions."""
+def outcome_of(record: Record) -> Outcome:
+    """All that the step's engine decided and measured."""
     assert record._outcome
-    return record._outcome.decisions
-
-
-def changes_of(record: Record) -> list[Change]:
-    """A step's rows of `changes.csv`. Circuits that a cut took count as torn down."""
-    set_up: Counter[Hop] = Counter()
-    torn_down: Counter[Hop] = Counter()
-    for decision in decisions_of(record):
-        set_up.update(circuit.link for circuit in decision.set_up)
-        torn_down.update(circuit.link for circuit in decision.torn_down | decision.dropped)
-    step = record.row["step"]
-    return [(step, *link, set_up[link], torn_down[link]) for link in sorted(set_up | torn_down)]
-
-
-def checkpoint_of(record: Record) -> Checkpoint:
-    """Where the run stands once this step is done."""
-    assert record._outcome
-    return record._outcome.checkpoint
+    return record._outcome

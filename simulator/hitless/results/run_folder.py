@@ -1,6 +1,6 @@
 """A run's result folder.
 
-`run.json` describes the run and comes first. `steps.csv` and `changes.csv` grow step by step, and
+`run.json` describes the run and comes first. The tables of `run_tables.py` grow step by step, and
 `checkpoint.npz` says how much of them is settled. `summary.json` marks the run complete, and says
 how many steps the tables must hold.
 """
@@ -13,36 +13,45 @@ from typing import Any
 
 import pandas as pd
 
-from hitless.inputs.step_files import solution_document, step_document
 from hitless.inputs.validation import read_json, require_format
 from hitless.model.configuration import Configuration
 from hitless.model.errors import InputError
-from hitless.results.checkpoints import read_checkpoint, read_plan, write_checkpoint, write_plan
+from hitless.results.batch import REACTIONS, Batch
+from hitless.results.checkpoints import (
+    Saved,
+    read_checkpoint,
+    read_plan,
+    write_checkpoint,
+    write_plan,
+)
 from hitless.results.ladder import Ladder
 from hitless.results.notebook import ladder_html, ladder_line
-from hitless.results.ownership import FIGURES, refuse_foreign, remove, report_files
-from hitless.results.records import (
-    Change,
-    Checkpoint,
-    Decision,
-    Record,
-    Row,
-    changes_of,
-    checkpoint_of,
-    decisions_of,
+from hitless.results.ownership import (
+    FIGURES,
+    LIMIT,
+    holds_limit,
+    refuse_foreign,
+    remove,
+    report_files,
 )
+from hitless.results.records import Checkpoint
 from hitless.results.run_tables import (
-    CHANGE_COLUMNS,
     CHANGES,
+    HEADERS,
+    LOADS,
+    SCHEDULE,
     STEPS,
     TABLES,
+    line_count,
     missing_bytes,
+    missing_lines,
     missing_rows,
     read_table,
 )
 from hitless.results.run_wording import summary_lines
-from hitless.results.storage import csv_text, json_text, write_atomically
+from hitless.results.storage import csv_text, frame_text, json_text, write_atomically
 from hitless.results.summary import summarise
+from hitless.results.usage import CHANNELS, PORTS
 
 RUN_FORMAT = "hitless-run/1"
 SUMMARY = "summary.json"
@@ -51,9 +60,10 @@ _CHECKPOINT = "checkpoint.npz"
 _PLAN = "plan.npz"
 _UNTIL_COMPLETE = (_CHECKPOINT, _PLAN)
 """The files that only a run which may have to resume needs."""
-_FILES = (SUMMARY, *_UNTIL_COMPLETE, *TABLES, "day.png", _DESCRIPTION)
+_FILES = (SUMMARY, *_UNTIL_COMPLETE, STEPS, CHANGES, "day.png", _DESCRIPTION)
 """In the order of deleting: `run.json` goes last, as it shows that the others are ours."""
-_REACTIONS = "steps/reactions"
+_PLANNERS_TABLES = (SCHEDULE, LOADS, PORTS, CHANNELS)
+"""Release 0.1.0 wrote none of them. In its folders, files with these names are the user's."""
 _STEP_FILE = re.compile(r"steps/(?:(\d{5,})|reactions/(\d{5,})-\d+)\.(?:step|solution)\.json")
 """The path of a saved problem or solution. Its name begins with the number of its step."""
 _OUR_JSON = re.compile(rb'\s*\{\s*"format":\s*"hitless-run/')
@@ -92,49 +102,13 @@ class Results:
         return f"{self.summary['steps']}/{self.summary['planned_steps']}"
 
 
-@dataclass
-class Batch:
-    """Consecutive steps, ready to be stored. It is small enough to send between machines."""
-
-    rows: list[Row] = field(default_factory=list)
-    """Their rows of `steps.csv`."""
-    changes: list[Change] = field(default_factory=list)
-    """Their rows of `changes.csv`."""
-    files: dict[str, str] = field(default_factory=dict)
-    """The text of each saved problem and solution, by its path within the folder."""
-    checkpoint: Checkpoint | None = None
-    """Where the run stands after the last of them; None while there is none."""
-
-    def add(self, record: Record, save_step: bool) -> "Batch":
-        """Take in the next step, with `save_step` also its problem and solution. Returns itself."""
-        self.rows.append(record.row)
-        self.changes += changes_of(record)
-        self.checkpoint = checkpoint_of(record)
-        if save_step:
-            own, *reactions = decisions_of(record)
-            number = f"{record.row['step']:05}"
-            synthetic = record.row["synthetic"]
-            self._save(f"steps/{number}", own, synthetic)
-            for count, reaction in enumerate(reactions, start=1):
-                self._save(f"{_REACTIONS}/{number}-{count}", reaction, synthetic)
-        return self
-
-    def _save(self, name: str, decision: Decision, synthetic: bool) -> None:
-        solution = solution_document(decision.step, decision.solution)
-        problem = step_document(decision.step)
-        if synthetic:
-            problem = problem | {"synthetic": True}
-        self.files[f"{name}.solution.json"] = json_text(solution, indent=None)
-        self.files[f"{name}.step.json"] = json_text(problem, indent=None)
-
-
 class RunFolder:
     """Reads and writes one run's files. The caller holds the folder's lock while it writes."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._appended: tuple[Checkpoint, list[int]] | None = None
-        """Where the run stood after the last batch, and the tables' sizes then, in bytes."""
+        self._appended: Saved | None = None
+        """How the run stood after the last batch."""
 
     # What the folder holds.
 
@@ -159,17 +133,27 @@ class RunFolder:
         summary = self._stored_summary()
         if summary is None and (self.path / SUMMARY).exists():
             return f"{self.path / SUMMARY}: is damaged"
-        if saved := read_checkpoint(self.path / _CHECKPOINT):
-            checkpoint, sizes = saved
-            if complaint := missing_bytes(self.path, sizes, checkpoint.steps):
-                return complaint
-        return missing_rows(self.path, summary["steps"]) if summary else None
+        saved = read_checkpoint(self.path / _CHECKPOINT)
+        if saved and (complaint := missing_bytes(self.path, saved.sizes, saved.checkpoint.steps)):
+            return complaint
+        if summary is None:
+            return None
+        lines = summary.get("table_lines", {})
+        return missing_rows(self.path, summary["steps"]) or missing_lines(self.path, lines)
+
+    @property
+    def has_planners_tables(self) -> bool:
+        """Whether its run wrote the schedule, the loads, and the use of ports and channels."""
+        description = self._readable_description()
+        return "planners_tables" in description or "table_lines" in description
 
     # Reading.
 
     def description(self) -> dict[str, Any]:
         """The content of `run.json`."""
         path = self.path / _DESCRIPTION
+        if holds_limit(self.path):
+            raise InputError(f"{self.path}: holds a search for a limit, whose answer is in {LIMIT}")
         if not path.exists():
             raise InputError(f"{self.path}: holds no Hitless results")
         description: dict[str, Any] = read_json(path)
@@ -197,6 +181,9 @@ class RunFolder:
 
     def _read(self) -> Results:
         description = self.description()
+        if description.pop("planners_tables", False):
+            lines = {name: line_count(self.path / name) for name in _PLANNERS_TABLES}
+            description["table_lines"] = lines
         try:
             return replace(Results.of(self.table(STEPS), description), folder=self.path)
         except InputError:
@@ -227,12 +214,15 @@ class RunFolder:
         """Refuse the folder if a run that saves this many steps would replace a user's file."""
         if (self.path / "campaign.json").exists():
             raise InputError(f"{self.path}: holds a campaign or a comparison; use another --out")
-        wanted = [self.path / name for name in _FILES] + self._step_files(saved_steps)
+        if holds_limit(self.path):
+            raise InputError(f"{self.path}: holds a search for a limit; use another --out")
+        wanted = [self.path / name for name in (*_FILES, *_PLANNERS_TABLES)]
+        wanted += self._step_files(saved_steps)
         refuse_foreign(wanted, self._own_files(), "move it, or use another --out")
 
     def clear(self) -> None:
         """Remove what a run and its report wrote, and nothing else."""
-        folders = [self.path / name for name in (_REACTIONS, "steps", FIGURES)]
+        folders = [self.path / name for name in (REACTIONS, "steps", FIGURES)]
         remove(self._own_files(), folders)
 
     def _step_files(self, steps: int) -> list[Path]:
@@ -253,6 +243,7 @@ class RunFolder:
         files = [
             *report_files(self.path),
             *self._step_files(description["planned_steps"] if saves_steps else 0),
+            *(self.path / name for name in _PLANNERS_TABLES if self.has_planners_tables),
             *(self.path / name for name in _FILES),
         ]
         return [path for path in files if not path.is_dir()]
@@ -262,15 +253,17 @@ class RunFolder:
     def begin(self, description: dict[str, Any]) -> Checkpoint | None:
         """Start the run, or cut the tables back to its last checkpoint and return that."""
         self.path.mkdir(parents=True, exist_ok=True)
-        write_atomically(self.path / _DESCRIPTION, json_text({"format": RUN_FORMAT} | description))
+        document = {"format": RUN_FORMAT, "planners_tables": True} | description
+        write_atomically(self.path / _DESCRIPTION, json_text(document))
         saved = None if self.damage() else read_checkpoint(self.path / _CHECKPOINT)
         if saved:
-            checkpoint, sizes = saved
-            for name, size in zip(TABLES, sizes, strict=True):
+            for name, size in zip(TABLES, saved.sizes, strict=True):
                 os.truncate(self.path / name, size)
-            return checkpoint
-        remove(self.path / name for name in (SUMMARY, _CHECKPOINT, STEPS))
-        write_atomically(self.path / CHANGES, csv_text([CHANGE_COLUMNS]))
+            self._appended = saved
+            return saved.checkpoint
+        remove(self.path / name for name in (SUMMARY, _CHECKPOINT, STEPS, PORTS, CHANNELS))
+        for name, header in HEADERS.items():
+            write_atomically(self.path / name, csv_text([header]))
         return None
 
     def save_plan(self, plan: Configuration) -> None:
@@ -279,19 +272,14 @@ class RunFolder:
 
     def append(self, batch: Batch) -> None:
         """Add a batch to the tables. Only `save_checkpoint` makes it survive a crash."""
-        if batch.checkpoint is None:
+        if batch.checkpoint is None or batch.usage is None:
             return
         for name, text in batch.files.items():
             (self.path / name).parent.mkdir(exist_ok=True)
             write_atomically(self.path / name, text, durable=False)
-        lines = [list(row.values()) for row in batch.rows]
-        if batch.rows[0]["step"] == 0:
-            lines.insert(0, list(batch.rows[0]))
-        sizes = [
-            self._extend(STEPS, csv_text(lines)),
-            self._extend(CHANGES, csv_text(batch.changes)),
-        ]
-        self._appended = (batch.checkpoint, sizes)
+        sizes = [self._extend(name, batch.tables[name]) for name in TABLES]
+        usage = batch.usage.after(self._appended.usage if self._appended else None)
+        self._appended = Saved(batch.checkpoint, sizes, usage)
 
     def _extend(self, table: str, text: str) -> int:
         """Returns the table's new size in bytes."""
@@ -306,13 +294,15 @@ class RunFolder:
         for name in TABLES:  # Or a power cut could leave a checkpoint that is ahead of them.
             with (self.path / name).open("ab") as file:
                 os.fsync(file.fileno())
-        write_checkpoint(self.path / _CHECKPOINT, *self._appended)
+        write_checkpoint(self.path / _CHECKPOINT, self._appended)
 
     def finish(self) -> Results | None:
         """Write the summary of whatever has been done; nothing if that is no step at all."""
         self.save_checkpoint()
-        if not (self.path / STEPS).exists():
+        if self._appended is None:
             return None
+        for name, table in self._appended.usage.tables(self.description()["map"]).items():
+            write_atomically(self.path / name, frame_text(table))
         results = self._read()
         write_atomically(self.path / SUMMARY, json_text(results.summary))
         if results.summary["complete"]:

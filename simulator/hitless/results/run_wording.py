@@ -6,7 +6,16 @@ from hitless.registry import BASELINE
 from hitless.results.averaging import comparable
 from hitless.results.ladder import Ladder
 from hitless.results.records import Row
-from hitless.results.wording import Line, counted, ladder_notes, loss_warning, percent
+from hitless.results.wording import (
+    Line,
+    counted,
+    extrapolation,
+    ladder_notes,
+    listed,
+    loss_warning,
+    percent,
+    yearly_savings,
+)
 
 _SAVED_BESIDE_ENERGY = {"saved_money": "in money", "saved_co2_kg": "kg of CO2"}
 """The words that follow each of these figures, where a run has it."""
@@ -52,6 +61,7 @@ def summary_lines(summary: Row) -> Iterator[Line]:
         yield "Worst cut", _worst_cut(summary)
     if "kwh" in summary:
         yield "Energy", _energy(summary)
+        yield from _yearly(summary)
     if summary["max_gap"] is not None:
         yield "Cost", _gaps(summary)
 
@@ -134,6 +144,15 @@ def _energy(summary: Row) -> str:
         if key in summary:
             text += f", {summary[key]:,.2f} {words}"
     return text
+
+
+def _yearly(summary: Row) -> Iterator[Line]:
+    """A line for each opponent against which the saving counts."""
+    ladder = Ladder([summary])
+    for rung in reversed(ladder.opponents):
+        if amounts := yearly_savings(ladder, rung):
+            saved = listed(amounts)
+            yield "A year", f"against {rung.name} it saves {saved}, {extrapolation(summary)}"
 
 
 def _gaps(summary: Row) -> str:

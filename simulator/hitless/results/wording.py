@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,9 @@ Line = tuple[str, str]
 """A label, and the text beside it."""
 _SMALL_SHARE = 0.01
 """Below this, a share is given to two significant digits."""
+_MOST_NAMES = 5
+_YEARLY_UNITS = {"kwh": "kWh", "money": "in money", "co2_kg": "kg of CO2"}
+"""By the end of a yearly saving's key."""
 
 
 def percent(share: float, digits: int = 1) -> str:
@@ -33,9 +36,21 @@ def counted(number: float, noun: str) -> str:
     return f"{digits} {noun}s"
 
 
+def listed(names: Sequence[str]) -> str:
+    """Such as "A, B and C". A long list ends with how many more there are."""
+    if len(names) > _MOST_NAMES + 1:
+        return f"{', '.join(names[:_MOST_NAMES])} and {len(names) - _MOST_NAMES} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
 def power_text(power: float) -> str:
     """A power without its unit."""
     return f"{power:.1f}"
+
+
+def amount_text(amount: float) -> str:
+    """An extrapolated amount, to no more digits than it deserves, such as "12,300"."""
+    return f"{float(f'{amount:.3g}'):,.12g}"
 
 
 def power_unit(summary: dict[str, Any]) -> str:
@@ -132,6 +147,23 @@ def savings_text(ladder: Ladder) -> str:
     return ", ".join(
         f"{saving_text(ladder, rung)} against {rung.name}" for rung in reversed(ladder.opponents)
     )
+
+
+def yearly_savings(ladder: Ladder, rung: Rung) -> list[str]:
+    """What a year would save against an opponent, energy first. Empty where no saving counts."""
+    if not ladder.comparable(rung):
+        return []
+    suffix = str(rung.saving).removeprefix("saving")
+    return [
+        f"{amount_text(amount.mean)} {unit}"
+        for key, unit in _YEARLY_UNITS.items()
+        if (amount := ladder.spread(f"yearly_saved_{key}{suffix}"))
+    ]
+
+
+def extrapolation(summary: dict[str, Any]) -> str:
+    """What must stand beside any yearly figure."""
+    return f"extrapolated from {counted(summary['yearly_extrapolated_from_days'], 'day')}"
 
 
 def loss_text(share: float) -> str:

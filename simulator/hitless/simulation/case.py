@@ -187,6 +187,13 @@ class Case:
                 f"the window has {self.window_steps} intervals, "
                 f"so it repeats to fill {self.steps} steps"
             )
+        if self.power.watts and self.inputs.window.unit_known and not scenario.circuit_gbps:
+            gbps = 1 / (self.scale * _MBIT_PER_GBIT)
+            found.append(
+                f"the trace has real units and the power model watts, but the traffic is rescaled "
+                f"to load {scenario.load:g}, as if a circuit carried {gbps:.3g} Gbit/s; for your "
+                "network's own kWh, give a circuit's rate with --circuit-gbps"
+            )
         days = synthetic_days(scenario)
         if scenario.trace == "synthetic" and not scenario.days and days > 1:
             found.append(

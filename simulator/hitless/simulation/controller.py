@@ -14,9 +14,10 @@ from hitless.model.step import Engine, Step
 from hitless.model.units import Floats
 from hitless.results.records import Decision
 from hitless.simulation.case import Case
-from hitless.simulation.clock import interval_of
+from hitless.simulation.clock import SECOND, interval_of
 from hitless.simulation.dimensioning import Design
 from hitless.simulation.fibres import Fibres, fitting_beside, sparing, without_links
+from hitless.simulation.plant import Durations
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class Controller:
         """Plan step `index` at the time `now`, to follow the configuration `last`."""
         cut_lately = self.fibres.down(now - interval_of(self.case.scenario), now)
         step = self._step(index, demands, last, cut_lately, self.fibres.down(now, now))
-        return self._decision(step, last, f"step {index}", [index])
+        return self._decision(step, now, last, f"step {index}", [index])
 
     def react(
         self, earlier: list[Decision], since: int, now: int, demands: Floats, last: Configuration
@@ -41,7 +42,7 @@ class Controller:
         index = earlier[0].step.number
         down = self.fibres.down(since, now)
         step = self._step(index, demands, last, down, down)
-        return self._decision(step, last, f"step {index}, reacting", [index, len(earlier)])
+        return self._decision(step, now, last, f"step {index}, reacting", [index, len(earlier)])
 
     def _step(
         self,
@@ -72,7 +73,7 @@ class Controller:
         )
 
     def _decision(
-        self, step: Step, last: Configuration | None, place: str, numbers: list[int]
+        self, step: Step, now: int, last: Configuration | None, place: str, numbers: list[int]
     ) -> Decision:
         """A seed from the decision's `numbers` alone lets a resumed run make the same one."""
         seeds = np.random.SeedSequence([self.case.scenario.seed, *numbers])
@@ -83,7 +84,10 @@ class Controller:
         except EngineError as error:
             raise EngineError(f"{place}: {error}") from error.__cause__
         dropped = last.circuits - step.previous if last else frozenset()
-        return Decision(step, solution, dropped)
+        durations = Durations.of(self.case.scenario)
+        set_up_at = now - step.number * interval_of(self.case.scenario)
+        tear_down_at = set_up_at + durations.set_up + durations.switch
+        return Decision(step, solution, dropped, set_up_at // SECOND, tear_down_at // SECOND)
 
     def _solve(self, step: Step, seed: int) -> Solution:
         scenario = self.case.scenario

@@ -51,14 +51,28 @@ def ladder_key(case: Case) -> str:
     return digest(design_key(case), key_of(case.baseline()))
 
 
-def _map(case: Case, design: Design) -> dict[str, Any]:
+def describe_network(case: Case, design: Design) -> dict[str, Any]:
+    """The nodes, the links and their hardware: the `map` of `run.json`."""
     network = case.network
+    channels = zip(network.km, design.hardware.channels, strict=True)
     return {
         "names": network.names,
         "positions": network.positions,
         "geographic": network.geographic,
         "links": [(source, target) for source, target in network.km if source < target],
         "port_pairs": design.hardware.port_pairs,
+        "channels": [(*link, count) for link, count in channels],
+    }
+
+
+def describe_inputs(case: Case) -> dict[str, Any]:
+    """What was simulated, for a result that is not one run's."""
+    return {
+        "planned_steps": case.steps,
+        "synthetic": case.inputs.window.synthetic,
+        "scenario": case.scenario.model_dump(mode="json"),
+        "checksums": _checksums(case),
+        "versions": _versions(),
     }
 
 
@@ -84,5 +98,5 @@ def describe_run(case: Case, design: Design) -> dict[str, Any]:
         "versions": _versions(),
         "trace_quality": window.treatment,
         "warnings": case.warnings,
-        "map": _map(case, design),
+        "map": describe_network(case, design),
     }

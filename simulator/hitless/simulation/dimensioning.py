@@ -2,9 +2,11 @@
 
 import hashlib
 from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -111,6 +113,23 @@ def hardware_given(case: Case) -> bool:
     """Whether any ports or fibres are taken from the network's files."""
     topology = _topology(case)
     return any(count is not None for count in topology.installed_ports + topology.installed_fibres)
+
+
+def with_installed(case: Case, ports: Mapping[int, int], fibres: Mapping[int, int]) -> Case:
+    """The case, had its files given these port pairs by node and these fibres by link."""
+    topology = _topology(case)
+
+    def overridden(counts: Iterable[Any], by: Mapping[int, int]) -> tuple[Any, ...]:
+        return tuple(by.get(place, count) for place, count in enumerate(counts))
+
+    topology = replace(
+        topology,
+        installed_ports=overridden(topology.installed_ports, ports),
+        installed_fibres=overridden(topology.installed_fibres, fibres),
+        fibres=overridden(topology.fibres, fibres),
+    )
+    inputs = replace(case.inputs, topology=topology)
+    return replace(case, inputs=inputs).with_settings(hardware="given")
 
 
 def _limits(topology: Topology, channels: int) -> Hardware:

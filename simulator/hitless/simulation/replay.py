@@ -166,4 +166,5 @@ def _outcome(interval: Interval, figures: dict[str, float]) -> Outcome:
     own = interval.own
     uncut = None if interval.uncut is own else interval.uncut.handover
     checkpoint = Checkpoint(interval.index + 1, own.handover, uncut)
-    return Outcome(interval.index, tuple(own.decisions), figures, checkpoint)
+    flows = own.carrying.configuration.flows
+    return Outcome(interval.index, tuple(own.decisions), figures, flows, checkpoint)

@@ -1,88 +1,122 @@
-"use strict";
-const data = JSON.parse(document.getElementById("data").textContent);
-const [map, slider, play, readout] = ["map", "slider", "play", "status"].map((id) => document.getElementById(id));
-const last = data.times.length - 1;
-
-function add(parent, tag, attributes = {}, text = "") {
-  const element = document.createElementNS(map.namespaceURI, tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  element.textContent = text;
-  return parent.appendChild(element);
-}
-
-function arc(source, target, bend) {
-  const [[x1, y1], [x2, y2]] = [data.places[source], data.places[target]];
-  return `M${x1} ${y1}Q${(x1 + x2) / 2 - bend * (y2 - y1)} ${(y1 + y2) / 2 + bend * (x2 - x1)} ${x2} ${y2}`;
-}
-
-// Draws a chart, and returns the function that moves its cursor.
-function chart(id, lines) {
-  const svg = document.getElementById(id);
-  const top = lines.reduce((most, [values]) => values.reduce((a, b) => Math.max(a, b), most), 0) || 1;
-  const x = (step) => 50 + (420 * step) / Math.max(last, 1);
-  const y = (value) => 200 - (160 * value) / top;
-  for (const level of [0, top / 2, top]) {
-    add(svg, "path", { d: `M50 ${y(level)}H470`, stroke: "#e4e4e4" });
-    add(svg, "text", { x: 44, y: y(level) + 4, "text-anchor": "end" }, Number(level.toPrecision(3)));
-  }
-  add(svg, "text", { x: 50, y: 218 }, data.times[0].replace("T", " "));
-  add(svg, "text", { x: 470, y: 218, "text-anchor": "end" }, data.times[last].replace("T", " "));
-  lines.forEach(([values, colour, name], k) => {
-    add(svg, "polyline", { points: values.map((v, step) => `${x(step)},${y(v)}`).join(" "), stroke: colour, "stroke-width": 1.6 });
-    add(svg, "path", { d: `M${50 + 240 * k} 18h18`, stroke: colour, "stroke-width": 3 });
-    add(svg, "text", { x: 73 + 240 * k, y: 22 }, name);
-  });
-  const cursor = add(svg, "path", { stroke: "#000" });
-  return (step) => cursor.setAttribute("d", `M${x(step)} 34V200`);
-}
-
-for (const [source, target] of data.fibres) add(map, "path", { d: arc(source, target, 0), class: "fibre" });
-const circuits = add(map, "g", { id: "circuits" });
-data.places.forEach(([cx, cy], node) => {
-  add(add(map, "circle", { cx, cy, r: 4 }), "title", {}, data.names[node]);
-  if (data.names.length <= 60) add(map, "text", { x: cx, y: cy - 8, "text-anchor": "middle" }, data.names[node]);
-});
+// Plays the run back. `playback.py` makes its data.
+const MILLISECONDS_A_STEP = 400;
+const slider = byId("slider");
+const picker = byId("node");
+const { circuits, nodes } = drawMap();
 const cursors = [
-  chart("power", [[data.power, "#0072B2", `power (${data.unit})`], [data.baseline_power, "#555", "baseline"]]),
-  chart("traffic", [[data.offered, "#555", "traffic (circuit equivalents)"], [data.blocked, "#D55E00", "blocked"]]),
+  drawChart("power", `Power (${data.unit})`, [
+    { values: data.power, colour: "#0072B2", name: data.engine },
+    { values: data.baseline_power, colour: "#555", dashes: "5 3", name: "scaling" },
+  ]),
+  drawChart("traffic", "Traffic (circuit equivalents)", [
+    { values: data.offered, colour: "#555", name: "offered" },
+    { values: data.blocked, colour: "#D55E00", dashes: "5 3", name: "lost" },
+  ]),
 ];
 
-function show() {
-  const step = Number(slider.value);
-  const kept = new Map();
-  data.changes.slice(0, step + 1).forEach((changes, k) => {
+// Each virtual link that is lit or changes in a step: its circuits by kind, and how full they are.
+function linksAt(step) {
+  const links = new Map();
+  data.changes.slice(0, step + 1).forEach((changes, earlier) => {
     for (const [source, target, up, down] of changes) {
-      const link = `${source} ${target}`;
-      kept.set(link, (kept.get(link) || 0) + (k < step ? up : 0) - down);
+      const key = source * nodes.length + target;
+      if (!links.has(key)) links.set(key, { key, source, target, lit: 0, up: 0, down: 0 });
+      const link = links.get(key);
+      link.lit += up - down;
+      if (earlier === step) Object.assign(link, { up, down });
     }
   });
-  const totals = { kept: 0, up: 0, down: 0 };
-  const draw = (source, target, count, kind, bend) => {
-    if (!count) return;
-    totals[kind] += count;
-    const line = add(circuits, "path", { d: arc(source, target, bend), class: kind, "stroke-width": (kind === "kept" ? 1.2 : 2.2) * Math.sqrt(count) });
-    add(line, "title", {}, `${data.names[source]} to ${data.names[target]}: ${count}`);
-  };
-  circuits.replaceChildren();
-  for (const [link, count] of kept) draw(...link.split(" "), count, "kept", 0.1);
-  for (const [source, target, up, down] of data.changes[step]) {
-    draw(source, target, up, "up", 0.16);
-    draw(source, target, down, "down", 0.2);
+  const inOrder = [...links.values()].sort((one, other) => one.key - other.key);
+  inOrder.filter((link) => link.lit).forEach((link, place) => (link.fill = data.fills?.[step][place]));
+  for (const link of inOrder) link.kept = Math.max(link.lit - link.up, 0);
+  return inOrder.filter((link) => link.lit || link.down);
+}
+
+function drawArc(link, kind, bend, width) {
+  const count = link[kind];
+  if (!count) return;
+  const shape = { d: arc(link.source, link.target, bend), "stroke-width": width * Math.sqrt(count) };
+  const path = add(circuits, "path", { ...shape, class: kind });
+  if (kind === "kept") {
+    const shade = data.shades.find((shade) => shade.most === null || link.fill <= shade.most);
+    path.setAttribute("stroke", shade.colour);
   }
+  const fill = link.fill === undefined ? "" : ` (${link.fill} % full)`;
+  add(path, "title", {}, `${data.names[link.source]} to ${data.names[link.target]}${fill}: ${count}`);
+}
+
+function drawLinks(links, thin) {
+  circuits.replaceChildren();
+  if (byId("show-kept").checked) {
+    for (const link of links) drawArc(link, "kept", 0.1, thin ? 0.6 : 1.3);
+  }
+  if (!byId("show-changes").checked) return;
+  for (const link of links) drawArc(link, "up", 0.16, 2.6);
+  for (const link of links) drawArc(link, "down", 0.22, 2.6);
+}
+
+function inWords(link) {
+  if (!link) return "";
+  const changes = (link.up ? ` +${link.up}` : "") + (link.down ? ` \u2212${link.down}` : "");
+  const fill = link.fill === undefined ? "" : `, ${link.fill} % full`;
+  return link.lit + (changes ? ` (${changes.trim()})` : "") + fill;
+}
+
+// The picked node's circuits to and from each other node.
+function listLinks(links, picked) {
+  const body = byId("picked").querySelector("tbody");
+  body.replaceChildren();
+  data.names.forEach((name, other) => {
+    const out = links.find((link) => link.source === picked && link.target === other);
+    const back = links.find((link) => link.source === other && link.target === picked);
+    if (!out && !back) return;
+    const row = body.insertRow();
+    for (const text of [name, inWords(out), inWords(back)]) row.insertCell().textContent = text;
+  });
+}
+
+function statusText(step, links, picked) {
+  const total = (kind) => links.reduce((sum, link) => sum + link[kind], 0);
+  const warmUp = step < data.warm_up ? " (warm-up)" : "";
+  const place = picked === null ? "" : ` at ${data.names[picked]}`;
+  return (
+    `Step ${step}${warmUp}, ${data.times[step].replace("T", " ")}: ${total("lit")} circuits${place}, ` +
+    `${total("up")} set up, ${total("down")} torn down. The network draws ` +
+    `${data.power[step].toFixed(1)} ${data.unit}, and scaling ${data.baseline_power[step].toFixed(1)}.`
+  );
+}
+
+function show() {
+  const MOST_BOLD_LINKS = 120;
+  const step = Number(slider.value);
+  const picked = picker.value === "" ? null : Number(picker.value);
+  const touches = (link) => picked === null || link.source === picked || link.target === picked;
+  const links = linksAt(step).filter(touches);
+  drawLinks(links, links.length > MOST_BOLD_LINKS);
+  listLinks(links, picked);
+  byId("picked").hidden = picked === null;
+  nodes.forEach((element, node) => element.classList.toggle("picked", node === picked));
   for (const move of cursors) move(step);
-  readout.textContent =
-    `Step ${step}, ${data.times[step].replace("T", " ")}: ${totals.kept + totals.up} circuits, ${totals.up} set up, ` +
-    `${totals.down} torn down. Power ${data.power[step].toFixed(1)} against ${data.baseline_power[step].toFixed(1)}.`;
+  byId("status").textContent = statusText(step, links, picked);
+}
+
+function advance() {
+  const step = Number(slider.value);
+  slider.value = step < lastStep ? step + 1 : data.first;
+  show();
 }
 
 let timer = null;
-play.onclick = () => {
-  const advance = () => {
-    slider.value = (Number(slider.value) + 1) % (last + 1);
+byId("play").onclick = () => {
+  timer = timer ? clearInterval(timer) : setInterval(advance, MILLISECONDS_A_STEP);
+  byId("play").textContent = timer ? "Pause" : "Play";
+};
+nodes.forEach((element, node) => {
+  picker.add(new Option(data.names[node], node));
+  element.onclick = () => {
+    picker.value = picker.value === String(node) ? "" : node;
     show();
   };
-  timer = timer ? clearInterval(timer) : setInterval(advance, 300);
-  play.textContent = timer ? "Pause" : "Play";
-};
-slider.oninput = show;
+});
+for (const id of ["slider", "node", "show-kept", "show-changes"]) byId(id).oninput = show;
 show();

@@ -11,15 +11,14 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from hitless.reporting.axis import LOAD, Axis
-from hitless.reporting.captions import label, source_of
+from hitless.reporting.captions import label, source_of, value_text
 from hitless.reporting.exhibits import Exhibit
-from hitless.reporting.frames import Values, groups, telling_apart
+from hitless.reporting.frames import Values, distinct, groups, telling_apart
 from hitless.reporting.looks import Look, engine_of, in_turn, run_colour
 from hitless.reporting.style import (
     BLUE,
     GREEN,
     ORANGE,
-    PANEL_TITLE_POINTS,
     PURPLE,
     SKY,
     VERMILION,
@@ -27,6 +26,7 @@ from hitless.reporting.style import (
     panels,
     plain,
 )
+from hitless.reporting.sweeps import is_quantity, swept_setting
 from hitless.results.stored_results import Campaign
 
 
@@ -50,10 +50,10 @@ _QUANTILES = (
 )
 _GAP = Axis.of("mean_gap")
 _COLOURS = (GREEN, BLUE, VERMILION, ORANGE, PURPLE, SKY)
-_HATCHES = (None, "//", "..", "xx")
-"""They tell the series of one user's engine apart, as those share its colour."""
+_HATCHES = (None, "////", "....", "xxxx", "\\\\\\\\")
+"""They tell series apart in greyscale, and those of one user's engine, which share its colour."""
 _CLUSTER_WIDTH = 0.7
-"""That of all boxes at one load, where the loads are 1 apart."""
+"""That of all boxes at one value of x, where those are 1 apart."""
 _BOX_SHARE = 0.8
 """The part of its slot in a cluster that a box fills."""
 _NOTE = "As figure 5.1: the 5, 25, 50, 75 and 95 % points of (cost - bound) / bound over the steps."
@@ -70,7 +70,10 @@ def gap_boxes(campaign: Campaign) -> Iterator[Exhibit]:
     if data.empty:
         return
     title = "Certified gaps" + source_of(bounded)
-    figure = _figure(data, series, title, list(campaign.user_engines))
+    swept = swept_setting(data, series, ()) if data["load"].nunique() == 1 else None
+    x = Axis.of_setting(swept) if swept else LOAD
+    others = [key for key in series if key != x.column]
+    figure = _figure(data, x, others, title, list(campaign.user_engines))
     data = data.assign(synthetic=bool(bounded["synthetic"].any()))
     yield Exhibit("gaps", title, data, figure, _NOTE)
 
@@ -95,18 +98,20 @@ def _fills(series: list[str], settings: list[Values], user_engines: Sequence[str
             fills.append({"facecolor": run_colour(engine, user_engines), "hatch": hatch})
             earlier_series[engine] += 1
         else:
-            fills.append({"facecolor": in_turn(_COLOURS, number)})
+            fills.append(
+                {"facecolor": in_turn(_COLOURS, number), "hatch": in_turn(_HATCHES, number)}
+            )
     return fills
 
 
 def _figure(
-    data: pd.DataFrame, series: list[str], title: str, user_engines: Sequence[str]
+    data: pd.DataFrame, x: Axis, series: list[str], title: str, user_engines: Sequence[str]
 ) -> Figure:
     powers = list(data["power"].unique())
     networks = list(data["network"].unique())
-    loads = sorted(data["load"].unique())
-    panel_inches = 6.5 if len(networks) == 1 else 4.2
-    figure, grid = panels(len(powers), len(networks), panel_inches, height=2.8)
+    in_order = data[x.column].sort_values() if is_quantity(data[x.column]) else data[x.column]
+    clusters = distinct(*(value_text(x.column, value) for value in in_order))
+    figure, grid = panels(len(powers), len(networks), height=2.0)
 
     all_series = groups(data, series)
     fills = _fills(series, [values for values, _ in all_series], user_engines)
@@ -117,20 +122,21 @@ def _figure(
         legend[label(series, values)] = Patch(edgecolor=edge, **fill)
         for box in boxes.to_dict("records"):
             axes = grid[powers.index(box["power"]), networks.index(box["network"])]
-            place = loads.index(box["load"]) + (slot + 0.5) * slot_width - _CLUSTER_WIDTH / 2
+            cluster = clusters.index(value_text(x.column, box[x.column]))
+            place = cluster + (slot + 0.5) * slot_width - _CLUSTER_WIDTH / 2
             _draw_box(axes, box, place, _BOX_SHARE * slot_width, fill)
 
     for (row, column), axes in np.ndenumerate(grid):
         axes.set_visible(bool(axes.patches))
-        axes.set_xticks(range(len(loads)), [f"{load:g}" for load in loads])
-        axes.set_xlim(-0.6, len(loads) - 0.4)
+        axes.set_xticks(range(len(clusters)), map(plain, clusters))
+        axes.set_xlim(-0.6, len(clusters) - 0.4)
         axes.set_ylim(bottom=0)
         if column == 0:
             axes.set_ylabel(_GAP.label)
         if row == len(powers) - 1:
-            axes.set_xlabel(LOAD.label)
+            axes.set_xlabel(x.label)
         name = label(["network", "power"], [networks[column], powers[row]])
-        axes.set_title(plain(name), fontsize=PANEL_TITLE_POINTS)
+        axes.set_title(plain(name))
     finish(figure, title, legend)
     return figure
 
