@@ -51,12 +51,14 @@ def test_overwrite_deletes_the_run_and_its_report_and_nothing_else(scenario, tmp
     assert {"figures/day.pdf", "report.html", "steps/00003.solution.json"} < files(out)
     run_to_folder(scenario.model_copy(update={"save_steps": False}), Quiet(), overwrite=True)
     run = {"run.json", "steps.csv", "changes.csv", "summary.json", "day.png"}
+    run |= {"schedule.csv", "loads.csv", "ports.csv", "channels.csv"}
     assert files(out) == {*MINE, *run}
 
 
 @pytest.mark.parametrize("overwrite", [False, True])
 @pytest.mark.parametrize(
-    "name", ["steps.csv", "summary.json", "run.json", "day.png", "steps/00001.step.json"]
+    "name",
+    ["steps.csv", "ports.csv", "summary.json", "run.json", "day.png", "steps/00001.step.json"],
 )
 def test_a_users_file_with_one_of_our_names_is_never_replaced(scenario, tmp_path, name, overwrite):
     put(tmp_path / "out", name)

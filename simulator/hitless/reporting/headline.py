@@ -40,28 +40,26 @@ class Tile(NamedTuple):
 
 def _saving_clause(ladder: Ladder, rung: Rung) -> str | None:
     saving = ladder.spread(rung.saving)
-    if saving is None:
+    if saving is None or not ladder.comparable(rung):
         return None
     direction = "less" if saving.mean >= 0 else "more"
     return f"{percent(abs(saving.mean))} {direction} than {_IN_PLAIN_WORDS[rung.name]}"
 
 
 def answer(ladder: Ladder) -> str:
-    """What the engine saves. Where the sides lose unequal shares, that is the answer instead."""
-    if warning := loss_warning(ladder):
-        return warning
+    """What the engine saves. Where the sides lose unequal shares, that comes first."""
     summary = ladder.first
-    clauses = [_saving_clause(ladder, rung) for rung in reversed(ladder.opponents)]
+    clauses = [clause for rung in ladder.opponents if (clause := _saving_clause(ladder, rung))]
+    savings = f"its load-dependent power is {listed(clauses[::-1])}"
+    if warning := loss_warning(ladder):
+        return f"{warning} Against those that lose as much, {savings}." if clauses else warning
     loss = ladder.spread(ladder.own.loss)
-    if loss is None or not any(clauses):
+    if loss is None or not clauses:
         return "No saving is known: that takes steps with traffic after the warm-up."
     network = short_name(summary["scenario"]["network"])
     traffic = " with synthetic traffic" if summary["synthetic"] else ""
     lost = f"{percent(loss.mean)} of the traffic" if loss.mean else "no traffic"
-    return (
-        f"On {network}{traffic}, {ladder.own.name} loses {lost}, and its load-dependent power is "
-        f"{listed([clause for clause in clauses if clause])}."
-    )
+    return f"On {network}{traffic}, {ladder.own.name} loses {lost}, and {savings}."
 
 
 def tiles(ladder: Ladder) -> Iterator[Tile]:
@@ -73,7 +71,9 @@ def tiles(ladder: Ladder) -> Iterator[Tile]:
             remark = f"{range_text(saving, percent)} over the designs" if several else "one design"
             yield Tile(percent(saving.mean), f"saved against {rung.name}", remark)
     if power := ladder.spread(ladder.own.power):
-        yield Tile(f"{power_text(power.mean)} {power_unit(ladder.first)}", "mean power")
+        yield Tile(
+            f"{power_text(power.mean)} {power_unit(ladder.first)}", "mean load-dependent power"
+        )
     if loss := ladder.spread(ladder.own.loss):
         yield Tile(loss_text(loss.mean), "of the traffic is lost")
     if changes := ladder.spread("mean_changes"):

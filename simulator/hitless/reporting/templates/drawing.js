@@ -22,6 +22,25 @@ function arc(source, target, bend) {
   return `M${x1} ${y1}Q${viaX} ${viaY} ${x2} ${y2}`;
 }
 
+// Puts each name on the first side of its node where it covers no earlier name, or else above.
+function placeNames(nodes) {
+  const SIDES = [[0, -9, "middle"], [0, 19, "middle"], [8, 4, "start"], [-8, 4, "end"], [0, -9, "middle"]];
+  const overlap = (a, b) =>
+    a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
+  const taken = [];
+  for (const node of nodes) {
+    const name = node.querySelector("text");
+    for (const [dx, dy, anchor] of SIDES) {
+      name.setAttribute("dx", dx);
+      name.setAttribute("dy", dy);
+      name.setAttribute("text-anchor", anchor);
+      const box = name.getBBox();
+      if (!taken.some((other) => overlap(other, box))) break;
+    }
+    taken.push(name.getBBox());
+  }
+}
+
 // Returns the layer for the circuits, and each node's element.
 function drawMap() {
   for (const [source, target] of data.fibres) {
@@ -31,11 +50,12 @@ function drawMap() {
   const nodes = data.places.map(([x, y], node) => {
     const group = add(map, "g", { class: "node" });
     add(add(group, "circle", { cx: x, cy: y, r: 4 }), "title", {}, data.names[node]);
-    add(group, "text", { x, y: y - 9, "text-anchor": "middle" }, data.names[node]);
+    add(group, "text", { x, y }, data.names[node]);
     return group;
   });
   map.classList.toggle("many", nodes.length > MOST_NAMES_ON_A_PHONE);
   map.classList.toggle("crowded", nodes.length > MOST_NAMES);
+  placeNames(nodes);
   return { circuits, nodes };
 }
 

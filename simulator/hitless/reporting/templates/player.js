@@ -58,7 +58,7 @@ function drawLinks(links, thin) {
 function inWords(link) {
   if (!link) return "";
   const changes = (link.up ? ` +${link.up}` : "") + (link.down ? ` \u2212${link.down}` : "");
-  const fill = link.fill === undefined ? "" : `, ${link.fill} % full`;
+  const fill = link.fill === undefined ? "" : ` at ${link.fill} % load`;
   return link.lit + (changes ? ` (${changes.trim()})` : "") + fill;
 }
 
