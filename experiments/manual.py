@@ -21,6 +21,7 @@ from hitless.inputs.scenario import Scenario, group_of
 from hitless.model.evaluation import Evaluation, Solution
 from hitless.model.network import Hardware, Network
 from hitless.results.ladder import Ladder
+from hitless.results.limit import Limit
 from hitless.results.metrics import reference_rows
 from hitless.results.run_folder import Results
 from hitless.results.stored_results import StoredResults
@@ -28,7 +29,7 @@ from hitless.results.stored_results import StoredResults
 DOCS = Path(__file__).parent.parent / "docs"
 _BLOCK = re.compile(r"(<!-- from the code: (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
 _SECTIONS = {
-    "The commands": "run compare campaign report load_results",
+    "The commands": "run compare limit campaign report load_results",
     "A run in memory": "Scenario read_scenario Simulation Forecaster",
     "One step": "Step read_step solve evaluate Configuration Circuit Flows",
     "Your own engine": "Engine Budget Proposal realise register_engine check_engine",
@@ -38,6 +39,7 @@ _SECTIONS = {
 _RECEIVED: dict[type, str] = {
     Results: "steps summary folder",
     Ladder: "summary power_bound folder",
+    Limit: "limit baseline_limit tried summary folder",
     StoredResults: "summary intervals steps folder",
     Solution: "configuration evaluation cost bound gap status solve_seconds",
     Evaluation: "cost power set_up torn_down lost blocks",

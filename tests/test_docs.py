@@ -36,7 +36,10 @@ def shortened(words):
     words = ["synthetic" if word == "measured" else word for word in words]
     if words[0] == "compare":
         return [*words, "--steps", 6, "--designs", 1, "--fixed-effort", 0.01]
-    if words[0] == "run" and not (words[-2:-1] == ["--out"] or "--plugin" in words):
+    if words[0] == "limit":
+        return [*words, "--steps", 6, "--engine", "scaling", "--hardware", "designed"]
+    is_read_later = words[-2:-1] == ["--out"] and "traces/example.toml" not in words
+    if words[0] == "run" and not (is_read_later or "--plugin" in words):
         return [*words, "--steps", 6]
     if "--quick" not in words:
         return words

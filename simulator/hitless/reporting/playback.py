@@ -39,7 +39,7 @@ _SHADES = (
     _Shade(100, "#08306b", "up to 100 %"),
     _Shade(None, "#E7298A", "overloaded"),
 )
-_UNKNOWN_FILL = _Shade(None, "#4292c6", "circuits that stay (this folder has no loads)")
+_UNKNOWN_FILL = _Shade(None, "#4292c6", "stay, load not recorded")
 
 
 def playback(
