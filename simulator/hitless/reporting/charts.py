@@ -196,7 +196,8 @@ class _Drawing:
         x = self.chart.x
         numeric = is_quantity(points[x.column])
         if numeric and points[x.column].isna().all():  # It ignores the setting, as a baseline may.
-            return axes.axhline(points[y.column].mean() * y.factor, linewidth=1, **look)
+            level = points[y.column].mean() * y.factor
+            return axes.axhline(level, linewidth=1, **(look | {"marker": ""}))
         if numeric:
             points = points.sort_values(self.chart._along_a_line)
             xs = points[x.column] * x.factor

@@ -14,6 +14,7 @@ from hitless.reporting.captions import label, source_of
 from hitless.reporting.charts import Chart
 from hitless.reporting.exhibits import Exhibit, Part
 from hitless.reporting.frames import groups, nearest, telling_apart
+from hitless.reporting.looks import Look
 from hitless.reporting.style import BLUE, GREY, TYPE_POINTS, finish, panels, plain, wrapped
 from hitless.results.ladder import ALWAYS_ON, Ladder, Rung
 from hitless.results.records import Row
@@ -31,14 +32,21 @@ from hitless.results.wording import (
 CONDITIONS = ("lead", "react_minutes", "max_utilisation", "protect")
 """A campaign that varies one of these settings asks what they cost."""
 _PART_OF_A_CONDITION = (*CONDITIONS, "forecast", "set_up_minutes", "risk")
-_NAME_INCHES = 1.35
+_NONE = "none"
+_NAME_INCHES = 1.2
 """The width of a condition's name."""
-_CONDITION_INCHES = 0.56
+_CONDITION_INCHES = 0.42
 _FRAME_INCHES = 0.8
 """The height of a panel's title and x axis."""
 _BAR_HEIGHT = 0.36
 """In the distance between two conditions."""
-_ROOM_FOR_REMARKS = 1.5
+_BESIDE_THE_BARS: Look = {
+    "xytext": (3, 0),
+    "textcoords": "offset points",
+    "va": "center",
+    "size": TYPE_POINTS,
+}
+_ROOM_FOR_REMARKS = 1.75
 """The x axis is this much longer than the longest bar."""
 _NOTE = (
     "Each opponent keeps the same conditions, and with a real forecast has the same one. "
@@ -71,7 +79,7 @@ def _name(scenario: Row) -> str:
         words.append(f"{percent(scenario['max_utilisation'], digits=0)} utilisation")
     if scenario["protect"] != "none":
         words.append("protection")
-    return ", ".join(words) or "none"
+    return ", ".join(words) or _NONE
 
 
 def _cases(campaign: Campaign) -> dict[str, list[_Condition]]:
@@ -160,14 +168,21 @@ def _draw_case(axes: Axes, conditions: list[_Condition]) -> dict[str, object]:
         legend["resource scaling"] = axes.barh(place - offset, theirs, _BAR_HEIGHT, color=GREY)
         own_bar = axes.barh(place + offset, ours, _BAR_HEIGHT, color=BLUE, hatch="//", ec="white")
         legend[ladder.own.name] = own_bar
-        axes.bar_label(own_bar, [_remark(condition)], padding=3, size=TYPE_POINTS)
-    names = [wrapped(condition.name, _NAME_INCHES) for condition in conditions]
+        axes.annotate(_remark(condition), (max(ours, theirs), place), **_BESIDE_THE_BARS)
+    names = [wrapped(_short_name(condition, conditions), _NAME_INCHES) for condition in conditions]
     axes.set_yticks(range(len(names)), names)
     axes.invert_yaxis()
     axes.set_xlim(0, axes.get_xlim()[1] * _ROOM_FOR_REMARKS)
     axes.set_xlabel(f"Mean power ({power_unit(conditions[0].ladder.first)})")
     axes.grid(axis="y", visible=False)
     return legend
+
+
+def _short_name(condition: _Condition, conditions: list[_Condition]) -> str:
+    """One that only joins all the others needs no more words."""
+    others = [other.name for other in conditions if other.name not in (condition.name, _NONE)]
+    joins_them = len(others) > 1 and condition.name == ", ".join(others)
+    return "all together" if joins_them else condition.name
 
 
 def _remark(condition: _Condition) -> str:

@@ -160,6 +160,7 @@ def _draw_ladder(axes: Axes, ladder: Ladder, own_colour: str) -> None:
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.set_xlim(left=0)
+    axes.locator_params(axis="x", nbins=4)
     axes.set_xlabel(f"Mean power ({power_unit(ladder.first)})")
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="y", visible=False)

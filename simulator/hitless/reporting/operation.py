@@ -16,6 +16,7 @@ from hitless.results.stored_results import Campaign
 from hitless.results.wording import percent
 
 _SAVING = Axis.of("saving")
+_THE_SAVING = f"the saving against {BASELINE}"
 _MINUTES_A_DAY = 1440
 _STEADYING_OPTIONS = ("churn_penalty", "epoch_steps")
 """The engines' options that give up some saving for fewer changes."""
@@ -66,7 +67,7 @@ def _guard(campaign: Campaign) -> Iterator[Part]:
             continue
         finding = (
             f"{led_by_loss(name, runs)} the guard saves {percent(guarded['saving'])} "
-            f"and blocks in {guarded['blocking_steps']:g} steps"
+            f"against {BASELINE} and blocks in {guarded['blocking_steps']:g} steps"
         )
         if free := means.get(False):
             finding += (
@@ -89,9 +90,10 @@ def _forecasts(campaign: Campaign) -> Iterator[Part]:
     for name, runs in _cases(campaign, frame[~perfect]):
         saving = percent(runs["saving"].mean())
         loss = percent(runs["blocked_share"].mean())
-        yield f"{led_by_loss(name, runs)} the saving is {saving} and the loss {loss}."
+        yield f"{led_by_loss(name, runs)} {_THE_SAVING} is {saving} and the loss {loss}."
     for name, runs in _cases(campaign, frame[perfect]):
-        yield f"{led_by_loss(name, runs)} perfect forecasts save {percent(runs['saving'].mean())}."
+        saving = percent(runs["saving"].mean())
+        yield f"{led_by_loss(name, runs)} perfect forecasts save {saving} against {BASELINE}."
     yield from Chart(
         "forecast",
         "Saving against loss",
@@ -121,7 +123,7 @@ def _cards(campaign: Campaign) -> Iterator[Part]:
     for name, runs in _cases(campaign, campaign.frame, within=["cards"]):
         means = runs.groupby("cards", sort=False)[figures].mean()
         savings = ", ".join(_with_cards(means["saving"]))
-        finding = f"{led_by_loss(name, runs)} the saving is {savings}."
+        finding = f"{led_by_loss(name, runs)} {_THE_SAVING} is {savings}."
         if "fewest" in means.index:
             taken = " and ".join(_with_cards(_fragmentation(means)))
             finding += f" Of the published saving, fragmentation takes {taken}."
@@ -171,8 +173,8 @@ def _watts(campaign: Campaign) -> Iterator[Part]:
         minutes = runs["measured_steps"] * runs["interval"]
         saved_kwh_a_day = runs["saved_kwh"] * _MINUTES_A_DAY / minutes
         yield (
-            f"{led_by_loss(name, runs)} {saved_kwh_a_day.mean():.1f} kWh are saved a day: "
-            f"{percent(runs['saving'].mean())} of the load-dependent power and "
+            f"{led_by_loss(name, runs)} {saved_kwh_a_day.mean():.1f} kWh are saved a day "
+            f"against {BASELINE}: {percent(runs['saving'].mean())} of the load-dependent power and "
             f"{percent(runs['saving_of_total'].mean())} of the total."
         )
     curves = [
@@ -194,7 +196,7 @@ def _stability(campaign: Campaign) -> Iterator[Part]:
     for name, runs in _cases(campaign, frame):
         mean = runs.mean(numeric_only=True)
         yield (
-            f"{led_by_loss(name, runs)} the saving is {percent(mean['saving'])}, "
+            f"{led_by_loss(name, runs)} {_THE_SAVING} is {percent(mean['saving'])}, "
             f"with {percent(mean['rerouted_share'])} of the traffic rerouted "
             f"and {percent(mean['changed_share'])} of the circuits changed a step."
         )

@@ -126,6 +126,6 @@ def _draw(title: str, pairs: pd.DataFrame, means: pd.DataFrame) -> Figure:
     axes.axvline(0, color=BLACK, linewidth=0.8)
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.5, -0.5)
-    axes.set_xlabel("More power (%)")
+    axes.set_xlabel(f"More power than {means['against'].iloc[0]} (%)")
     finish(figure, title, legend)
     return figure

@@ -39,10 +39,10 @@ def _in_words(table: pd.DataFrame, preposition: str, noun: str) -> str:
         return f"too few {preposition} {listed(names)}"
     full = table.loc[table["full_steps"] > 0, "name"].tolist()
     if full:
-        return f"enough, but at times all in use {preposition} {listed(full)}"
+        return f"none short, but at times all in use {preposition} {listed(full)}"
     fullest = table.iloc[0]
     return (
-        f"enough; the fullest {noun}, {fullest['name']}, peaks at "
+        f"none short; the fullest {noun}, {fullest['name']}, peaks at "
         f"{fullest['peak']} of {fullest['installed']} ({percent(fullest['share'], digits=0)})"
     )
 

@@ -377,7 +377,7 @@ _SAVINGS = (
         key="saving",
         formula=averaging.saved_share("mean_power", against="baseline_mean_power"),
         unit=SHARE,
-        label="Saving",
+        label="Saving against scaling",
         meaning="The share of the baseline's load-dependent power that the run does without.",
     ),
     Metric(

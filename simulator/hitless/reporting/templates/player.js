@@ -1,5 +1,6 @@
 // Plays the run back. `playback.py` makes its data.
 const MILLISECONDS_A_STEP = 400;
+const MOST_BOLD_LINKS = 120;
 const slider = byId("slider");
 const picker = byId("node");
 const { circuits, nodes } = drawMap();
@@ -51,8 +52,8 @@ function drawLinks(links, thin) {
     for (const link of links) drawArc(link, "kept", 0.1, thin ? 0.6 : 1.3);
   }
   if (!byId("show-changes").checked) return;
-  for (const link of links) drawArc(link, "up", 0.16, 2.6);
-  for (const link of links) drawArc(link, "down", 0.22, 2.6);
+  for (const link of links) drawArc(link, "down", 0.22, thin ? 1 : 2.6);
+  for (const link of links) drawArc(link, "up", 0.16, thin ? 1.6 : 2.6);
 }
 
 function inWords(link) {
@@ -87,7 +88,6 @@ function statusText(step, links, picked) {
 }
 
 function show() {
-  const MOST_BOLD_LINKS = 120;
   const step = Number(slider.value);
   const picked = picker.value === "" ? null : Number(picker.value);
   const touches = (link) => picked === null || link.source === picked || link.target === picked;
