@@ -50,7 +50,7 @@ def compared(tmp_path_factory):
 def copy(compared, tmp_path, monkeypatch):
     """The finished comparison, in the current folder, where starting workers is an error."""
     monkeypatch.chdir(shutil.copytree(compared[0], tmp_path / "copy"))
-    monkeypatch.setattr(campaign, "connect", None)
+    monkeypatch.setattr("hitless.campaigns.cluster.connect", None)
     return tmp_path / "copy"
 
 

@@ -115,6 +115,11 @@ BY_HAND = {
     "saved_money": 0.01,
     "co2_kg": 0.48,
     "saved_co2_kg": 0.06,
+    "yearly_extrapolated_from_days": 1 / 24,
+    "yearly_kwh": 0.16 * 8760,
+    "yearly_saved_kwh": 0.02 * 8760,
+    "yearly_saved_money": 0.01 * 8760,
+    "yearly_saved_co2_kg": 0.06 * 8760,
 }
 
 

@@ -92,7 +92,7 @@ class Chart:
         return replace(
             self,
             x=Axis.of_setting(key),
-            series=others(self.series),
+            series=self.series if key == "engine" else others(self.series),  # It keeps its colours.
             rows=others(self.rows),
             columns=others(self.columns),
             fixed=[self.x.column],
@@ -105,7 +105,7 @@ class Chart:
 
     def _exhibit(self, campaign: Campaign, frame: pd.DataFrame) -> Exhibit:
         """The frame has all that this chart names."""
-        named = [*self.rows, *self.columns, *self.series, *self._along_a_line]
+        named = distinct(*self.rows, *self.columns, *self.series, *self._along_a_line)
         series = [*self.series, *telling_apart(frame, named, campaign.axes)]
         varying = [key for key in series if frame[key].nunique(dropna=False) > 1]
         series = varying or series[:1]

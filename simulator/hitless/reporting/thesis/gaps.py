@@ -72,7 +72,7 @@ def gap_boxes(campaign: Campaign) -> Iterator[Exhibit]:
     title = "Certified gaps" + source_of(bounded)
     swept = swept_setting(data, series, ()) if data["load"].nunique() == 1 else None
     x = Axis.of_setting(swept) if swept else LOAD
-    others = [key for key in series if key != x.column]
+    others = [key for key in series if key != x.column or key == "engine"]
     figure = _figure(data, x, others, title, list(campaign.user_engines))
     data = data.assign(synthetic=bool(bounded["synthetic"].any()))
     yield Exhibit("gaps", title, data, figure, _NOTE)
