@@ -61,8 +61,8 @@ def test_a_users_engine_tops_a_ladder_beside_groom():
 def test_a_users_gaps_have_its_colour(tmp_path):
     (tmp_path / "steps.csv").write_text("warmup,cost,bound\nFalse,11,10\nFalse,12,10\n")
     runs = [{"engine": "mine", "mean_gap": 0.15, "dimensioning": factor} for factor in (1, 2)]
-    runs.insert(0, {"engine": "milp", "mean_gap": 0.15, "load": 2})
-    campaign = campaign_of(*runs, steps_in=tmp_path)
+    exact = [{"engine": "milp", "mean_gap": 0.15, "load": load} for load in (1, 2)]
+    campaign = campaign_of(*exact, *runs, steps_in=tmp_path)
     (exhibit,) = gap_boxes(campaign)
     _, first, second = legend_of(exhibit).values()
     colour, _ = looks(campaign, campaign.frame.query("dimensioning == 1"))["mine"]

@@ -23,5 +23,6 @@ def swept_setting(frame: pd.DataFrame, axes: Sequence[str], series: Sequence[str
     quantities = [key for key in swept if is_quantity(frame[key]) and runs[key].notna().all()]
     if quantities:
         return max(quantities, key=lambda key: frame[key].nunique())
+    swept.sort(key=lambda key: key == "engine")  # Engines are better told apart by their colours.
     lines = [key for key in series if frame[key].nunique() > 1]
     return next(iter([*swept, *lines]), None)
