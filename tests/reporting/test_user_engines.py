@@ -41,7 +41,7 @@ def test_a_users_engine_keeps_its_colour_throughout_a_report():
         for engine in ("groom", "mine", "yours")
         for guard in (True, False)
     ]
-    campaign = campaign_of(*runs)
+    campaign = campaign_of(*(run | {"load": load} for run in runs for load in (1, 2)))
     by_guard = looks(campaign, series=["guard"])
     without_mine = looks(campaign, campaign.frame.query("engine != 'mine' and guard"))
     assert len(set(by_guard.values())) == len(runs)
