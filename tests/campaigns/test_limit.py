@@ -75,6 +75,14 @@ def test_five_ports_carry_a_peak_of_two_circuits_until_it_grows_by_two_and_a_hal
     assert 3.125 / 1.02 <= hitless.limit(scenario, blocking_target=0.1).limit <= 3.125
 
 
+def test_a_limit_that_gives_up_the_spare_capacity_says_where_that_still_held(scenario):
+    with pytest.warns(UserWarning, match="has given up the maximum utilisation") as heard:
+        found = hitless.limit(scenario, max_utilisation=0.5, quiet=True)
+    assert found.limit > 2.4
+    # Five circuits that are half full carry a growth of 1.25, and the next value tried is 1.414.
+    assert str(heard[0].message).endswith("of the values tried, 1 is the hardest that keeps it")
+
+
 def test_a_full_fibre_is_named_and_another_helps(scenario, tmp_path):
     (tmp_path / "pair.csv").write_text("source,target,km,fibres\nA,B,100,1\n")
     answer = hitless.limit(scenario, channels=3).summary

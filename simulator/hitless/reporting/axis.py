@@ -6,13 +6,15 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from hitless.results.metric import SHARE
 from hitless.results.metrics import metric_with_key
 
 _ZERO_DECADES = 0.6
 """The room between 0 and the lowest power of ten on a logarithmic scale, in decades."""
+_FEW_DECADES = 30
+"""Values within this factor get ticks between the powers of ten too."""
 _MOST_UPRIGHT_NAMES = 3
 _MOST_OWN_TICKS = 8
 """Up to this many values of a setting each get a tick."""
@@ -88,6 +90,8 @@ def set_scales(axes: Axes, x: Axis, y: Axis, panel: pd.DataFrame) -> None:
             set_scale("symlog", linthresh=lowest_power_of_ten, linscale=_ZERO_DECADES)
         else:
             set_scale("log")
+        if 0 < values.max() < _FEW_DECADES * values.min():
+            ticks.set_major_locator(LogLocator(subs=(1, 2, 5)))
         ticks.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         ticks.set_minor_locator(NullLocator())
 

@@ -43,6 +43,8 @@ COLUMN_INCHES = 3.5
 """The width of one column of a paper, and of a figure whose panels stand above each other."""
 _PAGE_INCHES = 7.16
 """The width of both columns, and of a figure with panels side by side."""
+_MOST_COLUMNS = 4
+"""A figure with more columns of panels grows beyond the page, or they would be illegible."""
 TYPE_POINTS = 8
 _TITLE_POINTS = 9
 _GRID_COLOUR = "#e4e4e4"
@@ -58,7 +60,7 @@ _BESIDE_A_PANEL_INCHES = 0.45
 
 def panels(rows: int, columns: int, height: float, **sharing: Any) -> tuple[Figure, Any]:
     """A figure without pyplot, and its grid of axes. `height` is in inches a panel."""
-    width = COLUMN_INCHES if columns == 1 else _PAGE_INCHES
+    width = COLUMN_INCHES if columns == 1 else _PAGE_INCHES * max(columns / _MOST_COLUMNS, 1)
     figure = Figure(figsize=(width, height * rows), layout="constrained")
     grid = figure.subplots(rows, columns, squeeze=False, **sharing)
     for axes in grid.flat:

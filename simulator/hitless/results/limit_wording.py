@@ -7,6 +7,8 @@ from hitless.results.records import Row
 from hitless.results.wording import Line, counted, listed, percent
 
 BASELINE_NAME = f"static routing ({BASELINE})"
+_MARGINS = {"unprotected_share": "protection", "above_limit_share": "the maximum utilisation"}
+"""By the key of the share of the traffic that is carried without them."""
 
 
 def sides(answer: Row) -> dict[str, str]:
@@ -55,21 +57,38 @@ def answer_sentence(answer: Row) -> str:
 
 
 def doubts(answer: Row) -> Iterator[str]:
-    """A warning for each side that meets the target again beyond its limit."""
-    growth = answer["vary"] == "growth"
+    """The warnings that each side's limit must be read with."""
     for prefix, name in sides(answer).items():
-        if answer[f"{prefix}monotone"]:
+        trials = sorted(answer[f"{prefix}tried"], key=lambda row: row["value"])
+        easiest_first = trials if answer["vary"] == "growth" else trials[::-1]
+        if not answer[f"{prefix}monotone"]:
+            yield _not_monotone(name, easiest_first, answer["blocking_target"])
+        yield from _margins_given_up(name, easiest_first, answer[f"{prefix}limit"])
+
+
+def _not_monotone(name: str, trials: list[Row], target: float) -> str:
+    met = [row["blocked_share"] <= target for row in trials]
+    miss = met.index(False)
+    again = met.index(True, miss)
+    return (
+        f"blocking is not monotone: {name} misses the target at {trials[miss]['value']:g} and "
+        f"meets it again at {trials[again]['value']:g}; the limit stops before the miss"
+    )
+
+
+def _margins_given_up(name: str, trials: list[Row], limit: float | None) -> Iterator[str]:
+    """Carrying comes first, so hardware runs out of protection or spare capacity much sooner."""
+    at_limit = next((row for row in trials if row["value"] == limit), {})
+    for key, margin in _MARGINS.items():
+        if not at_limit.get(key):
             continue
-        easiest_first = sorted(
-            answer[f"{prefix}tried"], key=lambda row: row["value"], reverse=not growth
-        )
-        met = [row["blocked_share"] <= answer["blocking_target"] for row in easiest_first]
-        miss = met.index(False)
-        again = met.index(True, miss)
-        values = [row["value"] for row in easiest_first]
+        keeping = [bool(row[key]) for row in trials].index(True)
+        last = "not even the easiest keeps"
+        if keeping:
+            last = f"{trials[keeping - 1]['value']:g} is the hardest that keeps"
         yield (
-            f"blocking is not monotone: {name} misses the target at {values[miss]:g} and meets it "
-            f"again at {values[again]:g}; the limit stops before the miss"
+            f"at its limit, {name} has given up {margin} for {percent(at_limit[key])} of the "
+            f"traffic; of the values tried, {last} it"
         )
 
 

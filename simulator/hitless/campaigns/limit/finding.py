@@ -31,7 +31,8 @@ _DIGITS = 4
 """A value's significant digits, so that a user can type it."""
 _MOST_ENLARGEMENTS = 4
 """Added hardware changes later steps, which may then lack more. It is added this often."""
-_OF_A_TRIAL = ("blocked_share", "mean_power", "installed_port_pairs")
+_SHORTAGES = ("short_nodes", "short_fibres")
+"""What the answer keeps of one trial only."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ class _Side:
         verdicts = self.verdicts
         notch = answer(verdicts)
         tried = [
-            {"value": value(notch)} | {key: result[key] for key in _OF_A_TRIAL}
+            {"value": value(notch)} | {key: result[key] for key in result if key not in _SHORTAGES}
             for notch, result in self.results.items()
         ]
         figures = {

@@ -18,6 +18,9 @@ from hitless.simulation.dimensioning import Design, dimension, with_installed
 from hitless.simulation.replay import Replay
 from hitless.simulation.wiring import plan_ahead, plans_ahead
 
+_MARGINS = ("unprotected", "above_limit")
+"""The columns of the traffic that is carried, but without the margins that were asked for."""
+
 
 def engines_trial(case: Case, design: Design, added: Additions) -> Call:
     """The case's own engine, on the design's hardware and these additions."""
@@ -94,6 +97,7 @@ def _replayed(case: Case, design: Design) -> Row:
     tables = usage.tables(describe_network(case, design))
     return {
         "blocked_share": ratio(means["blocked"], means["offered"]),
+        **{f"{key}_share": ratio(means[key], means["offered"]) for key in _MARGINS if key in means},
         "mean_power": means["power"],
         "installed_port_pairs": sum(design.hardware.port_pairs),
         "short_nodes": _short_rows(tables[PORTS]),

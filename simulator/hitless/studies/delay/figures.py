@@ -12,7 +12,7 @@ from hitless.studies.delay.claims import claims
 _CHART = Chart(
     "delay",
     "Delay-aware rerouting against the baseline",
-    x=Axis("load", "Offered load"),
+    x=Axis("load", "Offered load (share of all wavelengths)"),
     ys=[
         Axis("slack_reduction", "Slack reduction (%)", percent=True),
         Axis("blocking", "Blocked demands (%)", percent=True),
