@@ -197,7 +197,8 @@ class _Drawing:
         numeric = is_quantity(points[x.column])
         if numeric and points[x.column].isna().all():  # It ignores the setting, as a baseline may.
             level = points[y.column].mean() * y.factor
-            return axes.axhline(level, linewidth=1, **(look | {"marker": ""}))
+            unmarked: Look = look | {"marker": ""}
+            return axes.axhline(level, linewidth=1, **unmarked)
         if numeric:
             points = points.sort_values(self.chart._along_a_line)
             xs = points[x.column] * x.factor
