@@ -51,7 +51,8 @@ class Case:
         return flows_of(self.routing.demand, self.routing.paths)
 
     def rank(self):
-        return evaluated(self.inventory, counts_of(self.ledger), self.flows()).rank
+        found = evaluated(self.inventory, counts_of(self.ledger), self.flows())
+        return found.blocks, found.cost
 
 
 def only(*hops):

@@ -48,7 +48,8 @@ class Case:
         return Flows.of(zip(self.paths(), self.routes.volumes, strict=True))
 
     def rank(self):
-        return evaluated(self.inventory, counts_of(self.ledger), self.flows()).rank
+        found = evaluated(self.inventory, counts_of(self.ledger), self.flows())
+        return found.blocks, found.cost
 
     def flip(self, route, place, company=ALONE, luck=0.5, temperature=SCALDING):
         """Try to flip the router at this place of the route of this number."""
