@@ -119,9 +119,9 @@ def test_repetita_counts_the_networks_nodes(tmp_path):
         ({"x": np.ones((2, 3, 3))}, r"must be \(times, 2, 2\)"),
         ({"x": -np.ones((2, 2))}, r"entry \(0, 0, 0\).*negative"),
         ({"x": np.ones((2, 4)), "times": [1, 2, 3]}, "3 times for 2 matrices"),
-        ({"x": np.ones((2, 2)), "nodes": ["Bonn", "bonn"]}, "each node once"),
-        ({"x": np.ones((2, 2)), "y": np.ones((2, 2))}, "exactly one array"),
-        ({"x": np.ones((2, 2), dtype=object)}, "plain arrays"),
+        ({"x": np.ones((2, 2)), "nodes": ["Bonn", "bonn"]}, "listed twice"),
+        ({"x": np.ones((2, 2)), "y": np.ones((2, 2))}, "--variable"),
+        ({"x": np.ones((2, 2), dtype=object)}, "is a pickle"),
     ],
 )
 def test_a_faulty_array_is_refused(tmp_path, arrays, message):
@@ -143,7 +143,7 @@ def test_a_new_network_format_takes_one_line_in_a_table(tmp_path, monkeypatch):
     ours = networks.NetworkFormat("Ours", is_ours, read)
     monkeypatch.setattr(networks, "NETWORK_FORMATS", (*networks.NETWORK_FORMATS, ours))
     assert lengths(read_network(tmp_path, "OURS A B 12")) == {"A-B": 12}
-    with pytest.raises(InputError, match="REPETITA, Ours, and tables"):
+    with pytest.raises(InputError, match="Ours, and tables"):
         read_network(tmp_path, "hello")
 
 

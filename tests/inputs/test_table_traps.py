@@ -91,7 +91,7 @@ def test_a_formula_that_was_never_calculated_is_not_an_empty_cell(tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b"\xd0\xcf\x11\xe0" + bytes(60), "old or locked Excel"),
+        (b"\xd0\xcf\x11\xe0" + bytes(60), "locked or damaged Excel"),
         (b"PK\x03\x04 cut off", "trace.csv"),
     ],
 )

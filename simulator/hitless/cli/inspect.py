@@ -43,6 +43,7 @@ def inspect(as_json: AsJson = False, **flags: Any) -> None:
 
 def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Nodes", str(facts["nodes"])
+    yield "Their order in arrays", ", ".join(facts["node_names"])
     if facts["links"]:
         lengths = f"from {facts['shortest_km']:.0f} to {facts['longest_km']:.0f} km"
         yield "Links", f"{facts['links']}, {lengths}"

@@ -2,8 +2,10 @@
 
 `loading` reads all that a scenario names, so start there. The rest, from the bottom up:
 
+- `limits`, `foreign`: what is refused, for its size or its kind.
 - `files`, `archives`, `decoding`: from a path to the content of each file in it.
-- `tables`, `workbooks`, `markup`, `numbers`, `rates`, `names`: what all readers share.
+- `tables`, `headless`, `workbooks`, `roles`, `markup`: from that content to rows or elements.
+- `cells`, `numbers`, `rates`, `names`: what one cell means.
 - `formats`: the files of other tools, and how to add one.
 - `networks`, `traces`: the rules that hold whatever the format, and plain tables of each.
 - `cuts`, `cut_files`, `power_files`, `step_files`, `scenario`, `validation`: our own files.

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import IO
 
 from hitless.inputs.files import (
-    MEBIBYTE,
     ZIP_SIGNATURE,
     Document,
     check_file_size,
@@ -20,10 +19,8 @@ from hitless.inputs.files import (
     read_document,
     read_stream,
 )
+from hitless.inputs.limits import MAX_ARCHIVE_BYTES, MEBIBYTE
 from hitless.model.errors import InputError
-
-MAX_ARCHIVE_BYTES = 8 * 1024 * MEBIBYTE
-"""The most that all files of an archive may hold together."""
 
 _TAR_SIGNATURE = b"ustar"
 """What a tar archive has in its first header."""

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from hitless.inputs.cuts import Cut, CutTable
-from hitless.inputs.files import read_document
+from hitless.inputs.files import read_input
 from hitless.inputs.names import NodeIndex, bare
 from hitless.inputs.networks.attributes import SOURCE, TARGET
 from hitless.inputs.numbers import Numbers
@@ -48,7 +48,7 @@ _NEAR_DAYS = 366
 
 def read_cuts(path: Path, network: Network, window: Window, scenario: Scenario) -> CutTable:
     """Read a table of cuts, and place those that are dated in the run's own time."""
-    tables = find_tables(read_document(path, scenario.encoding), _is_header).tables
+    tables = find_tables(read_input(path, scenario.encoding), _is_header).tables
     if not tables:
         raise InputError(
             f"{path}: expected a header with the columns source, target, start and end"

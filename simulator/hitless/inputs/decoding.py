@@ -14,6 +14,10 @@ _BYTE_ORDER_MARKS = {
 """UTF-32 comes first, because its little-endian mark begins with that of UTF-16."""
 _DECLARED_CODE_PAGE = re.compile(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", re.IGNORECASE)
 """An XML declaration of anything but Unicode: `<?xml version="1.0" encoding="ISO-8859-2"`."""
+_FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
+"""A word with a byte beyond ASCII."""
+_QUOTED_WORDS = 3
+_QUOTED_LETTERS = 30
 _DOS_END_OF_FILE = "\x1a"
 """Ctrl-Z, which old programs append to a text."""
 _AS_WINDOWS = "hitless-cp1252"
@@ -46,6 +50,20 @@ def decode(data: bytes, name: str, code_page: str | None, errors: str = "strict"
     return text
 
 
+def guessed_words(data: bytes) -> list[str]:
+    """The first few words that `decode` takes for Windows-1252, if no code page is given."""
+    if data.isascii() or _DECLARED_CODE_PAGE.match(data) or _unicode_form(data) != "utf-8-sig":
+        return []
+    words: dict[str, None] = {}
+    for found in _FOREIGN_WORD.finditer(data):
+        word = found[0].decode("utf-8", _AS_WINDOWS)
+        if word.encode() != found[0]:
+            words[repr(word[:_QUOTED_LETTERS])] = None
+        if len(words) == _QUOTED_WORDS:
+            break
+    return list(words)
+
+
 def _unicode_form(data: bytes) -> str:
     """The codec to try first."""
     for mark, codec in _BYTE_ORDER_MARKS.items():
@@ -66,5 +84,5 @@ def _decode_legacy(data: bytes, name: str, code_page: str | None) -> str:
         code_page = declared[1].decode()
     try:
         return data.decode(code_page, "replace")
-    except LookupError:
+    except (LookupError, ValueError):
         raise InputError(f"{name}: unknown encoding {code_page!r}") from None

@@ -16,16 +16,20 @@ from typing import IO, Any, NamedTuple
 
 import platformdirs
 
-from hitless.inputs.decoding import decode
+from hitless.inputs.decoding import decode, guessed_words
+from hitless.inputs.foreign import refuse_foreign
+from hitless.inputs.limits import MAX_FILE_BYTES, MEBIBYTE
 from hitless.model.errors import InputError
 
-MEBIBYTE = 2**20
-"""In bytes."""
-MAX_FILE_BYTES = 1024 * MEBIBYTE
-"""The most that one file may hold once it is decompressed."""
 ZIP_SIGNATURE = b"PK\x03\x04"
 """How a zip archive begins, and so also a workbook and an .npz file."""
+OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
+"""How an .xls file begins, and also an .xlsx file with a password."""
+NPY_SIGNATURE = b"\x93NUMPY"
+MATLAB_SIGNATURE = b"MATLAB 5.0 MAT-file"
+"""How the files of MATLAB's versions 5 to 7 begin."""
 
+_BINARY_FORMATS = (ZIP_SIGNATURE, OLD_EXCEL_SIGNATURE, NPY_SIGNATURE, MATLAB_SIGNATURE)
 _BLOCK_BYTES = 4 * MEBIBYTE
 """How much is decompressed between two checks of the size."""
 _HEAD_BYTES = 8000
@@ -46,6 +50,7 @@ _DAMAGE = (
     tarfile.TarError,
     zipfile.BadZipFile,
     NotImplementedError,
+    UnicodeDecodeError,
 )
 """What the standard library raises for a broken archive."""
 _HIDDEN = (".", "__MACOSX")
@@ -73,6 +78,24 @@ class Document(NamedTuple):
     def text(self) -> str:
         """The whole content with plain line ends, decoded anew at each use."""
         return decode(self.data, self.name, self.encoding)
+
+    @property
+    def encoding_warnings(self) -> list[str]:
+        """A warning, without the file's name, if its text rests on a guess of the code page."""
+        if self.encoding or self.data.startswith(_BINARY_FORMATS):
+            return []
+        words = guessed_words(self.data)
+        if not words:
+            return []
+        return [
+            f"text that is not Unicode is read as Windows-1252, which gives {', '.join(words)}; "
+            "if that is garbled, name the code page with --encoding, such as cp1250"
+        ]
+
+
+def base_name(name: str) -> str:
+    """A file's or an archive member's name without its folders."""
+    return PurePosixPath(name.rpartition(":")[2].replace("\\", "/")).name
 
 
 def cache_folder(kind: str) -> Path:
@@ -134,9 +157,16 @@ def read_document(path: Path, encoding: str | None = None) -> Document:
     return document._replace(encoding=encoding)
 
 
+def read_input(path: Path, encoding: str | None = None) -> Document:
+    """As `read_document`, but a web page, a pickle and the like are refused by name."""
+    document = read_document(path, encoding)
+    refuse_foreign(document.name, document.data)
+    return document
+
+
 def read_text(path: Path) -> str:
     """A file's text, whichever compression, encoding and line ends it has."""
-    return read_document(path).text
+    return read_input(path).text
 
 
 def is_data_file(name: str) -> bool:

@@ -6,6 +6,7 @@ from hitless.inputs.loading import load_named_trace, load_topology, needs_networ
 from hitless.inputs.networks.topology import Topology
 from hitless.inputs.scenario import Scenario
 from hitless.inputs.traces.measured import with_window
+from hitless.inputs.traces.nodes import array_order
 from hitless.inputs.traces.quality import Quality, assess
 from hitless.inputs.traces.trace import Trace, stamp
 from hitless.inputs.traces.window import requested_span
@@ -41,7 +42,7 @@ def _network_facts(topology: Topology) -> dict[str, Any]:
         "shortest_km": min(lengths),
         "longest_km": max(lengths),
         "installed_port_pairs": sum(filter(None, topology.installed_ports)) or None,
-        "node_names": topology.listed,
+        "node_names": array_order(topology.listed),
     }
 
 

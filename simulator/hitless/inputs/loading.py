@@ -12,8 +12,7 @@ import pandas as pd
 
 from hitless.inputs.cut_files import read_cuts
 from hitless.inputs.cuts import CutTable
-from hitless.inputs.files import checksum, read_document
-from hitless.inputs.names import NodeIndex
+from hitless.inputs.files import checksum, read_input
 from hitless.inputs.networks.graphs import from_graph
 from hitless.inputs.networks.lists import add_node_list
 from hitless.inputs.networks.reading import is_file, read_draft
@@ -22,6 +21,7 @@ from hitless.inputs.scenario import Scenario
 from hitless.inputs.traces.arrays import read_array, read_frame
 from hitless.inputs.traces.collector import Collector
 from hitless.inputs.traces.measured import fetch, with_window
+from hitless.inputs.traces.nodes import TraceNodes
 from hitless.inputs.traces.reading import read_trace
 from hitless.inputs.traces.synthetic import synthetic_trace
 from hitless.inputs.traces.trace import MINUTES_A_DAY, Trace
@@ -34,7 +34,7 @@ Matrices = pd.DataFrame | Floats
 INPUT_KEYS = (
     "network", "reach_km", "trace", "start", "days", "gaps", "outlier_factor", "interval",
     "nodes", "link_km", "coordinates", "unit", "period", "date_order", "time_zone", "decimal",
-    "encoding", "cuts",
+    "encoding", "cuts", "link_columns", "layout", "first_node", "variable",
 )  # fmt: skip
 """The settings that `Inputs` depend on; synthetic ones also on the seed and their length."""
 
@@ -61,11 +61,13 @@ class Inputs:
 def load_topology(scenario: Scenario, graph: "nx.Graph[Any] | None" = None) -> Topology:
     """The scenario's network, or `graph` in its place, with what a list of nodes adds."""
     if graph is None:
-        draft = read_draft(scenario.network, scenario.encoding, scenario.decimal)
+        draft = read_draft(
+            scenario.network, scenario.encoding, scenario.decimal, scenario.link_columns
+        )
     else:
         draft = from_graph(graph, "graph")
     if scenario.nodes:
-        node_list = read_document(Path(scenario.nodes), scenario.encoding)
+        node_list = read_input(Path(scenario.nodes), scenario.encoding)
         add_node_list(draft, node_list, scenario.decimal)
     if scenario.coordinates:
         draft.geographic = scenario.coordinates == "degrees"
@@ -83,7 +85,9 @@ def synthetic_days(scenario: Scenario) -> float:
 
 def load_trace(scenario: Scenario, topology: Topology, matrices: Matrices | None = None) -> Trace:
     """The scenario's whole trace, or `matrices` in its place, on the nodes of `topology`."""
-    nodes = NodeIndex(topology.network.names, listed=topology.listed)
+    nodes = TraceNodes(
+        topology.network.names, topology.listed, topology.addresses, scenario.first_node
+    )
     if matrices is not None:
         return _given_trace(matrices, nodes, scenario)
     if scenario.trace == "synthetic":
@@ -102,7 +106,7 @@ def load_named_trace(scenario: Scenario) -> tuple[Trace, tuple[str, ...]]:
     if needs_network(scenario):
         topology = load_topology(scenario)
         return load_trace(scenario, topology), topology.network.names
-    nodes = NodeIndex((), growing=True)
+    nodes = TraceNodes()
     trace = read_trace(Path(scenario.trace), nodes, scenario)
     return trace, nodes.names
 
@@ -127,7 +131,7 @@ def load_inputs(scenario: Scenario, topology: Topology, matrices: Matrices | Non
     return Inputs(topology, window, checksums, cuts)
 
 
-def _given_trace(matrices: Matrices, nodes: NodeIndex, scenario: Scenario) -> Trace:
+def _given_trace(matrices: Matrices, nodes: TraceNodes, scenario: Scenario) -> Trace:
     collector = Collector("trace", nodes, scenario)
     if isinstance(matrices, pd.DataFrame):
         read_frame(matrices, collector)

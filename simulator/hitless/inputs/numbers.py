@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hitless.inputs.cells import is_missing, split_suffix
 from hitless.inputs.tables import Table
 from hitless.inputs.workbooks import WORKBOOK_NUMBER
 from hitless.model.errors import InputError
@@ -82,19 +83,16 @@ class Numbers:
         plain = f"{whole}.{decimals}" if mark else whole
         return number(plain, place, signed=signed)
 
-    def row(self, cells: list[str], line: int) -> Floats:
-        """The volumes in a row's chosen columns. An empty cell is 0."""
+    def plain_row(self, cells: list[str]) -> Floats | None:
+        """A row's chosen columns at once, if each is empty or a plain number of 0 or more."""
+        if self.mark != ".":
+            return None
         chosen = [cells[column] or "0" for column in self.columns]
-        if self.mark == ".":
-            # NumPy reads a plain row at once. Grouped or faulty cells are left to `one`.
-            try:
-                values = np.array(chosen, dtype=np.float64)
-                if are_volumes(values):
-                    return values
-            except ValueError:
-                pass
-        located = zip(chosen, self.columns, strict=True)
-        return np.array([self.one(cell, line, column) for cell, column in located])
+        try:
+            values = np.array(chosen, dtype=np.float64)
+        except ValueError:
+            return None
+        return values if are_volumes(values) else None
 
 
 def _decimal_mark(table: Table, columns: Sequence[int]) -> str:
@@ -104,8 +102,9 @@ def _decimal_mark(table: Table, columns: Sequence[int]) -> str:
         for column in columns:
             cell = cells[column]
             has_mark = "." in cell or "," in cell
-            if not has_mark or WORKBOOK_NUMBER.fullmatch(cell):
+            if not has_mark or WORKBOOK_NUMBER.fullmatch(cell) or is_missing(cell):
                 continue
+            cell, _unit = split_suffix(cell)
             if shown := _mark_shown_by(cell):
                 return shown
             doubtful.setdefault(_last_mark(cell), f"{table.place(line, column)}: {cell}")

@@ -39,7 +39,8 @@ def _path_as_text(value: object) -> object:
 
 
 Name = Annotated[str, Field(min_length=1), BeforeValidator(_path_as_text)]
-Unit = Literal["bps", "kbps", "mbps", "gbps", "tbps"]
+Unit = Literal["bps", "kbps", "mbps", "gbps", "tbps", "bytes"]
+Layout = Literal["square", "flat", "long", "time-first", "time-last"]
 Solver = Literal["cp-sat", "scip", "highs"]
 Formulation = Literal["strong", "printed"]
 _ENGINES = ", ".join(engine.name for engine in BUILT_IN)
@@ -108,12 +109,24 @@ class Scenario(Settings):
         None, "Reading", "A table of nodes with coordinates or installed port pairs."
     )
     link_km: Amount | None = _option(None, "Reading", "The length of links that have none.")
+    link_columns: str | None = _option(
+        None, "Reading", "The columns of an edge list without a header, as id,source,target,km."
+    )
     coordinates: Literal["degrees", "km", "pixels"] | None = _option(
         None, "Reading", "What positions are."
     )
     unit: Unit | None = _option(None, "Reading", "The trace's unit, where its file names none.")
-    period: Positive | None = _option(
-        None, "Reading", "Minutes between matrices that have no times."
+    period: Annotated[float, Field(gt=0, le=1e7)] | None = _option(
+        None, "Reading", "Minutes between matrices that have no times, or that a byte count covers."
+    )
+    layout: Layout | None = _option(
+        None, "Reading", "How numbers without a header, or an array's axes, are arranged."
+    )
+    first_node: Annotated[int, Field(ge=0, le=1)] | None = _option(
+        None, "Reading", "Take a trace's node numbers as positions in the network, from 0 or 1."
+    )
+    variable: str | None = _option(
+        None, "Reading", "The array that holds the trace, of several in a .mat or .npz file."
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = _option(
         None, "Reading", "How to read 01/02/03."

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
-from hitless.inputs.files import Document
+from hitless.inputs.files import Document, base_name
 from hitless.inputs.names import bare
 from hitless.inputs.workbooks import is_workbook, read_sheets
 from hitless.model.errors import InputError
@@ -30,22 +30,41 @@ _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 """A line with its end, or the last one without. Unlike splitting, this copies no whole file."""
 
 
+class Sheet(NamedTuple):
+    """A workbook's sheet, or a text file as one separator splits it."""
+
+    name: str
+    """What messages call it: the file, and any sheet."""
+    title: str
+    """The sheet's own name, or the file's without its folder."""
+    separator: str
+    """The character between fields. Empty for a workbook."""
+    rows: Callable[[], Rows]
+    """Starts again from the top."""
+
+
 @dataclass(frozen=True)
 class Table:
     """A header, and rows of text that can be gone through any number of times."""
 
-    name: str
-    """What messages call it: the file, and any sheet."""
-    separator: str
-    """The character between fields. Empty for a workbook."""
+    sheet: Sheet
+    """Where it stands."""
     preamble: str
     """The text above the header."""
     header: list[str]
     """Each column's title, up to the last that is not empty."""
     header_line: int
     """The header's line or row number, from 1."""
-    _all_rows: Callable[[], Rows]
-    """Starts again from the top of the file."""
+
+    @property
+    def name(self) -> str:
+        """What messages call it."""
+        return self.sheet.name
+
+    @property
+    def separator(self) -> str:
+        """The character between fields. Empty for a workbook."""
+        return self.sheet.separator
 
     def place(self, line: int, column: int | None = None) -> str:
         """A row or cell as messages name it: `trace.csv, line 3, column 'A->B'`."""
@@ -61,7 +80,7 @@ class Table:
     def rows(self) -> Rows:
         """The rows below the header, as wide as it is, without comments and repeats of it."""
         width = len(self.header)
-        for line, cells in self._all_rows():
+        for line, cells in self.sheet.rows():
             if line <= self.header_line or cells == self.header:
                 continue
             is_comment = cells[0].startswith("#") and not any(cells[1:])
@@ -77,7 +96,8 @@ class Table:
         width = len(self.header)
         cut_off = len(cells) < width and bool(self.separator)
         if cut_off or any(cells[width:]):
-            raise InputError(f"{self.place(line)}: has {len(cells)} fields, and the header {width}")
+            others = "the header" if any(self.header) else "the other rows"
+            raise InputError(f"{self.place(line)}: has {len(cells)} fields, and {others} {width}")
         return (cells + [""] * width)[:width]
 
 
@@ -103,16 +123,28 @@ def find_tables(document: Document, is_header: HeaderTest) -> FoundTables:
     return FoundTables([table] if table else [], other_sheets=[])
 
 
+def sheets_of(workbook: Document) -> list[Sheet]:
+    """The visible sheets that have any content."""
+    sheets = []
+    for title, content in read_sheets(workbook).items():
+        numbered = enumerate(map(_tidy, content), 1)
+        if rows := [(line, cells) for line, cells in numbered if any(cells)]:
+            sheets.append(Sheet(f"{workbook.name}, sheet {title!r}", title, "", rows.__iter__))
+    return sheets
+
+
+def split_at(name: str, text: str, separator: str) -> Sheet:
+    """The text of the file `name` as rows of cells. Going through them may raise."""
+    return Sheet(name, base_name(name), separator, partial(_csv_rows, name, text, separator))
+
+
 def _in_workbook(document: Document, is_header: HeaderTest) -> FoundTables:
     found = FoundTables([], [])
-    for title, sheet in read_sheets(document).items():
-        numbered = enumerate(map(_tidy, sheet), 1)
-        rows = [(line, cells) for line, cells in numbered if any(cells)]
-        name = f"{document.name}, sheet {title!r}"
-        if table := _under_header(name, "", rows.__iter__, is_header):
+    for sheet in sheets_of(document):
+        if table := _under_header(sheet, is_header):
             found.tables.append(table)
-        elif rows:
-            found.other_sheets.append(name)
+        else:
+            found.other_sheets.append(sheet.name)
     return found
 
 
@@ -120,29 +152,26 @@ def _in_text(document: Document, is_header: HeaderTest) -> Table | None:
     """Take the separator that gives the widest header, and of those the earliest."""
     text = document.text
 
-    def split_at(separator: str) -> Table | None:
-        rows = partial(_csv_rows, document.name, text, separator)
+    def with_separator(separator: str) -> Table | None:
         try:
-            return _under_header(document.name, separator, rows, is_header)
+            return _under_header(split_at(document.name, text, separator), is_header)
         except InputError:
             return None
 
-    candidates = [table for table in map(split_at, _SEPARATORS) if table]
+    candidates = [table for table in map(with_separator, _SEPARATORS) if table]
     if not candidates:
-        return split_at(" ")
+        return with_separator(" ")
     return max(candidates, key=lambda table: (len(table.header), -table.header_line))
 
 
-def _under_header(
-    name: str, separator: str, rows: Callable[[], Rows], is_header: HeaderTest
-) -> Table | None:
+def _under_header(sheet: Sheet, is_header: HeaderTest) -> Table | None:
     """The table that begins at the first row that passes for a header."""
     preamble: list[str] = []
-    for line, cells in islice(rows(), _HEADER_WITHIN):
+    for line, cells in islice(sheet.rows(), _HEADER_WITHIN):
         if len(cells) > 1 and is_header(cells):
             while not cells[-1]:
                 cells = cells[:-1]
-            return Table(name, separator, " ".join(preamble), cells, line, rows)
+            return Table(sheet, " ".join(preamble), cells, line)
         preamble += cells
     return None
 

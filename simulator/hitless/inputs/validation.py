@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from hitless.inputs.files import read_text
+from hitless.inputs.limits import MAX_TOML_BYTES, MEBIBYTE
 from hitless.model.errors import InputError
 
 LARGEST_AMOUNT = 1e12
@@ -28,6 +30,11 @@ _Model = TypeVar("_Model", bound=BaseModel)
 
 _QUOTED_CHARACTERS = 60
 """How much of a faulty value a message repeats."""
+_DEEPEST_TOML = 50
+_LONG_DOTTED_KEY = re.compile(
+    rf"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){{{_DEEPEST_TOML}}}"""
+)
+"""`a.b.c` and so on. The parser's work grows with the square of such a key's length."""
 
 
 class Settings(BaseModel):
@@ -105,10 +112,30 @@ def _key_path(location: tuple[int | str, ...]) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The content of a TOML file."""
+    text = read_text(path)
+    if len(text) > MAX_TOML_BYTES:
+        raise InputError(f"{path}: passes the limit of {MAX_TOML_BYTES // MEBIBYTE} MiB for TOML")
+    too_deep = InputError(f"{path}: the TOML is nested more than {_DEEPEST_TOML} levels deep")
+    if _LONG_DOTTED_KEY.search(text):
+        raise too_deep
     try:
-        return tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
+        content = tomllib.loads(text)
+    except ValueError as error:  # Also a number with thousands of digits.
         raise InputError(f"{path}: not valid TOML: {error}") from None
+    except RecursionError:
+        raise too_deep from None
+    if _is_deeper(content, _DEEPEST_TOML):
+        raise too_deep
+    return content
+
+
+def _is_deeper(value: object, levels: int) -> bool:
+    """Whether tables and arrays lie within each other more than so many levels deep."""
+    if isinstance(value, dict):
+        value = list(value.values())
+    if not isinstance(value, list):
+        return False
+    return not levels or any(_is_deeper(item, levels - 1) for item in value)
 
 
 def read_json(path: Path) -> Any:
@@ -126,6 +153,8 @@ def parse_json(text: str, path: object) -> Any:
         ) from None
     except RecursionError:
         raise InputError(f"{path}: the JSON is nested too deeply") from None
+    except ValueError:
+        raise InputError(f"{path}: a number in the JSON has thousands of digits") from None
 
 
 def require_format(data: object, expected: str, origin: object) -> None:

@@ -5,8 +5,9 @@ import re
 import warnings
 from collections.abc import Iterable
 from datetime import date, time
+from typing import Any
 
-from hitless.inputs.files import ZIP_SIGNATURE, Document
+from hitless.inputs.files import OLD_EXCEL_SIGNATURE, ZIP_SIGNATURE, Document
 from hitless.model.errors import InputError
 
 WORKBOOK_NUMBER = re.compile(r"-?\d\.\d{17}e[-+]\d+")
@@ -15,27 +16,31 @@ WORKBOOK_NUMBER = re.compile(r"-?\d\.\d{17}e[-+]\d+")
 That is exact, and no one could take it for thousands. It says nothing of the decimal mark in the
 cells that hold text.
 """
-_OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
-"""How an .xls file begins, and also an .xlsx file with a password."""
+_VISIBLE = 0
+"""An .xls sheet's `visibility`, unless it is hidden."""
 
 _Sheet = list[tuple[object, ...]]
 
 
 def is_workbook(document: Document) -> bool:
     """Whether it begins as a file of Excel's does, old or new."""
-    return document.data.startswith((ZIP_SIGNATURE, _OLD_EXCEL_SIGNATURE))
+    return document.data.startswith((ZIP_SIGNATURE, OLD_EXCEL_SIGNATURE))
 
 
 def read_sheets(document: Document) -> dict[str, Iterable[Iterable[str]]]:
     """The rows of each visible sheet, by its title. They can be gone through once."""
-    if document.data.startswith(_OLD_EXCEL_SIGNATURE):
-        raise InputError(f"{document.name}: an old or locked Excel file; save it as .xlsx or CSV")
+    is_old = document.data.startswith(OLD_EXCEL_SIGNATURE)
     try:
         with warnings.catch_warnings(action="ignore"):
-            sheets = _values(document.data)
+            sheets = _old_values(document.data) if is_old else _values(document.data)
     except ImportError:  # A broken installation is not the workbook's fault.
         raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise.
+    except Exception as error:  # Both libraries pass on whatever their parsers raise.
+        if is_old:
+            raise InputError(
+                f"{document.name}: a locked or damaged Excel file ({error}); "
+                "save it without a password as .xlsx or CSV"
+            ) from None
         raise InputError(f"{document.name}: not a readable .xlsx workbook ({error})") from None
     return {title: (map(_as_text, row) for row in rows) for title, rows in sheets.items()}
 
@@ -64,6 +69,29 @@ def _load(data: bytes, *, calculated: bool) -> dict[str, _Sheet]:
         sheet.reset_dimensions()  # Some programs state a sheet's size wrongly.
     visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     return {sheet.title: list(sheet.values) for sheet in visible}
+
+
+def _old_values(data: bytes) -> dict[str, _Sheet]:
+    """Each cell's value in the visible sheets of an .xls file."""
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+
+    def value_of(cell: Any) -> object:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if cell.value < 1 else moment
+        return cell.value
+
+    return {
+        sheet.name: [tuple(map(value_of, row)) for row in sheet.get_rows()]
+        for sheet in book.sheets()
+        if sheet.visibility == _VISIBLE
+    }
 
 
 def _as_text(cell: object) -> str:

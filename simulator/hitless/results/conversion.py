@@ -1,12 +1,15 @@
 """Any input as our CSV: a trace in the wide form, a network as lists of links and nodes."""
 
 import gzip
+import math
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from hitless.inputs.loading import load_named_trace, load_topology
+from hitless.inputs.names import findings
 from hitless.inputs.networks.topology import Topology
 from hitless.inputs.scenario import Scenario
 from hitless.inputs.traces.measured import with_window
@@ -16,6 +19,8 @@ from hitless.model.errors import InputError
 from hitless.model.units import Ints
 from hitless.results.storage import check_target, csv_text, write_atomically
 
+_MISSING = "#N/A"
+"""What spreadsheets and pandas both take for a missing value."""
 _COMPRESSION_LEVEL = 6
 """That of the gzip command, which is much faster than the most and nearly as small."""
 
@@ -49,11 +54,19 @@ def convert_trace(scenario: Scenario, out: Path, overwrite: bool) -> list[str]:
 
     lines = ["# synthetic traffic\n"] if trace.synthetic else []
     lines.append(csv_text([["time", *demands]]))
+    trace.matrices[tuple(trace.unknown.T)] = math.nan
     for k in _in_time_order(trace, scenario):
-        volumes = (f"{volume:.12g}" for volume in trace.matrices[k][pairs].tolist())
+        volumes = map(_cell, trace.matrices[k][pairs].tolist())
         lines.append(",".join([stamp(trace.times[k]), *volumes]) + "\n")
     _write(out, "".join(lines))
-    return trace.warnings
+    incomplete = list(map(stamp, np.unique(trace.times[trace.unknown[:, 0]])))
+    return trace.warnings + findings(
+        {f"{trace.origin}: missing volumes stay {_MISSING}": incomplete}
+    )
+
+
+def _cell(volume: float) -> str:
+    return _MISSING if math.isnan(volume) else f"{volume:.12g}"
 
 
 def nodes_path(out: Path) -> Path:
@@ -82,13 +95,20 @@ def _node_rows(topology: Topology) -> Iterator[tuple[object, ...]]:
     """A header and the linked nodes, in the input's order, which arrays without names rely on."""
     network = topology.network
     coordinates = ("longitude", "latitude") if network.geographic else ("x", "y")
-    positions = network.positions or [(None, None)] * network.size
+    stated = topology.positions if network.positions else [None] * network.size
+    positions = [position or (None, None) for position in stated]
     linked = {node for hop in network.km for node in hop}
 
-    yield "name", *coordinates, "port_pairs"
+    addresses = defaultdict(list)
+    for address, name in topology.addresses.items():
+        addresses[name].append(address)
+
+    yield "name", *coordinates, "port_pairs", *["address"] * bool(addresses)
     for node in map(network.names.index, topology.listed):
         if node in linked:
-            yield network.names[node], *positions[node], topology.installed_ports[node]
+            name = network.names[node]
+            row = (name, *positions[node], topology.installed_ports[node])
+            yield (*row, " ".join(addresses[name])) if topology.addresses else row
 
 
 def convert_network(scenario: Scenario, out: Path, overwrite: bool) -> list[str]:

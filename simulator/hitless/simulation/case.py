@@ -12,6 +12,7 @@ import numpy as np
 
 from hitless.engines.making import check_size
 from hitless.inputs.cuts import Cut, random_cuts
+from hitless.inputs.limits import MAX_STEPS
 from hitless.inputs.loading import Inputs, Matrices, load_inputs, load_topology, synthetic_days
 from hitless.inputs.power_files import read_power
 from hitless.inputs.scenario import Scenario, defaults_of, in_groups, opponent
@@ -43,6 +44,9 @@ class Case:
         """Refuses at once what could not be run."""
         real_cards = scenario.cards != "fewest"  # The fewest that could hold the ports is an ideal.
         case = cls(scenario, inputs, replace(power, real_cards=real_cards))
+        if case.steps > MAX_STEPS:
+            setting = "steps" if scenario.steps else "repeat"
+            raise InputError(f"{setting}: {case.steps:,} steps pass the limit of {MAX_STEPS:,}")
         largest_factor = max(scenario.growth, scenario.dimensioning) / scenario.max_utilisation
         most_traffic = float(inputs.window.peak.sum() * case.scale * largest_factor)
         protected = scenario.protect != "none"

@@ -9,22 +9,31 @@ from hitless.inputs.networks.draft import Draft
 from hitless.inputs.networks.graphs import from_graph
 from hitless.model.errors import InputError
 
-_GRAPH_LINE = re.compile(r"^\s*graph\s*\[", re.MULTILINE)
-_GRAPH_OPENING = re.compile(r"\bgraph\s*\[")
-_MULTIGRAPH_FLAG = re.compile(r"^\s*multigraph\s+\d", re.MULTILINE)
+_TEXT = r'"[^"]*"|#[^\n]*'
+"""A string or a comment, in which nothing is to be found or changed."""
+_GRAPH_OPENING = re.compile(rf"{_TEXT}|(?P<found>(?<![^\s\"])graph\s*\[)")
+_MULTIGRAPH_FLAG = re.compile(rf"{_TEXT}|(?P<found>\bmultigraph\s+\d+)")
+_BARE_EXPONENT = re.compile(rf"{_TEXT}|(?P<found>(?<![\w.])\d+(?=[eE][-+]?\d))")
+"""The 1 of `1e+03`. GML wants a point there, and without one networkx reads a 1 and a key `e`."""
 _FAULTS = (nx.NetworkXError, AttributeError, TypeError, ValueError, IndexError, RecursionError)
 """What networkx raises for a damaged file."""
 
 
 def recognises(document: Document) -> bool:
-    """Whether a line opens a graph."""
-    return bool(_GRAPH_LINE.search(document.head))
+    """Whether a graph opens near the start."""
+    return any(match["found"] for match in _GRAPH_OPENING.finditer(document.head))
+
+
+def _replaced(pattern: re.Pattern[str], template: str, text: str) -> str:
+    """With `template` for what the pattern finds outside strings and comments."""
+    return pattern.sub(lambda match: match.expand(template) if match["found"] else match[0], text)
 
 
 def read(document: Document) -> Draft:
     """Read every graph as a multigraph: Topology Zoo has parallel links and does not say so."""
-    text = _MULTIGRAPH_FLAG.sub("", document.text)
-    text = _GRAPH_OPENING.sub("graph [ multigraph 1 ", text, count=1)
+    text = _replaced(_MULTIGRAPH_FLAG, "", document.text)
+    text = _replaced(_GRAPH_OPENING, "graph [ multigraph 1 ", text)
+    text = _replaced(_BARE_EXPONENT, r"\g<found>.0", text)
     try:
         graph = nx.parse_gml(text, label="id")
     except _FAULTS as error:

@@ -3,6 +3,7 @@
 A ROADM is an optical switch. In a file without any, the transceivers are the nodes.
 """
 
+import math
 from typing import Any
 
 from pydantic import BaseModel
@@ -93,9 +94,10 @@ def _successors(file: _File, origin: str) -> _Successors:
 def _draft_node(element: _Element) -> DraftNode:
     location = element.metadata.location
     label = location.city or element.uid.removeprefix("roadm ")
-    if location.longitude is None or location.latitude is None:
+    longitude, latitude = location.longitude, location.latitude
+    if longitude is None or latitude is None or not math.isfinite(longitude + latitude):
         return DraftNode(element.uid, label)
-    return DraftNode(element.uid, label, (location.longitude, location.latitude))
+    return DraftNode(element.uid, label, (longitude, latitude))
 
 
 def _follow_chain(

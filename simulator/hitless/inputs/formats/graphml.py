@@ -8,6 +8,9 @@ from hitless.inputs.networks.draft import Draft
 from hitless.inputs.networks.graphs import from_graph
 from hitless.model.errors import InputError
 
+_FAULTS = (nx.NetworkXError, AttributeError, LookupError, TypeError, ValueError, RecursionError)
+"""What networkx raises for a damaged file."""
+
 
 def recognises(document: Document) -> bool:
     """Whether it is XML with a `graphml` element."""
@@ -24,6 +27,6 @@ def read(document: Document) -> Draft:
                 raise InputError(f"{document.name}: an edge names the unknown node {end!r}")
     try:
         graph = nx.parse_graphml(document.text.lstrip(), force_multigraph=True)
-    except (nx.NetworkXError, KeyError, TypeError, ValueError) as error:
+    except _FAULTS as error:
         raise InputError(f"{document.name}: not valid GraphML: {error}") from None
     return from_graph(graph, document.name)

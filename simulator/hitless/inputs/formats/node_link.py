@@ -1,4 +1,4 @@
-"""Node-link JSON, as networkx and topohub write it. A step file of our own also passes for it."""
+"""Node-link and adjacency JSON, as networkx and topohub write them. A step file also passes."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -28,6 +28,24 @@ def read_node_link(data: dict[str, Any], origin: str) -> Draft:
             raise InputError(f"{place}: needs a source and a target")
         add_link(draft, link["source"], link["target"], link, place)
     draft.demands.extend(_demands(data, origin))
+    return draft
+
+
+def read_adjacency(data: dict[str, Any], origin: str) -> Draft:
+    """The same for a list of neighbours for each node, which has each direction of a link."""
+    nodes = _objects(data, "nodes", origin)
+    neighbours = data["adjacency"]
+    if not isinstance(neighbours, list) or len(neighbours) != len(nodes):
+        raise InputError(f"{origin}: adjacency: expected a list for each of the {len(nodes)} nodes")
+    draft = Draft(origin, directed=True)
+    for index, node in enumerate(nodes):
+        key = node.get("id", index)
+        add_node(draft, key, node, f"{origin}, nodes[{index}]")
+        name = f"adjacency[{index}]"
+        for link in _objects({name: neighbours[index]}, name, origin):
+            if "id" not in link:
+                raise InputError(f"{origin}, {name}: each neighbour needs an id")
+            add_link(draft, key, link["id"], link, f"{origin}, {name}")
     return draft
 
 

@@ -13,10 +13,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from hitless.inputs.files import Document
-from hitless.inputs.names import NodeIndex
 from hitless.inputs.networks.draft import Draft, DraftDemand, DraftLink, DraftNode, read_position
 from hitless.inputs.numbers import number
 from hitless.inputs.traces.collector import Collector, Matrix
+from hitless.inputs.traces.nodes import TraceNodes
 from hitless.model.errors import InputError
 
 _COLUMNS = {
@@ -72,7 +72,7 @@ def read_matrix(document: Document, collector: Collector) -> None:
     collector.add_matrix(Matrix(demands, unit=_UNIT, synthetic=True), document.name)
 
 
-def _names_by_number(used: set[str], nodes: NodeIndex, origin: str) -> dict[str, str]:
+def _names_by_number(used: set[str], nodes: TraceNodes, origin: str) -> dict[str, str]:
     """Numbers count the network's nodes. Only with its own .graph may a file leave some out."""
     if nodes.growing:
         return {key: key for key in used}

@@ -3,10 +3,11 @@
 The names are compared without case and punctuation. Of several that are given, the first counts.
 """
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from hitless.inputs.names import bare
+from hitless.inputs.names import bare, is_address
 from hitless.inputs.networks.draft import Draft, DraftLink, DraftNode, Position, read_position
 from hitless.inputs.networks.geography import is_on_earth
 from hitless.inputs.numbers import number
@@ -21,6 +22,7 @@ TARGET = (
     "bend", "zend", "siteb", "v", "targetnode", "dstnode", "destinationnode", "tonode", "targetid",
 )  # fmt: skip
 LABEL = ("name", "label", "node", "nodename", "site", "city", "router", "pop")
+ADDRESSES = ("address", "addresses", "ip", "ipaddress", "loopback")
 KEY = ("id", "nodeid")
 LONGITUDE = ("longitude", "lon", "long", "lng")
 LATITUDE = ("latitude", "lat")
@@ -51,7 +53,9 @@ def add_node(draft: Draft, key: object, attributes: Mapping[Any, Any], place: st
     values = _by_bare_name(attributes)
     position = _position(draft, values, place)
     port_pairs = _count(values, PORTS, place)
-    draft.nodes.append(DraftNode(str(key), _label(values), position, port_pairs))
+    draft.nodes.append(
+        DraftNode(str(key), _label(values), position, port_pairs, _addresses(values))
+    )
 
 
 def add_link(
@@ -79,6 +83,13 @@ def _label(values: Mapping[str, Any]) -> str | None:
     if name := _first_given(values, LABEL):
         return str(values[name])
     return "" if "label" in values else None
+
+
+def _addresses(values: Mapping[str, Any]) -> tuple[str, ...]:
+    """The IP addresses among the words of such a column, which may also hold a street."""
+    name = _first_given(values, ADDRESSES)
+    words = re.split(r"[\s,;]+", str(values[name])) if name else []
+    return tuple(filter(is_address, words))
 
 
 def _position(draft: Draft, values: Mapping[str, Any], place: str) -> Position | None:

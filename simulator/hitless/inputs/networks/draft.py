@@ -20,6 +20,8 @@ class DraftNode(NamedTuple):
     """Where it is, if the file says."""
     port_pairs: int | None = None
     """Given only where the file states what is installed."""
+    addresses: tuple[str, ...] = ()
+    """What a collector of flows calls it."""
 
 
 class DraftLink(NamedTuple):

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from hitless.inputs.limits import check_nodes
 from hitless.inputs.names import NodeIndex, bare, findings
 from hitless.inputs.networks.draft import Draft, DraftDemand, DraftLink, DraftNode
 from hitless.model.errors import InputError
@@ -14,8 +15,11 @@ class Nodes:
     """A draft's nodes, numbered so that the order of their file does not matter."""
 
     def __init__(self, draft: Draft) -> None:
+        check_nodes(len(draft.nodes), draft.origin)
         if repeated := _repeated(node.key for node in draft.nodes):
             raise InputError(f"{draft.origin}: node {repeated[0]!r} is listed twice")
+        if shared := _repeated(address for node in draft.nodes for address in set(node.addresses)):
+            raise InputError(f"{draft.origin}: several nodes have the address {shared[0]}")
         self.listed = _unique_names(draft.nodes)
         """The names in the file's order."""
         order = sorted(range(len(self.listed)), key=lambda row: name_order(self.listed[row]))
@@ -23,6 +27,12 @@ class Nodes:
         """Each node's name, by its number."""
         self.drafts = [draft.nodes[row] for row in order]
         """What the file says of each node, by its number."""
+        self.addresses = {
+            address: name
+            for name, node in zip(self.names, self.drafts, strict=True)
+            for address in node.addresses
+        }
+        """The name of the node that has each address."""
         self.warnings = _about_labels(draft.nodes)
         """Where a name is not the one that the user may expect."""
         self._by_key = NodeIndex([node.key for node in self.drafts])

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from hitless.inputs.names import findings
-from hitless.inputs.networks.draft import Draft
+from hitless.inputs.networks.draft import Draft, Position
 from hitless.inputs.networks.geography import Geography
 from hitless.inputs.networks.links import merge_links
 from hitless.inputs.networks.nodes import Nodes
@@ -32,6 +32,10 @@ class Topology:
     """What was assumed, changed or left out."""
     listed: tuple[str, ...] = ()
     """The nodes' names in the file's order."""
+    addresses: dict[str, str] = field(default_factory=dict)
+    """The name of the node that has each IP address."""
+    positions: tuple[Position | None, ...] = ()
+    """Each node's position where the file gives one. The network's own fill the gaps, to draw."""
 
 
 def build_topology(
@@ -64,6 +68,8 @@ def build_topology(
         demands=_demand_matrix(draft, nodes),
         warnings=[f"{draft.origin}: {text}" for text in warnings],
         listed=nodes.listed,
+        addresses=nodes.addresses,
+        positions=tuple(geography.positions),
     )
 
 

@@ -1,20 +1,24 @@
 """Gathers the matrices of any format into one trace, in little more memory than the result."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hitless.inputs.names import NodeIndex
+from hitless.inputs.limits import MAX_VALUES
+from hitless.inputs.names import examples, listing, natural_order
 from hitless.inputs.networks.draft import DraftDemand
 from hitless.inputs.rates import unit_in
 from hitless.inputs.scenario import Scenario
+from hitless.inputs.traces.nodes import TraceNodes
 from hitless.inputs.traces.times import NO_DATE, in_utc, parse_times, time_in_name, zone_of
-from hitless.inputs.traces.trace import MAX_VALUES, Times, Trace
+from hitless.inputs.traces.trace import SECOND, Times, Trace, usual_spacing
+from hitless.inputs.traces.units import Units, never_fall
+from hitless.inputs.traces.unknown import take_out
 from hitless.model.errors import InputError
-from hitless.model.units import Floats
+from hitless.model.units import Floats, Ints
 
 _MAX_VOLUME = 1e30
 """No traffic is this large, in any unit."""
@@ -46,16 +50,18 @@ class _Stamp(NamedTuple):
     """As the file spells it."""
     place: str
     """For messages."""
+    file: str
+    """The name of its file, which orders matrices that have no times."""
 
 
 class Collector:
     """What every trace reader writes to.
 
-    A reader asks for the `factor` of its unit, starts each matrix with `new_matrix`, and fills it
+    A reader asks `units` for its unit's factor, starts each matrix with `new_matrix`, and fills it
     with `add`. `add_matrix` does all three. At the end, `trace` reads the times.
     """
 
-    def __init__(self, origin: str, nodes: NodeIndex, scenario: Scenario) -> None:
+    def __init__(self, origin: str, nodes: TraceNodes, scenario: Scenario) -> None:
         self.origin = origin
         """What messages call the whole trace."""
         self.nodes = nodes
@@ -64,12 +70,20 @@ class Collector:
         """Has the user's options for reading."""
         self.warnings: list[str] = []
         """What was assumed or left out so far."""
+        self.passed_over: list[str] = []
+        """The tables that describe the network."""
         self.synthetic = False
         """Whether any file says that its traffic was generated."""
         self.periods: set[int | None] = set()
         """The seconds that files say their matrix lasts, with None for one that does not say."""
         self.tick = scenario.period * 60 if scenario.period else None
         """The seconds in one unit of times that are small numbers."""
+        self.tick_is_assumed = False
+        """Whether matrices follow each other by the run's interval, for lack of knowledge."""
+        self.units = Units(scenario.unit)
+        """Gives what volumes are to be multiplied by."""
+        self.file = origin
+        """The name of the file that is being read."""
         self.zone = zone_of(scenario.time_zone)
         """The zone of times without an offset."""
 
@@ -77,57 +91,46 @@ class Collector:
         self._matrices: Floats = np.zeros((0, size, size))
         """One for each stamp, and room for more."""
         self._stamps: list[_Stamp] = []
-        self._first_with_unit: str | None = None
-        """The place of the first volumes whose unit is known."""
-        self._first_without_unit: str | None = None
-        """The place of the first whose unit is not."""
 
     def new_matrix(self, time: str | None, place: str) -> int:
         """Start an empty matrix and give its number. `time` is read at the end, with all others."""
         count = len(self._stamps)
-        self._stamps.append(_Stamp(time, place))
+        self._stamps.append(_Stamp(time, place, self.file))
+        self._check_size(place)
         if count == len(self._matrices):
-            if count * len(self.nodes.names) ** 2 > MAX_VALUES:
-                raise InputError(
-                    f"{place}: the trace passes the limit of {MAX_VALUES:,} values; split it"
-                )
             # In place and by an eighth, so that a long trace is never held twice.
-            room = count + count // 8 + 16
+            room = count + count // 8 + 1
             self._matrices.resize((room, *self._matrices.shape[1:]), refcheck=False)
         return count
+
+    def _check_size(self, place: str) -> None:
+        if len(self._stamps) * len(self.nodes.names) ** 2 > MAX_VALUES:
+            raise InputError(
+                f"{place}: the trace passes the limit of {MAX_VALUES:,} values; split it"
+            )
 
     def add(
         self, matrices: ArrayLike, sources: ArrayLike, targets: ArrayLike, volumes: ArrayLike
     ) -> None:
-        """Add volumes, already times their `factor`. The arguments broadcast against each other."""
+        """Add volumes, already times their factor, or NaN. The arguments broadcast together."""
         new_nodes = len(self.nodes.names) - self._matrices.shape[1]
         if new_nodes > 0:
+            self._check_size(self.file)
             self._matrices = np.pad(self._matrices, ((0, 0), (0, new_nodes), (0, new_nodes)))
         entries = (np.asarray(matrices), np.asarray(sources), np.asarray(targets))
         np.add.at(self._matrices, entries, volumes)
 
-    def factor(self, stated: float | None, place: str) -> float:
-        """What turns volumes into Mbit/s, given the Mbit/s in the unit that their file states.
-
-        It is 1 for an unknown unit, which then has to be unknown throughout the trace.
-        """
-        chosen = unit_in(self.scenario.unit or "")
-        if stated and chosen and stated != chosen:
-            raise InputError(
-                f"{place}: states another unit than --unit {self.scenario.unit}; "
-                "leave that option out"
-            )
-        known = stated or chosen
-        if known:
-            self._first_with_unit = self._first_with_unit or place
-        else:
-            self._first_without_unit = self._first_without_unit or place
-        if self._first_with_unit and self._first_without_unit:
-            raise InputError(
-                f"{self._first_without_unit}: names no unit, but {self._first_with_unit} does; "
-                "give --unit"
-            )
-        return known or 1.0
+    def unnamed_nodes(self, size: int) -> list[int]:
+        """The nodes of `size` rows and columns without names: the network's, or else numbers."""
+        if self.nodes.growing:
+            first = self.scenario.first_node or 0
+            return [self.nodes.find(str(first + node), self.origin) for node in range(size)]
+        self.warn(
+            f"names no nodes, so rows and columns follow the network: {examples(self.nodes.order)}"
+            " (inspect shows the order)"
+        )
+        numbers = {name: node for node, name in enumerate(self.nodes.names)}
+        return [numbers[name] for name in self.nodes.order]
 
     def add_matrix(self, matrix: Matrix, place: str) -> None:
         """Take the one matrix of the file `place`, whose name may stand in for its time."""
@@ -137,7 +140,7 @@ class Collector:
         if matrix.unit and not stated:
             self.warn(f"the unit {matrix.unit!r} is unknown")
         index = self.new_matrix(matrix.time or time_in_name(place), place)
-        factor = self.factor(stated, place)
+        factor = self.units.factor(stated, place)
         self.periods.add(matrix.period)
         self.synthetic |= matrix.synthetic
         if not matrix.demands:
@@ -174,9 +177,15 @@ class Collector:
         """Finish. The trace takes over the matrices, so nothing may be added after this."""
         count = len(self._stamps)
         size = len(self.nodes.names)
+        if not count and self.passed_over:
+            raise InputError(
+                f"{self.origin}: holds no traffic, only what looks like a network: "
+                f"{'; '.join(self.passed_over)}"
+            )
         if not count or size < 2:
             raise InputError(f"{self.origin}: holds no matrices")
         self._matrices.resize((count, size, size), refcheck=False)
+        unknown = self._unknown_volumes()
         self._check_volumes()
         period: int | None
         if all(stamp.time is None for stamp in self._stamps):
@@ -184,15 +193,39 @@ class Collector:
         else:
             times = self._stated_times()
             period = self._stated_period(times)
+        if self.units.are_counts:
+            self._counts_to_rates(times, period)
         return Trace(
             self.origin,
             times,
             self._matrices,
-            unit_known=self._first_with_unit is not None,
+            unit_known=self.units.known,
             period=period,
             synthetic=self.synthetic,
             warnings=self.warnings,
+            unknown=unknown,
         )
+
+    def _unknown_volumes(self) -> Ints:
+        entries, never_known = take_out(self._matrices)
+        names = self.nodes.names
+        if demands := [f"{names[source]}->{names[target]}" for source, target in never_known]:
+            self.warn(f"demands whose every volume is missing have no traffic: {listing(demands)}")
+        return entries
+
+    def _counts_to_rates(self, times: Times, period: int | None) -> None:
+        """Divide by the seconds that a matrix lasts. The run's interval says nothing of that."""
+        seconds: float | None = None if self.tick_is_assumed else period or usual_spacing(times)
+        if self.scenario.period:
+            seconds = 60 * self.scenario.period
+        if not seconds:
+            raise InputError(
+                f"{self.origin}: counts bytes, but does not show over how long; give --period"
+            )
+        if never_fall(times, self._matrices):
+            self.warn("its counts never fall; if they are running totals, give their differences")
+        self._matrices /= seconds
+        self.warn(f"its counts of bytes become mean rates over {seconds / 60:g} minutes (--period)")
 
     def _check_volumes(self) -> None:
         largest = self._matrices.max(axis=(1, 2))
@@ -209,9 +242,11 @@ class Collector:
                 f"has no times, so its matrices follow each other by {seconds / 60:g} minutes "
                 "(--period)"
             )
-        period = max(1, round(seconds))
-        times = [NO_DATE + timedelta(seconds=k * seconds) for k in range(count)]
-        return np.array(times, dtype="datetime64[s]"), period
+        self.tick_is_assumed |= not self.tick
+        keys = {file: natural_order(file) for file in {stamp.file for stamp in self._stamps}}
+        in_order = sorted(range(count), key=lambda index: keys[self._stamps[index].file])
+        offsets = np.round(np.argsort(in_order) * seconds).astype(np.int64)
+        return np.datetime64(NO_DATE, "s") + offsets * SECOND, max(1, round(seconds))
 
     def _stated_times(self) -> Times:
         """Each matrix's time in UTC."""
@@ -219,7 +254,7 @@ class Collector:
             if stamp.time is None:
                 raise InputError(f"{stamp.place}: has no time, but other matrices have")
         # Going backwards leaves each text with the first place that has it.
-        first_places = {str(text): place for text, place in reversed(self._stamps)}
+        first_places = {str(text): place for text, place, _ in reversed(self._stamps)}
         places = dict(reversed(first_places.items()))
         parsed = parse_times(places, self.scenario.date_order, self.tick)
         local = [parsed[str(stamp.time)] for stamp in self._stamps]

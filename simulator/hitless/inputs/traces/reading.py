@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from hitless.inputs.archives import documents
 from hitless.inputs.files import Document
-from hitless.inputs.formats import numpy_files, repetita, sndlib, static_demands, totem
-from hitless.inputs.names import NodeIndex
+from hitless.inputs.foreign import refuse_foreign
+from hitless.inputs.formats import matlab, numpy_files, repetita, sndlib, static_demands, totem
 from hitless.inputs.scenario import Scenario
 from hitless.inputs.traces import cache
 from hitless.inputs.traces.collector import Collector
+from hitless.inputs.traces.nodes import TraceNodes
 from hitless.inputs.traces.tabular.layouts import read_tables
 from hitless.inputs.traces.trace import Trace
 
@@ -26,6 +27,7 @@ class TraceFormat(NamedTuple):
 
 TRACE_FORMATS = (
     TraceFormat(numpy_files.recognises, numpy_files.read),
+    TraceFormat(matlab.recognises, matlab.read),
     TraceFormat(sndlib.recognises, sndlib.read_matrix),
     TraceFormat(totem.recognises_matrix, totem.read_matrix),
     TraceFormat(repetita.recognises_matrix, repetita.read_matrix),
@@ -37,7 +39,7 @@ A new format goes above `static_demands`, which takes any JSON object for a netw
 """
 
 
-def read_trace(path: Path, nodes: NodeIndex, scenario: Scenario) -> Trace:
+def read_trace(path: Path, nodes: TraceNodes, scenario: Scenario) -> Trace:
     """The matrices of every file at `path`. A large archive is read once, and then cached."""
     cached = cache.path_for(path, nodes, scenario)
     if cached and (trace := cache.load(cached, str(path))):
@@ -54,8 +56,11 @@ def read_trace(path: Path, nodes: NodeIndex, scenario: Scenario) -> Trace:
 
 
 def _read(document: Document, collector: Collector) -> None:
-    for candidate in TRACE_FORMATS:
-        if candidate.recognises(document):
-            candidate.read(document, collector)
-            return
-    read_tables(document, collector)
+    refuse_foreign(document.name, document.data)
+    collector.file = document.name
+    readers = (known.read for known in TRACE_FORMATS if known.recognises(document))
+    read = next(readers, read_tables)
+    read(document, collector)
+    if collector.nodes.growing:  # Else the network's names hold, and a garbled one is refused.
+        for warning in document.encoding_warnings:
+            collector.warn(warning)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hitless.inputs.limits import MAX_DAYS, MAX_VALUES
 from hitless.inputs.networks.topology import Topology
 from hitless.inputs.traces.trace import SECOND, SECONDS_A_DAY, Trace
 from hitless.model.errors import InputError
@@ -22,8 +23,6 @@ MONDAY = datetime(2024, 1, 1)
 
 _PERIOD_SECONDS = 900
 """The time from one matrix to the next."""
-_MAX_VALUES = 3 * 10**8
-"""The most entries that the matrices may have together: 2.4 GB."""
 _RANDOM_STREAM = 1
 """Keeps these draws apart from others with the same seed, such as those of random cuts."""
 
@@ -84,7 +83,11 @@ def synthetic_trace(
     """Traffic without a unit. A longer trace of the same seed and start begins with a shorter."""
     size = topology.network.size
     count = math.ceil(days * SECONDS_A_DAY / _PERIOD_SECONDS)
-    if count * size * size > _MAX_VALUES:
+    if days > MAX_DAYS:
+        raise InputError(
+            f"days: {days:g} synthetic days pass the limit of {MAX_DAYS:,}; use repeat"
+        )
+    if count * size * size > MAX_VALUES:
         raise InputError(
             f"days: {days:g} synthetic days of {size} nodes would not fit in memory; use repeat"
         )

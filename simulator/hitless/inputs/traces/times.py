@@ -1,14 +1,15 @@
 """Times in their usual spellings. Where two readings are possible, the user is asked."""
 
+import math
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import UTC, datetime, timedelta
-from pathlib import PurePath
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from dateutil import parser
 
+from hitless.inputs.files import base_name
 from hitless.inputs.numbers import QUOTED_CHARACTERS
 from hitless.model.errors import InputError
 
@@ -24,6 +25,9 @@ _FIRST_EPOCH_SECOND = 1e8
 """From here on, a number is a Unix time. This one is in 1973."""
 _LAST_EPOCH_SECOND = 1e11
 """From here on, a Unix time is in milliseconds, or finer still."""
+_FIRST_YEAR = 1000
+_LAST_YEAR = 9000
+"""Times beyond these two are mistakes, and could not be shifted to another zone."""
 _CENTURY_PIVOT = 70
 """A year of two digits is 20xx below this, and else 19xx."""
 
@@ -52,7 +56,7 @@ _SHORT_DATE = re.compile(
 """A date that does not begin with a full year: `14.03.2024`, `3/14/24`, `24-03-14`."""
 _COMPACT_TIME = re.compile(
     r"""
-    ( (?:19|20)\d\d ) (\d\d)                    # Year and month,
+    ( (?:19|20)\d\d ) ( 0[1-9] | 1[0-2] )       # Year and month,
     (?: (\d\d)                                  # perhaps the day,
         (?: [-_T ]? (\d\d) (\d\d) (\d\d)? )?    # and then perhaps hour, minute and second.
     )?
@@ -68,6 +72,8 @@ _TIME_IN_NAME = re.compile(
     re.VERBOSE,
 )
 """A date within a file's name, perhaps with a time: `tm-2005-05-04-15-30.xml`, `20240314.csv`."""
+_EPOCH_IN_NAME = re.compile(r"(?<!\d)1[0-8]\d{8}(?!\d)")
+"""A Unix time from 2001 to 2030, as collectors of flows name their files."""
 _NUMBER = re.compile(r"\d+([.,]\d*)?([eE]\+?\d+)?")
 """A number without a sign: `15`, `45365,5`, `1.7e+09`."""
 _END_OF_DAY = re.compile(r"(?<![\d:])24:00(:00)?(?![\d:])")
@@ -102,8 +108,10 @@ def in_utc(time: datetime, zone: ZoneInfo | None, again: bool = False) -> dateti
 
 def time_in_name(name: str) -> str | None:
     """The time in the name of a file or an archive's member, as `200505041530`."""
-    member = name.rpartition(":")[2] or name
-    found = _TIME_IN_NAME.search(PurePath(member).name)
+    member = base_name(name)
+    if epoch := _EPOCH_IN_NAME.search(member):
+        return epoch[0]
+    found = _TIME_IN_NAME.search(member)
     if not found:
         return None
     is_date = 1 <= int(found["month"]) <= 12 and 1 <= int(found["day"]) <= 31
@@ -119,15 +127,38 @@ def parse_times(
     have to show it. Small numbers count `tick` seconds.
     """
     order = order or _date_order(places)
+    counting = tick if tick and _all_count(places) else None
     times = {}
     for text, place in places.items():
         try:
-            times[text] = _parse(text.strip(), order, tick)
-        except (ValueError, OverflowError, OSError, parser.UnknownTimezoneWarning) as error:
+            if counting:
+                times[text] = NO_DATE + timedelta(seconds=_value(text) * counting)
+            else:
+                times[text] = _parse(text.strip(), order, tick)
+            if not _FIRST_YEAR <= times[text].year <= _LAST_YEAR:
+                raise InputError(f"is not between the years {_FIRST_YEAR} and {_LAST_YEAR}")
+            times[text].utcoffset()  # This refuses one of a day or more.
+        except (ValueError, ArithmeticError, OSError, parser.UnknownTimezoneWarning) as error:
             cause = error.args[0] if isinstance(error, InputError) else "is not a time"
             raise InputError(f"{place}: {text[:QUOTED_CHARACTERS]!r} {cause}") from None
     _check_offsets(times, places)
     return times
+
+
+def counts_from_a_start(texts: Collection[str]) -> bool:
+    """Whether these are numbers too small for any kind of date."""
+    return all(map(_NUMBER.fullmatch, texts)) and min(map(_value, texts)) < FIRST_EXCEL_DAY
+
+
+def _all_count(texts: Collection[str]) -> bool:
+    """Whether numbers count from a start. Far into a long count, some look like dates."""
+    if not all(map(_NUMBER.fullmatch, texts)) or all(map(_COMPACT_TIME.fullmatch, texts)):
+        return False
+    return min(map(_value, texts)) < _FIRST_EPOCH_SECOND
+
+
+def _value(number: str) -> float:
+    return float(number.replace(",", "."))
 
 
 def _check_offsets(times: Mapping[str, datetime], places: Mapping[str, str]) -> None:
@@ -179,7 +210,7 @@ def _parse(text: str, order: str, tick: float | None) -> datetime:
         year, month, day, hour, minute, second = map(int, compact.groups(default="0"))
         return datetime(year, month, day or 1, hour, minute, second)
     if _NUMBER.fullmatch(text):
-        return _from_number(float(text.replace(",", ".")), tick)
+        return _from_number(_value(text), tick)
     if date := _SHORT_DATE.search(text):
         text = text.replace(date[0], _iso_date(date, order))
     if midnight := _END_OF_DAY.search(text):
@@ -215,7 +246,7 @@ def _full_year(digits: str) -> int:
 def _from_number(value: float, tick: float | None) -> datetime:
     """A Unix time if it is large; else so many ticks, if there is one; else a spreadsheet's day."""
     if value >= _FIRST_EPOCH_SECOND:
-        while value >= _LAST_EPOCH_SECOND:
+        while _LAST_EPOCH_SECOND <= value < math.inf:
             value /= 1000
         return datetime.fromtimestamp(value, UTC)
     if tick is not None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hitless.model.units import Floats
+from hitless.model.units import Floats, Ints
 
 Times = NDArray[np.datetime64]
 """Whole seconds, in UTC where the zone is known."""
@@ -17,8 +17,6 @@ SECOND = np.timedelta64(1, "s")
 """Turns numbers of seconds into NumPy's durations, and back."""
 MINUTES_A_DAY = 24 * 60
 SECONDS_A_DAY = 60 * MINUTES_A_DAY
-MAX_VALUES = 5 * 10**8
-"""The most entries that the matrices of a trace or a window may have together: 4 GB."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +37,8 @@ class Trace:
     """Whether the traffic was generated, and not measured."""
     warnings: list[str] = field(default_factory=list)
     """What its reader assumed or left out."""
+    unknown: Ints = field(default_factory=lambda: np.zeros((0, 3), dtype=np.int64))
+    """The matrix, source and target of each volume that is marked as missing. Those are 0."""
 
 
 class Span(NamedTuple):
@@ -66,6 +66,15 @@ class Span(NamedTuple):
     def facts(self) -> dict[str, str]:
         """Both ends as text, for JSON."""
         return {"start": stamp(self.start), "end": stamp(self.end)}
+
+
+def usual_spacing(times: Times) -> int | None:
+    """The most frequent number of seconds from one time to the next, if there are two."""
+    spacings = np.diff(np.unique(times)) // SECOND
+    if not len(spacings):
+        return None
+    values, counts = np.unique(spacings, return_counts=True)
+    return int(values[counts.argmax()])
 
 
 def stamp(time: np.datetime64) -> str:

@@ -93,6 +93,7 @@ def _link(entry: str, place: str) -> DraftLink:
 
 def _demand(entry: str, place: str) -> DraftDemand:
     match _WORD.findall(entry):
-        case [_name, source, target, _unit, volume, *limit] if len(limit) <= 1:
-            return DraftDemand(source, target, number(volume, place), place)
+        case [_name, source, target, routing_unit, value, *limit] if len(limit) <= 1:
+            volume = number(routing_unit, place) * number(value, place)
+            return DraftDemand(source, target, volume, place)
     raise InputError(f"{place}: expected 'name ( source target ) unit value limit'")

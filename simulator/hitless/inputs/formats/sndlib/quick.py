@@ -31,7 +31,7 @@ _WORDS_OF = {field: slice(first, None, len(_FIELDS)) for first, field in enumera
 def read_plain_matrix(document: Document, collector: Collector) -> bool:
     """Collect the matrix if the file is plain, and say whether it was."""
     meta = _META.match(document.data)
-    if not meta:
+    if not meta or collector.is_whole_trace(document.name):  # One file gains nothing here.
         return False
     try:
         words = _demand_words(document.data)
@@ -40,6 +40,8 @@ def read_plain_matrix(document: Document, collector: Collector) -> bool:
         return False
     if not _are_whole_demands(words) or not are_volumes(volumes):
         return False
+    if set(words[_WORDS_OF["routing unit"]]) != {"1"}:
+        return False
     sources = list(map(collector.nodes.get, words[_WORDS_OF["source"]]))
     targets = list(map(collector.nodes.get, words[_WORDS_OF["target"]]))
     if None in sources or None in targets:
@@ -47,7 +49,7 @@ def read_plain_matrix(document: Document, collector: Collector) -> bool:
 
     granularity, time, unit = map(bytes.decode, meta.groups())
     collector.periods.add(seconds_in(granularity))
-    factor = collector.factor(unit_in(unit), document.name)
+    factor = collector.units.factor(unit_in(unit), document.name)
     matrix = collector.new_matrix(time, document.name)
     collector.add(matrix, np.array(sources), np.array(targets), factor * volumes)
     return True

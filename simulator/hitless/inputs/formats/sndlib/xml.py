@@ -26,7 +26,8 @@ def parse_sndlib_xml(document: Document) -> Content:
         draft.links.append(DraftLink(*_ends(link), place))
     for demand in root.iterfind("demands/demand"):
         place = f"{document.name}, demand {demand.get('id')}"
-        volume = number(demand.findtext("demandValue"), place)
+        routing_unit = number(demand.findtext("routingUnit", "1"), place)
+        volume = routing_unit * number(demand.findtext("demandValue"), place)
         draft.demands.append(DraftDemand(*_ends(demand), volume, place))
     meta = {entry.tag: (entry.text or "").strip() for entry in root.iterfind("meta/*")}
     return Content(draft, meta)

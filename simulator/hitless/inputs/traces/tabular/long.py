@@ -6,21 +6,22 @@ Such as:
     2024-03-14 10:00, A,      B,      12.5
 """
 
+import math
 from array import array
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from hitless.inputs.names import NodeIndex
 from hitless.inputs.networks.attributes import SOURCE, TARGET
-from hitless.inputs.numbers import Numbers
 from hitless.inputs.rates import unit_in
 from hitless.inputs.tables import Table
 from hitless.inputs.traces.collector import Collector
+from hitless.inputs.traces.nodes import TraceNodes
 from hitless.inputs.traces.tabular.time_columns import find_time_columns, time_of
-from hitless.inputs.traces.tabular.titles import UNITS, VOLUMES, Header
-from hitless.inputs.traces.tabular.volumes import column_factor
+from hitless.inputs.traces.tabular.titles import CLOCKS, DATES, UNITS, VOLUMES, Header
+from hitless.inputs.traces.tabular.totals import without_totals
+from hitless.inputs.traces.tabular.volumes import Volumes
 from hitless.inputs.traces.times import time_in_name
 from hitless.inputs.traces.trace import Pair
 from hitless.model.errors import InputError
@@ -41,18 +42,17 @@ class _Columns(NamedTuple):
     """The volume's unit, if each row states its own."""
 
 
-def fits(header: Header, nodes: NodeIndex) -> bool:
+def fits(header: Header, nodes: TraceNodes) -> bool:
     """Whether there is a column of sources and one of targets."""
     return header.has(SOURCE) and header.has(TARGET)
 
 
 def read(table: Table, header: Header, collector: Collector) -> None:
     """Collect a matrix for each time that the rows name."""
+    labels = {0, *header.columns(SOURCE + TARGET + CLOCKS + DATES)}
+    table = without_totals(table, sorted(labels), collector)
     columns = _find_columns(table, header, collector)
-    numbers = Numbers(table, [columns.volume], collector.scenario.decimal)
-    factor = 1.0
-    if columns.unit is None:
-        factor = column_factor(table, columns.volume, collector)
+    volumes = Volumes(table, [columns.volume], collector)
     time_of_file = time_in_name(table.name)
 
     @cache
@@ -70,16 +70,15 @@ def read(table: Table, header: Header, collector: Collector) -> None:
         source = cells[columns.source]
         target = cells[columns.target]
         pair = (collector.nodes.find(source, place), collector.nodes.find(target, place))
-        volume = factor * numbers.one(cells[columns.volume] or "0", line, columns.volume)
-        if columns.unit is not None:
-            volume *= collector.factor(unit_in(cells[columns.unit]), place)
+        unit = None if columns.unit is None else unit_in(cells[columns.unit])
+        volume = volumes.one(cells[columns.volume], line, columns.volume, unit)
 
         earlier_volume = entries.add(time, pair, volume, place)
         if earlier_volume is not None and time in times_that_come_twice():
             earlier_volume = entries.add(time, pair, volume, place, again=True)
         if earlier_volume is None:
             continue
-        if earlier_volume != volume:
+        if earlier_volume != volume and not (math.isnan(volume) and math.isnan(earlier_volume)):
             raise InputError(
                 f"{place}: gives {source}->{target} a second volume for one time; "
                 "add such rows up, or for a clock change give --time-zone"
@@ -99,6 +98,8 @@ def _find_columns(table: Table, header: Header, collector: Collector) -> _Column
     volumes = [column for column in header.columns(VOLUMES) if column in others]
     if not volumes:
         volumes = [column for column in others if unit_in(header.titles[column])]
+    if len(volumes) > 1:  # A count of bytes gives way to the rate beside it.
+        volumes = [column for column in volumes if not _counts_bytes(header.titles[column])]
     if len(volumes) != 1:
         raise InputError(
             f"{table.header_place()}: needs exactly one column of volumes, such as 'value'"
@@ -108,6 +109,11 @@ def _find_columns(table: Table, header: Header, collector: Collector) -> _Column
     for column in set(others) - {volumes[0], unit}:
         collector.warn(f"column {header.titles[column]!r} is ignored")
     return _Columns(time, source, target, volumes[0], unit)
+
+
+def _counts_bytes(title: str) -> bool:
+    unit = unit_in(title)
+    return unit is not None and not unit.per_second
 
 
 class _Entries:

@@ -5,6 +5,8 @@ spelling. Where they are small numbers, the functions here set its `tick`: the s
 of such a time. A unit in the column's title beats `--period`, which beats the run's interval.
 """
 
+from hitless.inputs.cells import is_whole
+from hitless.inputs.names import bare
 from hitless.inputs.tables import Table
 from hitless.inputs.traces.collector import Collector
 from hitless.inputs.traces.tabular.titles import CLOCKS, COUNTERS, DATES, ELAPSED, Header
@@ -12,10 +14,13 @@ from hitless.inputs.traces.times import TIME_OF_DAY
 
 _MIDNIGHT = "T00:00:00"
 """What a workbook adds to a cell that holds only a date."""
+_HOURS = ("hour", "h")
+_MINUTES = ("minute", "min")
+"""Beside a date, these columns give the time of day."""
 
 
 def find_time_columns(table: Table, header: Header, collector: Collector) -> list[int]:
-    """Two columns, of date and time of day; one, of times or step numbers; or none."""
+    """Those of a date and a time of day or its hour and minute; one of times or steps; or none."""
     if header.has(DATES + CLOCKS):
         return _dates_and_clocks(table, header, collector)
     for column, key in enumerate(header.keys):
@@ -35,7 +40,10 @@ def time_of(cells: list[str], time_columns: list[int]) -> str | None:
         return None
     if len(time_columns) == 1:
         return cells[time_columns[0]]
-    return " ".join(cells[column].removesuffix(_MIDNIGHT) for column in time_columns)
+    date, clock, *minute = (cells[column].removesuffix(_MIDNIGHT) for column in time_columns)
+    if is_whole(clock):
+        clock = f"{clock}:{(minute or ['0'])[0]:0>2}"
+    return f"{date} {clock}"
 
 
 def count_in_intervals(collector: Collector) -> None:
@@ -43,6 +51,7 @@ def count_in_intervals(collector: Collector) -> None:
     if collector.tick:
         return
     collector.tick = collector.scenario.interval_seconds
+    collector.tick_is_assumed = True
     minutes = collector.tick / 60
     collector.warn(
         f"counts its matrices, so they follow each other by {minutes:g} minutes (--period)"
@@ -55,8 +64,12 @@ def _dates_and_clocks(table: Table, header: Header, collector: Collector) -> lis
     clocks = header.columns(CLOCKS)
     first_row = _first_row(table)
     if not clocks:
-        return dates[:1]
+        hours = header.columns(_HOURS)[:1]
+        minutes = header.columns(_MINUTES)[:1] if hours else []
+        return dates[:1] + hours + minutes
     clock = clocks[0]
+    if bare(header.titles[clock]).endswith("ms"):
+        collector.tick = ELAPSED["ms"]
     if TIME_OF_DAY.fullmatch(first_row[clock]):
         return [*dates[:1], clock]
     may_count = first_row[clock] in ("0", "1") and not collector.tick

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container
+from functools import cached_property
 
 from hitless.inputs.names import bare
 from hitless.inputs.rates import without_unit
@@ -14,6 +15,7 @@ CLOCKS = (
 DATES = ("date", "day")
 """Columns of dates, which may have the time of day in another column."""
 ELAPSED = {
+    "ms": 0.001, "milliseconds": 0.001,
     "seconds": 1, "sec": 1, "s": 1,
     "minutes": 60, "minute": 60, "min": 60,
     "hours": 3600, "hour": 3600, "h": 3600,
@@ -28,8 +30,6 @@ VOLUMES = (
 """Columns of traffic. The empty key is that of a title that is only a unit."""
 UNITS = ("unit", "units")
 """Columns that give each row's unit of traffic."""
-TOTALS = ("total", "sum")
-"""Columns, or rows, that add up the others."""
 REMARKS = ("comment", "comments", "note", "notes", "remark", "remarks", "id", "unnamed0", "")
 """Columns that say nothing of the traffic. `Unnamed: 0` is what pandas calls a saved index, and
 the empty key is that of a column without a title."""
@@ -40,7 +40,8 @@ _TIME_QUALIFIER = re.compile(r"(?<=.)(utc|gmt|local|ms)$")
 
 def key_of(title: str) -> str:
     """A title without case, punctuation, unit and zone: `time` for `Time (UTC)`."""
-    return _TIME_QUALIFIER.sub("", bare(without_unit(title)))
+    key = bare(without_unit(title))
+    return key if key in ELAPSED else _TIME_QUALIFIER.sub("", key)
 
 
 class Header:
@@ -49,8 +50,11 @@ class Header:
     def __init__(self, titles: list[str]) -> None:
         self.titles = titles
         """As written."""
-        self.keys = list(map(key_of, titles))
+
+    @cached_property
+    def keys(self) -> list[str]:
         """As they are compared with the words of this module."""
+        return list(map(key_of, self.titles))
 
     def columns(self, words: Container[str]) -> list[int]:
         """The columns that one of these words heads, from the left."""
