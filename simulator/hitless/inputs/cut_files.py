@@ -2,8 +2,10 @@
 
 Such as:
 
-    source, target, start,            end
-    Bonn,   Mainz,  2024-03-14 10:05, 2024-03-14 16:00
+    source, target, start,            end,              fibre
+    Bonn,   Mainz,  2024-03-14 10:05, 2024-03-14 16:00, 2
+
+Without a fibre's number, the cut takes the whole link.
 """
 
 import re
@@ -12,10 +14,11 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from hitless.inputs.cuts import Cut, CutTable
+from hitless.inputs.cuts import WHOLE_LINK, Cut, CutTable
 from hitless.inputs.files import read_input
-from hitless.inputs.names import NodeIndex, bare
+from hitless.inputs.names import NodeIndex, bare, whole_number
 from hitless.inputs.networks.attributes import SOURCE, TARGET
+from hitless.inputs.networks.topology import Topology
 from hitless.inputs.numbers import Numbers
 from hitless.inputs.scenario import Scenario
 from hitless.inputs.tables import Table, find_tables, has_column
@@ -30,10 +33,11 @@ from hitless.inputs.traces.times import (
 )
 from hitless.inputs.traces.window import Window
 from hitless.model.errors import InputError
-from hitless.model.network import Network
 
 _START = ("start", "cut", "startminute", "startminutes")
 _END = ("end", "repair", "endminute", "endminutes")
+_FIBRE = ("fibre", "fiber", "fibrenumber", "fibernumber", "fibreid", "fiberid")
+_FIBRE_COUNT = ("fibres", "fibers")
 
 _NUMBER = re.compile(r"[-+]?[\d.,'\s]+([eE][-+]?\d+)?")
 """A number with any decimal mark and grouping. A date with dots also matches."""
@@ -46,7 +50,7 @@ _NEAR_DAYS = 366
 """Numbers are a spreadsheet's days if they then lie this near to the trace."""
 
 
-def read_cuts(path: Path, network: Network, window: Window, scenario: Scenario) -> CutTable:
+def read_cuts(path: Path, topology: Topology, window: Window, scenario: Scenario) -> CutTable:
     """Read a table of cuts, and place those that are dated in the run's own time."""
     tables = find_tables(read_input(path, scenario.encoding), _is_header).tables
     if not tables:
@@ -58,7 +62,14 @@ def read_cuts(path: Path, network: Network, window: Window, scenario: Scenario) 
     node_columns = [_column(table, SOURCE), _column(table, TARGET)]
     time_columns = [_column(table, _START), _column(table, _END)]
     moments = _moments(table, time_columns, window, scenario, warnings)
+    if has_column(table.header, _FIBRE_COUNT):
+        raise InputError(
+            f"{table.header_place()}: give a row for each fibre that is cut, "
+            "with its number from 1 in a column called fibre"
+        )
 
+    network = topology.network
+    fibres = dict(zip(network.km, topology.fibres, strict=True))
     nodes = NodeIndex(network.names)
     rows = []
     for line, cells in table.rows():
@@ -70,7 +81,8 @@ def read_cuts(path: Path, network: Network, window: Window, scenario: Scenario) 
         start, end = (moments[cells[column]] for column in time_columns)
         if not start < end:
             raise InputError(f"{place}: a cut starts before it ends")
-        rows.append((line, Cut(_in_minutes(start, window), _in_minutes(end, window), link)))
+        fibre = _fibre(table, cells, place, min(fibres[link], fibres[target, source]))
+        rows.append((line, Cut(_in_minutes(start, window), _in_minutes(end, window), link, fibre)))
     if not rows:
         warnings.append(f"{table.name}: lists no cut")
     return CutTable(table.name, rows, warnings)
@@ -82,6 +94,20 @@ def _is_header(cells: list[str]) -> bool:
 
 def _column(table: Table, words: tuple[str, ...]) -> int:
     return next(column for column, title in enumerate(table.header) if bare(title) in words)
+
+
+def _fibre(table: Table, cells: list[str], place: str, count: int) -> int:
+    """The number of the fibre that a row cuts, of the `count` that the network gives its link."""
+    cell = cells[_column(table, _FIBRE)] if has_column(table.header, _FIBRE) else ""
+    if cell.lower() in ("", "all"):
+        return WHOLE_LINK
+    fibre = int(whole_number(cell) or 0)
+    if not 1 <= fibre <= count:
+        raise InputError(
+            f"{place}: fibre {cell!r} is not a number from 1 to {count}, "
+            "the fibres that the network gives this link"
+        )
+    return fibre
 
 
 def _moments(

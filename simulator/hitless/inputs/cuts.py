@@ -11,6 +11,9 @@ from hitless.inputs.traces.trace import MINUTES_A_DAY
 from hitless.model.errors import InputError
 from hitless.model.network import Hop, Network
 
+WHOLE_LINK = 0
+"""In place of a fibre's number: all of them."""
+
 _MINUTES_A_YEAR = 365.25 * MINUTES_A_DAY
 _RATE_KM = 1000
 """`cut_rate` counts the cuts a year on this length of fibre."""
@@ -21,7 +24,7 @@ _RANDOM_STREAM = 2
 
 
 class Cut(NamedTuple):
-    """A time during which both directions of a link are down."""
+    """A time during which both directions of a link, or of one of its fibres, are down."""
 
     start: float
     """When it breaks, in minutes from the run's start."""
@@ -29,10 +32,12 @@ class Cut(NamedTuple):
     """When it works again, in minutes from the run's start."""
     link: Hop
     """Its two nodes, in either order."""
+    fibre: int = WHOLE_LINK
+    """Which of the link's fibres, from 1."""
 
     def within(self, minutes: float) -> "Cut | None":
         """The part that lies in a run of this length, if any does."""
-        part = Cut(max(self.start, 0.0), min(self.end, minutes), self.link)
+        part = self._replace(start=max(self.start, 0.0), end=min(self.end, minutes))
         return part if part.start < part.end else None
 
 

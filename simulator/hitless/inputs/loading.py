@@ -126,7 +126,7 @@ def load_inputs(scenario: Scenario, topology: Topology, matrices: Matrices | Non
 
     cuts = CutTable()
     if scenario.cuts:
-        cuts = read_cuts(Path(scenario.cuts), topology.network, window, scenario)
+        cuts = read_cuts(Path(scenario.cuts), topology, window, scenario)
         checksums["cuts"] = checksum(Path(scenario.cuts))
     return Inputs(topology, window, checksums, cuts)
 

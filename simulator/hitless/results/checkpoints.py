@@ -72,6 +72,7 @@ def write_checkpoint(path: Path, saved: Saved) -> None:
     checkpoint = saved.checkpoint
     arrays = {
         "steps": checkpoint.steps,
+        "reacted": checkpoint.reacted,
         "sizes": saved.sizes,
         "ports": saved.usage.ports,
         "channels": saved.usage.channels,
@@ -87,7 +88,8 @@ def read_checkpoint(path: Path) -> Saved | None:
     try:
         with np.load(path) as archive:
             uncut = _configuration(archive, _UNCUT) if f"{_UNCUT}pairs" in archive else None
-            checkpoint = Checkpoint(int(archive["steps"]), _configuration(archive), uncut)
+            reacted = int(archive.get("reacted", 0))
+            checkpoint = Checkpoint(int(archive["steps"]), _configuration(archive), uncut, reacted)
             usage = Usage(Tally(*archive["ports"]), Tally(*archive["channels"]))
             return Saved(checkpoint, archive["sizes"].tolist(), usage)
     except _UNREADABLE:

@@ -23,6 +23,8 @@ class Checkpoint:
     """The one that they ended in."""
     uncut: Configuration | None = None
     """Where the run would have ended without its cuts, once it has had any."""
+    reacted: int = 0
+    """If a reaction chose the configuration: how long after its step's decision, by the clock."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from hitless.engines.solving import solve
 from hitless.model.configuration import Circuit, Configuration
 from hitless.model.errors import EngineError, InvalidConfiguration
 from hitless.model.evaluation import Solution
-from hitless.model.network import Hardware, Hop
+from hitless.model.network import Hardware
 from hitless.model.power import Penalties
 from hitless.model.step import Engine, Step
 from hitless.model.units import Floats
@@ -16,7 +16,7 @@ from hitless.results.records import Decision
 from hitless.simulation.case import Case
 from hitless.simulation.clock import SECOND, interval_of
 from hitless.simulation.dimensioning import Design
-from hitless.simulation.fibres import Fibres, fitting_beside, sparing, without_links
+from hitless.simulation.fibres import Fibres, LitSpan, fitting_beside
 from hitless.simulation.plant import Durations
 
 
@@ -29,34 +29,42 @@ class Controller:
     engine: Engine
     fibres: Fibres
 
-    def decide(self, index: int, now: int, demands: Floats, last: Configuration | None) -> Decision:
-        """Plan step `index` at the time `now`, to follow the configuration `last`."""
-        cut_lately = self.fibres.down(now - interval_of(self.case.scenario), now)
-        step = self._step(index, demands, last, cut_lately, self.fibres.down(now, now))
+    def decide(
+        self, index: int, now: int, demands: Floats, last: Configuration | None, reacted: int = 0
+    ) -> Decision:
+        """Plan step `index` at the time `now`, to follow the configuration `last`.
+
+        That was chosen `reacted` after the decision before, if a reaction chose it.
+        """
+        since = now - interval_of(self.case.scenario)
+        span = LitSpan(since, since + reacted, now)
+        previous = self.fibres.surviving(last.circuits, span) if last else frozenset()
+        hardware = self.fibres.hardware_left(self.design.hardware, now, now)
+        step = self._step(index, demands, last, previous, hardware)
         return self._decision(step, now, last, f"step {index}", [index])
 
     def react(
-        self, earlier: list[Decision], since: int, now: int, demands: Floats, last: Configuration
+        self, earlier: list[Decision], span: LitSpan, demands: Floats, last: Configuration
     ) -> Decision:
-        """Plan again within a step, after its `earlier` decisions, which began at time `since`."""
+        """Plan again within a step, after its `earlier` decisions. `span` is the newest one's."""
         index = earlier[0].step.number
-        down = self.fibres.down(since, now)
-        step = self._step(index, demands, last, down, down)
-        return self._decision(step, now, last, f"step {index}, reacting", [index, len(earlier)])
+        previous = self.fibres.surviving(earlier[-1].circuits, span, leaving=last.circuits)
+        hardware = self.fibres.hardware_left(self.design.hardware, span.since, span.until)
+        step = self._step(index, demands, last, previous, hardware)
+        numbers = [index, len(earlier)]
+        return self._decision(step, span.until, last, f"step {index}, reacting", numbers)
 
     def _step(
         self,
         index: int,
         demands: Floats,
         last: Configuration | None,
-        cut_lately: set[Hop],
-        down: set[Hop],
+        previous: frozenset[Circuit],
+        hardware: Hardware,
     ) -> Step:
-        """Circuits over the links that were `cut_lately` are gone, and those `down` take none."""
+        """`previous` and `hardware` are what cuts have left."""
         case = self.case
         scenario = case.scenario
-        previous = sparing(last.circuits, cut_lately) if last else frozenset()
-        hardware = without_links(case.network, self.design.hardware, down)
         return Step(
             case.network,
             hardware,

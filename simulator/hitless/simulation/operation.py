@@ -32,7 +32,7 @@ from hitless.results.records import Decision
 from hitless.simulation.carrying import Carrying
 from hitless.simulation.clock import Process, settled, until
 from hitless.simulation.controller import Controller
-from hitless.simulation.fibres import sparing
+from hitless.simulation.fibres import LitSpan
 from hitless.simulation.timetable import Timetable
 
 
@@ -67,8 +67,8 @@ class Operation:
         self._actual = replace(self._planned, demands=controller.case.traffic(index))
         self._paths = decision.step.previous_flows
         """Those that the controller last chose, against which churn counts."""
-        self._newest_at = self._decided_at
-        """When the last of the `decisions` was made."""
+        self._made_at = {decision.step: self._decided_at}
+        """When each of the `decisions` was made, by its step."""
         self._mended: dict[tuple[Step, frozenset[Circuit]], Carrying] = {}
         """By a plan's step and the circuits that it has left: how it carries the actual traffic."""
 
@@ -76,6 +76,8 @@ class Operation:
         """The step's own, and those of its reactions."""
         self.handover = decision.solution.configuration
         """What the next step's decision follows."""
+        self.reacted = 0
+        """How long after this step's own decision the circuits of the handover were chosen."""
         self.changed = env.event()
         """Happens whenever `carrying` changes."""
         self.reroutings = 0
@@ -114,13 +116,13 @@ class Operation:
             self._take_over(decision)
             return
         # Its old circuits stay until the reaction's plan takes over, so all of them can carry.
-        self._carry(self.carrying.on(self._surviving(self.carrying.circuits | decision.circuits)))
+        self._carry(self.carrying.on(self._still_lit(self.carrying.circuits | decision.circuits)))
         self._reroute()
 
     def _suffering_cuts(self) -> Process:
         for moment in self._fibres.starts(self._begin + 1, self._end):
             yield until(self._env, moment)
-            self._drop_all_but(self._surviving(self.carrying.circuits))
+            self._drop_all_but(self._still_lit(self.carrying.circuits))
 
     def _reacting(self, delay: int) -> Process:
         cuts = self._fibres.starts(self._begin - delay, self._end - delay)
@@ -137,9 +139,20 @@ class Operation:
         delay = self._timetable.reaction
         return delay is not None and self._env.now >= moment + delay
 
-    def _surviving(self, circuits: frozenset[Circuit]) -> frozenset[Circuit]:
-        """A fibre that is repaired is used again only from the next step's decision."""
-        return sparing(circuits, self._fibres.down(self._decided_at, int(self._env.now)))
+    def _span_of(self, decision: Decision) -> LitSpan:
+        """A reaction that is still being weighed is of this moment."""
+        now = int(self._env.now)
+        return LitSpan(self._decided_at, self._made_at.get(decision.step, now), now)
+
+    def _surviving(self, decision: Decision) -> frozenset[Circuit]:
+        """The circuits of a plan that no cut has taken."""
+        return self._fibres.surviving(decision.circuits, self._span_of(decision))
+
+    def _still_lit(self, circuits: frozenset[Circuit]) -> frozenset[Circuit]:
+        """Of these, those that cuts have left of the newest plan and of what it follows."""
+        newest = self.decisions[-1]
+        span = self._span_of(newest)
+        return circuits & self._fibres.surviving(newest.circuits, span, newest.step.previous)
 
     def _carry(self, carrying: Carrying) -> None:
         self.carrying = carrying
@@ -156,6 +169,7 @@ class Operation:
         self._paths = paths
         if self._env.now < self._next_decision_at:
             self.handover = Configuration(self.decisions[-1].circuits, paths)
+            self.reacted = self._made_at[self.decisions[-1].step] - self._decided_at
 
     def _drop_all_but(self, circuits: frozenset[Circuit]) -> None:
         if circuits == self.carrying.circuits:
@@ -176,14 +190,14 @@ class Operation:
             else:
                 self._carry(Carrying.following(self._actual, plan))
             self._choose_paths(plan.flows)
-            self._drop_all_but(self._surviving(plan.circuits))
+            self._drop_all_but(self._surviving(decision))
             if any(map(self._has_seen, self._fibres.starts(self._decided_at, self._end))):
                 self._reroute_for_the_forecast()
         self.as_planned = self.as_planned or self.carrying
 
     def _mended_for_the_matrix(self, decision: Decision) -> Carrying:
         """The actual traffic on what cuts have left of a plan, rerouted if it does not fit."""
-        circuits = self._surviving(decision.circuits)
+        circuits = self._surviving(decision)
         key = decision.step, circuits
         if key not in self._mended:
             left = Configuration(circuits, decision.solution.configuration.flows)
@@ -212,22 +226,23 @@ class Operation:
         if now + durations.total >= self._next_decision_at:
             return
         newest = self.decisions[-1]
-        carries_already = now >= self._newest_at + durations.set_up
+        span = self._span_of(newest)
+        carries_already = now >= span.lit_at + durations.set_up
         outlook = self.carrying if carries_already else self._mended_for_the_matrix(newest)
         if not outlook.lost:
             return
 
         # A change that is under way keeps its old circuits until the new change has ended too.
-        under_way = now < self._newest_at + durations.total
+        under_way = now < span.lit_at + durations.total
         lit = newest.circuits | newest.step.previous if under_way else newest.circuits
         last = Configuration(lit, outlook.configuration.flows)
         demands = np.maximum(self._planned.demands, self._actual.demands)
-        reaction = self._controller.react(self.decisions, self._decided_at, now, demands, last)
+        reaction = self._controller.react(self.decisions, span, demands, last)
         if self._mended_for_the_matrix(reaction).lost > outlook.lost - TOLERANCE:
             return
         self.decisions[-1] = newest.overtaken() if under_way else newest
         self.decisions.append(reaction)
-        self._newest_at = now
+        self._made_at[reaction.step] = now
         self._order(reaction.circuits)
         self._env.process(self._setting_up(reaction, now + durations.set_up))
 

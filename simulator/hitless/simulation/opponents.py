@@ -5,6 +5,7 @@ from functools import reduce
 from operator import or_
 
 from hitless.engines.scaling import AlwaysOnEngine
+from hitless.inputs.cuts import WHOLE_LINK
 from hitless.model.step import Engine
 from hitless.results.records import Checkpoint, Row
 from hitless.simulation.case import Case
@@ -49,7 +50,8 @@ def _figures(
     # An opponent that neither guesses nor reacts remembers one step, so it can start just before.
     scenario = case.scenario
     guesses = forecaster is not None or scenario.forecast != "perfect"
-    forgetful = not guesses and scenario.react_minutes is None
+    keeps_channels = any(cut.fibre != WHOLE_LINK for cut in case.cuts)  # Its lit circuits do.
+    forgetful = not guesses and scenario.react_minutes is None and not keeps_channels
     checkpoint = Checkpoint(first - 1, design.configuration) if forgetful and first > 1 else None
     return (
         outcome.figures()

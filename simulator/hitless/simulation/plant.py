@@ -8,7 +8,7 @@ from hitless.inputs.scenario import Scenario
 from hitless.model.configuration import Circuit
 from hitless.model.power import PowerModel
 from hitless.simulation.clock import MINUTE, Meter, Process, interval_of, until
-from hitless.simulation.fibres import Fibres, sparing
+from hitless.simulation.fibres import Fibres, LitSpan
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,8 @@ class Plant:
         self._durations = durations
         self._fibres = fibres
         self._lit: frozenset[Circuit] = frozenset()
+        self._staying: frozenset[Circuit] = frozenset()
+        """The circuits of the newest change."""
         self._newest_change: simpy.Process | None = None
         self._meter = Meter(env, interval)
         env.process(self._operate())
@@ -82,6 +84,7 @@ class Plant:
 
     def change_to(self, circuits: frozenset[Circuit]) -> None:
         """Begin a change. One that is under way leaves its tear-down to this one."""
+        self._staying = circuits
         self._light(self._lit | circuits)
         self._newest_change = self._env.process(self._change(circuits))
 
@@ -94,9 +97,11 @@ class Plant:
             self._light(self._lit & staying)
 
     def _suffer_cuts(self, end: int) -> Process:
-        for moment in self._fibres.starts(int(self._env.now) + 1, end):
+        since = int(self._env.now)
+        for moment in sorted(set(self._fibres.starts(since + 1, end))):
             yield until(self._env, moment)
-            self._light(sparing(self._lit, self._fibres.down(moment, moment)))
+            span = LitSpan(since, moment - 1, moment)
+            self._light(self._fibres.surviving(self._lit & self._staying, span, self._lit))
 
     def _light(self, circuits: frozenset[Circuit]) -> None:
         self._lit = circuits

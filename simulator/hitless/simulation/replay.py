@@ -49,9 +49,9 @@ class Replay:
         self.design = design
         self._outlook = Outlook(case, forecaster)
         self._timetable = timetable = Timetable.of(case.scenario, self._outlook.perfect)
-        self._fibres = Fibres(case.cuts)
+        self._fibres = Fibres.of(case, design.hardware)
         self._controller = Controller(case, design, engine_of(case, design, engine), self._fibres)
-        self._twin = replace(self._controller, fibres=Fibres(()))
+        self._twin = replace(self._controller, fibres=Fibres((), {}))
         self._checkpoint = checkpoint
         self._first = checkpoint.steps if checkpoint else 0
         self._latest: Interval | None = None
@@ -123,13 +123,19 @@ class Replay:
             return checkpoint.configuration, checkpoint.uncut or checkpoint.configuration
         return None, None
 
+    def _reacted(self) -> int:
+        """How late in its step the handover was chosen. Only cuts make that matter."""
+        if self._latest:
+            return self._latest.own.reacted
+        return self._checkpoint.reacted if self._checkpoint else 0
+
     def _decided(self, index: int, forecast: Forecast) -> tuple[Decision, Decision]:
         """The run's decision and the twin's, which before the first cut is the same."""
         now = self._timetable.decision_at(index)
 
         def decide(controller: Controller, last: Configuration | None) -> Decision:
             demands = self._outlook.demands(forecast, last.flows if last else None)
-            return controller.decide(index, now, demands, last)
+            return controller.decide(index, now, demands, last, self._reacted())
 
         last, twins_last = self._handovers()
         decision = decide(self._controller, last)
@@ -165,6 +171,6 @@ class Replay:
 def _outcome(interval: Interval, figures: dict[str, float]) -> Outcome:
     own = interval.own
     uncut = None if interval.uncut is own else interval.uncut.handover
-    checkpoint = Checkpoint(interval.index + 1, own.handover, uncut)
+    checkpoint = Checkpoint(interval.index + 1, own.handover, uncut, own.reacted)
     flows = own.carrying.configuration.flows
     return Outcome(interval.index, tuple(own.decisions), figures, flows, checkpoint)
