@@ -67,6 +67,7 @@ def test_a_file_without_text_is_said_to_be_so(reader, content, cause):
         ("network", "graph [ " + "a [ " * 5000, "not valid GML"),
         ("network", lines([k, k + 1, 1] for k in range(5000)), "5,000 nodes"),
         ("trace", "time,Alder->Birch\n0001-01-01,1\n", "between the years"),
+        ("trace", "<a><IntraTM/><info><duration>1e308</duration></info></a>", "lasts longer"),
         ("trace", "time,Alder->Birch\n1e999,1\n", "not a time"),
     ],
     ids=lambda value: value[:12],

@@ -102,6 +102,7 @@ def test_other_columns_are_named_by_the_user():
         ("0 5 7\n5 0 9\n7 9 0\n", "looks like a square matrix"),
         ("von,nach,weg\n" + lines(EDGES), "--link-columns"),
         (lines([*EDGES, [4, 5]]), "line 5: has 2 fields"),
+        ("Bonn,Mainz,\nMainz,Ulm,5\nUlm,Hof,5\n", "link Bonn-Mainz has no length"),
         ("1 2 {'km': f()}\n", "line 1: expected two nodes and a dictionary"),
         ("time,source,target,value\n2024-03-04,A,B,1\n", "is a trace"),
         (BRITE.rsplit("\n", 2)[0], "promises 3 nodes and 2 edges"),

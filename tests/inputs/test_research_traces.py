@@ -146,6 +146,7 @@ def test_a_row_for_each_demand_needs_no_header(nodes, content):
         (NAMES, lines([FLAT[0][:-3], *FLAT]), "line 1: has 13 fields"),
         (NAMES, lines([["word"] * 16, *FLAT]), "--layout flat"),
         (NAMES, lines(led_by([5, 9, 2], FLAT)), "3 rows of 17 values"),
+        (NAMES, lines(led_by(TIMES, [FLAT[0][:-3], *FLAT[1:]])), "line 1: has 14 fields"),
         (NAMES, lines(MATRIX[:3]), "3 rows of 4 values"),
     ],
 )

@@ -156,6 +156,17 @@ def test_totals_are_left_out_with_a_warning(rows):
     assert "of totals are left out" in said(trace)
 
 
+@pytest.mark.parametrize("times", [[], [*TIMES, ""]], ids=["untimed", "timed"])
+def test_a_total_without_a_label_is_known_by_its_sums(times):
+    volumes = series()[:, MATRIX > 0]
+    rows = [DEMANDS, *volumes.tolist(), volumes.sum(axis=0).tolist()]
+    if times:
+        rows = [[time, *row] for time, row in zip(["time", *times], rows, strict=True)]
+    trace = trace_of(lines(rows))
+    assert trace.matrices.tolist() == series().tolist()
+    assert "line 5: is the sum" in said(trace)
+
+
 def test_a_node_may_be_called_like_a_total():
     trace = trace_of(",Min,Sum\nMin,0,1\nSum,2,0\n", nodes_=["Min", "Sum"])
     assert (trace.matrices.tolist(), trace.warnings) == ([[[0, 1], [2, 0]]], [])

@@ -52,7 +52,7 @@ def find_headless(document: Document, is_row: RowTest) -> list[Headless]:
         if found := with_separator(separator):
             return [found]
     candidates = [found for found in map(with_separator, _OTHER_SEPARATORS) if found]
-    return [min(candidates, key=_words_in_first_row)] if candidates else []
+    return [min(candidates, key=_misfit)] if candidates else []
 
 
 def first_cells(table: Table) -> list[str]:
@@ -61,9 +61,10 @@ def first_cells(table: Table) -> list[str]:
     return cells
 
 
-def _words_in_first_row(found: Headless) -> int:
-    """The right separator leaves the fewest cells that are not numbers."""
-    return sum(bool(cell) and not is_number(cell) for cell in first_cells(found.table))
+def _misfit(found: Headless) -> tuple[bool, int]:
+    """The right separator leaves no other in a cell, and the fewest cells that are not numbers."""
+    words = [cell for cell in first_cells(found.table) if cell and not is_number(cell)]
+    return found.table.separator == " " and any("," in word for word in words), len(words)
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -106,7 +107,7 @@ def _table(sheet: Sheet, is_row: RowTest) -> Headless | None:
     def begins(cells: list[str]) -> bool:
         if len(cells) == usual:
             return is_row(cells)
-        return len(cells) > _MOST_COUNTS and all(map(is_number, filter(None, cells)))
+        return sum(map(is_number, cells)) > max(_MOST_COUNTS, len(cells) // 2)
 
     start = next(row for row, (_, cells) in enumerate(sample) if begins(cells))
     first_line, first = sample[start]

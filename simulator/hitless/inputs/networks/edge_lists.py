@@ -88,6 +88,10 @@ def _below_counts(found: Headless) -> tuple[Table, list[int]]:
     table, above = found
     counts = [int(cell) for cells in above if all(map(is_whole, cells)) for cell in cells]
     (line, first), *others = table.rows()
+    ends = {name for _, cells in [(line, first), *others] for name in cells[:2]}
+    for cells in above:
+        if len(cells) == 2 and set(cells) & ends and not all(map(is_whole, cells)):
+            raise InputError(f"{table.name}: link {'-'.join(cells)} has no length, as others do")
     if not counts and len(first) == 2 and all(map(is_whole, first)):
         names = {name for _, cells in others for name in cells}
         if list(map(int, first)) == [len(names), len(others)]:

@@ -1,5 +1,7 @@
 """Traces in NumPy arrays and pandas frames."""
 
+import contextlib
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -154,10 +156,11 @@ def _time_texts(times: NDArray[Any] | None, count: int, origin: str) -> list[str
 
 def texts_of(labels: NDArray[Any], origin: str) -> list[str]:
     """Each entry of an array as text."""
-    try:
-        return [text.strip() for text in labels.astype(str).ravel().tolist()]
-    except (ValueError, TypeError, SystemError):  # The last is for bytes that are no letters.
-        raise InputError(f"{origin}: its times, names or unit are not text or numbers") from None
+    with contextlib.suppress(ValueError, TypeError):
+        texts = labels.astype(str).ravel()
+        if texts.view(np.uint32).max(initial=0) <= sys.maxunicode:  # NumPy does not check this.
+            return [text.strip() for text in texts.tolist()]
+    raise InputError(f"{origin}: its times, names or unit are not text or numbers")
 
 
 def _check_volumes(series: NDArray[Any], origin: str) -> None:

@@ -1,20 +1,19 @@
 """Gathers the matrices of any format into one trace, in little more memory than the result."""
 
-from datetime import datetime
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hitless.inputs.limits import MAX_VALUES
-from hitless.inputs.names import examples, listing, natural_order
+from hitless.inputs.limits import MAX_DAYS, MAX_VALUES
+from hitless.inputs.names import examples, listing
 from hitless.inputs.networks.draft import DraftDemand
 from hitless.inputs.rates import unit_in
 from hitless.inputs.scenario import Scenario
 from hitless.inputs.traces.nodes import TraceNodes
-from hitless.inputs.traces.times import NO_DATE, in_utc, parse_times, time_in_name, zone_of
-from hitless.inputs.traces.trace import SECOND, Times, Trace, usual_spacing
+from hitless.inputs.traces.stamps import Stamp, assumed_times, stated_period, stated_times
+from hitless.inputs.traces.times import in_utc, parse_times, time_in_name, zone_of
+from hitless.inputs.traces.trace import SECONDS_A_DAY, Times, Trace, usual_spacing
 from hitless.inputs.traces.units import Units, never_fall
 from hitless.inputs.traces.unknown import take_out
 from hitless.model.errors import InputError
@@ -22,8 +21,10 @@ from hitless.model.units import Floats, Ints
 
 _MAX_VOLUME = 1e30
 """No traffic is this large, in any unit."""
-_FEWEST_FOR_A_SAMPLE = 4
-"""From this many matrices on, their spacing counts for more than the period that they state."""
+_FEWEST_FOR_A_TOTAL = 3
+"""With so many matrices and demands, it is no chance if one more matrix is their sum."""
+_ROUNDING = 1e-3
+"""How far a sum of printed numbers may be off, as a share."""
 _FEWEST_FOR_ONE_WAY = 3
 """From this many demands on, a matrix without any reverse is probably half of a symmetric one."""
 
@@ -41,17 +42,6 @@ class Matrix(NamedTuple):
     """The seconds that it lasts, if the file says."""
     synthetic: bool = False
     """Whether it was generated, and not measured."""
-
-
-class _Stamp(NamedTuple):
-    """When and where a matrix was found."""
-
-    time: str | None
-    """As the file spells it."""
-    place: str
-    """For messages."""
-    file: str
-    """The name of its file, which orders matrices that have no times."""
 
 
 class Collector:
@@ -90,12 +80,12 @@ class Collector:
         size = len(nodes.names)
         self._matrices: Floats = np.zeros((0, size, size))
         """One for each stamp, and room for more."""
-        self._stamps: list[_Stamp] = []
+        self._stamps: list[Stamp] = []
 
     def new_matrix(self, time: str | None, place: str) -> int:
         """Start an empty matrix and give its number. `time` is read at the end, with all others."""
         count = len(self._stamps)
-        self._stamps.append(_Stamp(time, place, self.file))
+        self._stamps.append(Stamp(time, place, self.file))
         self._check_size(place)
         if count == len(self._matrices):
             # In place and by an eighth, so that a long trace is never held twice.
@@ -141,6 +131,8 @@ class Collector:
             self.warn(f"the unit {matrix.unit!r} is unknown")
         index = self.new_matrix(matrix.time or time_in_name(place), place)
         factor = self.units.factor(stated, place)
+        if (matrix.period or 0) > MAX_DAYS * SECONDS_A_DAY:
+            raise InputError(f"{place}: lasts longer than the limit of {MAX_DAYS:,} days")
         self.periods.add(matrix.period)
         self.synthetic |= matrix.synthetic
         if not matrix.demands:
@@ -175,6 +167,7 @@ class Collector:
 
     def trace(self) -> Trace:
         """Finish. The trace takes over the matrices, so nothing may be added after this."""
+        self._drop_unlabelled_total()
         count = len(self._stamps)
         size = len(self.nodes.names)
         if not count and self.passed_over:
@@ -191,8 +184,8 @@ class Collector:
         if all(stamp.time is None for stamp in self._stamps):
             times, period = self._assumed_times()
         else:
-            times = self._stated_times()
-            period = self._stated_period(times)
+            times = stated_times(self._stamps, self.scenario.date_order, self.tick, self.zone)
+            period = stated_period(self.periods, times)
         if self.units.are_counts:
             self._counts_to_rates(times, period)
         return Trace(
@@ -205,6 +198,17 @@ class Collector:
             warnings=self.warnings,
             unknown=unknown,
         )
+
+    def _drop_unlabelled_total(self) -> None:
+        """A last matrix without a time that is the sum of all others is a table's total."""
+        last = len(self._stamps) - 1
+        if last < _FEWEST_FOR_A_TOTAL or self._stamps[last].time:
+            return
+        total = self._matrices[:last].sum(axis=0)
+        adds_up = np.allclose(self._matrices[last], total, rtol=_ROUNDING, atol=0)
+        if adds_up and np.count_nonzero(total) >= _FEWEST_FOR_A_TOTAL:
+            place = self._stamps.pop().place
+            self.warnings.append(f"{place}: is the sum of all rows above, and is left out")
 
     def _unknown_volumes(self) -> Ints:
         entries, never_known = take_out(self._matrices)
@@ -243,39 +247,7 @@ class Collector:
                 "(--period)"
             )
         self.tick_is_assumed |= not self.tick
-        keys = {file: natural_order(file) for file in {stamp.file for stamp in self._stamps}}
-        in_order = sorted(range(count), key=lambda index: keys[self._stamps[index].file])
-        offsets = np.round(np.argsort(in_order) * seconds).astype(np.int64)
-        return np.datetime64(NO_DATE, "s") + offsets * SECOND, max(1, round(seconds))
-
-    def _stated_times(self) -> Times:
-        """Each matrix's time in UTC."""
-        for stamp in self._stamps:
-            if stamp.time is None:
-                raise InputError(f"{stamp.place}: has no time, but other matrices have")
-        # Going backwards leaves each text with the first place that has it.
-        first_places = {str(text): place for text, place, _ in reversed(self._stamps)}
-        places = dict(reversed(first_places.items()))
-        parsed = parse_times(places, self.scenario.date_order, self.tick)
-        local = [parsed[str(stamp.time)] for stamp in self._stamps]
-
-        newest_first = in_utc(local[0], None) > in_utc(local[-1], None)
-        if newest_first:
-            times = _series_in_utc(local[::-1], self.zone)[::-1]
-        else:
-            times = _series_in_utc(local, self.zone)
-        return np.array(times, dtype="datetime64[s]")
-
-    def _stated_period(self, times: Times) -> int | None:
-        """The period that all files agree on, unless they are a sample of a finer series."""
-        if len(self.periods) != 1:
-            return None
-        (period,) = self.periods
-        if period and len(times) >= _FEWEST_FOR_A_SAMPLE:
-            spacing = np.median(np.diff(np.sort(times)))
-            if spacing > np.timedelta64(2 * period, "s"):
-                return None
-        return period
+        return assumed_times(self._stamps, seconds), max(1, round(seconds))
 
 
 def _is_one_way(demands: list[DraftDemand]) -> bool:
@@ -283,13 +255,3 @@ def _is_one_way(demands: list[DraftDemand]) -> bool:
     pairs = {(demand.source, demand.target) for demand in demands}
     has_reverse = any((target, source) in pairs for source, target in pairs)
     return len(pairs) >= _FEWEST_FOR_ONE_WAY and not has_reverse
-
-
-def _series_in_utc(local: list[datetime], zone: ZoneInfo | None) -> list[datetime]:
-    """Convert times that run forwards. One that comes again does so after clocks went back."""
-    seen: set[datetime] = set()
-    times = []
-    for time in local:
-        times.append(in_utc(time, zone, again=time in seen))
-        seen.add(time)
-    return times

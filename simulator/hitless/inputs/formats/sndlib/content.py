@@ -7,7 +7,7 @@ from hitless.inputs.networks.draft import Draft
 from hitless.inputs.traces.trace import SECONDS_A_DAY
 
 _SECONDS = {"min": 60, "hour": 3600, "day": SECONDS_A_DAY}
-_GRANULARITY = re.compile(rf"(?P<count>\d+)(?P<unit>{'|'.join(_SECONDS)})")
+_GRANULARITY = re.compile(rf"(?P<count>\d{{1,6}})(?P<unit>{'|'.join(_SECONDS)})")
 
 
 class Content(NamedTuple):

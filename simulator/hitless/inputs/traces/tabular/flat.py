@@ -79,6 +79,8 @@ def read(table: Table, shape: Shape, collector: Collector) -> None:
     volumes = Volumes(table, range(shape.lead, len(table.header)), collector)
     for line, cells in table.rows():
         matrix = collector.new_matrix(time_of(cells, time_columns), table.place(line))
+        if "" in cells[shape.lead :] and not shape.has_diagonal:
+            collector.warn("empty cells count as no traffic")
         collector.add(matrix, sources, targets, volumes.row(cells, line))
 
 

@@ -14,13 +14,13 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from hitless.inputs.names import bare
-from hitless.inputs.numbers import number
+from hitless.inputs.numbers import Numbers
 from hitless.inputs.rates import unit_in
 from hitless.inputs.tables import Rows, Table
 from hitless.inputs.traces.collector import Collector
 from hitless.inputs.traces.nodes import TraceNodes
 from hitless.inputs.traces.tabular.titles import Header
-from hitless.inputs.traces.times import parse_times, time_in_name
+from hitless.inputs.traces.times import in_utc, parse_times, time_in_name
 from hitless.inputs.traces.trace import Pair
 
 _ENDS = (
@@ -68,6 +68,7 @@ def read(table: Table, header: Header, collector: Collector) -> None:
     if "samplingrate" in keys:
         collector.warn("the bytes are taken as they are, whatever their sampling rate")
 
+    numbers = Numbers(table, [count_column], collector.scenario.decimal)
     counts: _Counts = defaultdict(lambda: defaultdict(float))
     places: dict[str, str] = {}
     for line, cells in table.rows():
@@ -79,7 +80,7 @@ def read(table: Table, header: Header, collector: Collector) -> None:
             time = cells[time_column]
             places.setdefault(time, place)
         source, target = (collector.nodes.find(cells[column], place) for column in ends)
-        counts[time][source, target] += number(cells[count_column], table.place(line, count_column))
+        counts[time][source, target] += numbers.one(cells[count_column], line, count_column)
     if places:
         counts = _in_bins(counts, places, collector)
 
@@ -108,7 +109,7 @@ def _in_bins(counts: _Counts, places: dict[str, str], collector: Collector) -> _
     """Times on whole minutes are bins already. Others are those of single flows."""
     scenario = collector.scenario
     times = parse_times(places, scenario.date_order, tick=None)
-    if not any(time.second or time.microsecond for time in times.values()):
+    if not any(in_utc(time, None).second for time in times.values()):
         return counts
     seconds = max(1, round(60 * (scenario.period or scenario.interval)))
     collector.periods.add(seconds)
