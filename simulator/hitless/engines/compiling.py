@@ -20,6 +20,7 @@ import platformdirs
 from numba.extending import lower_builtin, type_callable
 from numpy.typing import NDArray
 
+from hitless.engines.caching import KernelCache
 from hitless.model import units
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -50,25 +51,32 @@ def inline(function: F) -> F:
 
 
 def _compile(function: F, **options: bool) -> F:
-    folder = _cache_folder()
     jit = numba.njit(
-        cache=folder is not None,
         nogil=True,
         error_model="numpy",  # A division does not test for zero.
         no_cfunc_wrapper=True,
         _nrt=False,  # No reference counting, and so no allocation.
         **options,
     )
-    # numba reads this setting when it decorates a function. Other users of numba keep theirs.
-    usual_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder or usual_folder
-    try:
-        compiled = jit(function)
-    finally:
-        numba.config.CACHE_DIR = usual_folder
+    compiled = jit(function)
     if not numba.config.DISABLE_JIT:
         _widen_integers(compiled)
+        _keep_on_disk(compiled)
     return cast(F, compiled)
+
+
+def _keep_on_disk(compiled: Any) -> None:
+    """What numba's `cache=True` does, but in our folder and with our checks."""
+    folder = _cache_folder()
+    if folder is None:
+        return
+    # numba reads this setting when it makes a cache. Other users of numba keep theirs.
+    usual_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = folder
+    try:
+        compiled._cache = KernelCache(compiled.py_func)
+    finally:
+        numba.config.CACHE_DIR = usual_folder
 
 
 def _widen_integers(compiled: Any) -> None:
