@@ -67,6 +67,13 @@ def _prepare_protection(engine: Engine) -> None:
         inner.prepare_protection()
 
 
+def _prepare_time_limit(engine: Engine, step: Step, seconds: float) -> None:
+    """Let an engine of ours load what only a time limit calls for, before the clock starts."""
+    inner = _innermost(engine)
+    if _is_ours(inner) and hasattr(inner, "prepare_time_limit"):
+        inner.prepare_time_limit(step, seconds)
+
+
 def solve(
     step: Step,
     engine: str | Engine = DEFAULT,
@@ -86,6 +93,8 @@ def solve(
         _prepare_protection(chosen)
     elif step.max_utilisation < 1:
         chosen = WithinUtilisation(chosen)
+    if time_limit is not None:
+        _prepare_time_limit(chosen, step, time_limit)
     began = time.perf_counter()
     try:
         proposal = chosen.solve(step, budget)

@@ -1,10 +1,10 @@
 """Solve a program of integers with CP-SAT."""
 
 import numpy as np
-from ortools.sat.python import cp_model
 
 from hitless.model.units import Floats
 from hitless.solvers.background import Job
+from hitless.solvers.loading import loading_ortools
 from hitless.solvers.program import (
     LEAST_SECONDS,
     OPTIMALITY_GAP,
@@ -13,6 +13,9 @@ from hitless.solvers.program import (
     Outcome,
     Program,
 )
+
+with loading_ortools():
+    from ortools.sat.python import cp_model
 
 _FAR = 2**62
 """Stands for an infinite limit, with room to spare in 64 bits."""

@@ -1,10 +1,13 @@
 """A linear program that is solved again and again with other limits, from the last basis."""
 
 import numpy as np
-from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from hitless.model.units import Floats
+from hitless.solvers.loading import loading_ortools
 from hitless.solvers.program import Program
+
+with loading_ortools():
+    from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 _WARM_PARAMETERS = "use_preprocessing: false use_dual_simplex: true"
 """Presolving would lose the last basis, and the dual simplex can go on from it after a change."""

@@ -4,19 +4,10 @@ from datetime import timedelta
 from typing import Any, Literal
 
 import numpy as np
-from ortools.math_opt import (
-    callback_pb2,
-    model_parameters_pb2,
-    model_pb2,
-    parameters_pb2,
-    result_pb2,
-)
-from ortools.math_opt.core.python import solver as core
-from ortools.util.python.solve_interrupter import SolveInterrupter
-from pybind11_abseil.status import StatusNotOk
 
 from hitless.model.units import Floats
 from hitless.solvers.background import Job
+from hitless.solvers.loading import loading_ortools
 from hitless.solvers.program import (
     LEAST_SECONDS,
     OPTIMALITY_GAP,
@@ -26,6 +17,18 @@ from hitless.solvers.program import (
     Program,
 )
 from hitless.solvers.silence import silenced
+
+with loading_ortools():
+    from ortools.math_opt import (
+        callback_pb2,
+        model_parameters_pb2,
+        model_pb2,
+        parameters_pb2,
+        result_pb2,
+    )
+    from ortools.math_opt.core.python import solver as core
+    from ortools.util.python.solve_interrupter import SolveInterrupter
+    from pybind11_abseil.status import StatusNotOk
 
 Backend = Literal["scip", "highs", "glop"]
 """GLOP solves linear programs only."""

@@ -70,6 +70,13 @@ def best_of(*found: Found) -> Found:
     return min(found, key=lambda one: one.rank)
 
 
+def trimmed_rounds(size: int, seconds: float) -> int:
+    """The rounds of cooling and trimming that fit this time on a network of this size, if any."""
+    if size > _MOST_TRIMMED_NODES:
+        return 0
+    return min(int(seconds / (_ROUND_SECONDS_PER_NODE * size)), _MOST_ROUNDS)
+
+
 class Cooling:
     """Cools one chain. It ends early once `stop` is set."""
 
@@ -97,8 +104,8 @@ class Cooling:
         seconds = deadline.left or 0.0
         ample = seconds > _AMPLE_SECONDS_PER_PAIR * size**2
         temperatures = _WANDERING if ample else _FROM_SCRATCH
-        rounds = min(int(seconds / (_ROUND_SECONDS_PER_NODE * size)), _MOST_ROUNDS)
-        trims = may_trim and rounds > 0 and size <= _MOST_TRIMMED_NODES
+        rounds = trimmed_rounds(size, seconds)
+        trims = may_trim and rounds > 0
         best = self._found()
 
         def stuck() -> bool:

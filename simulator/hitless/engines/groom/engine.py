@@ -7,9 +7,10 @@ from functools import cache, partial
 import numpy as np
 
 from hitless.engines.deadline import Deadline
-from hitless.engines.groom.cooling import Cooling, Found, best_of
+from hitless.engines.groom.cooling import Cooling, Found, best_of, trimmed_rounds
 from hitless.engines.groom.rescue import rescue_plans, unavoidable
 from hitless.engines.groom.search import Chain
+from hitless.engines.groom.trimming import load_solver
 from hitless.engines.groom.tuning import Tuning
 from hitless.engines.inventory import Inventory, Plan
 from hitless.engines.protect.engine import ProtectingEngine, compile_kernels
@@ -58,6 +59,11 @@ class GroomEngine:
         """Compile the kernels that only protected steps need."""
         compile_kernels()
 
+    def prepare_time_limit(self, step: Step, seconds: float) -> None:
+        """Load the solver if there is time to trim, since loading it would take that time."""
+        if self._may_trim(step) and trimmed_rounds(step.network.size, seconds):
+            load_solver()
+
     def plan(
         self, inventory: Inventory, budget: Budget, deadline: Deadline, start: Flows | None
     ) -> Plan:
@@ -65,8 +71,7 @@ class GroomEngine:
         stop = threading.Event()
         seeds = np.random.SeedSequence(budget.seed).generate_state(budget.threads, np.uint64)
         own_seed, *other_seeds = seeds.tolist()
-        # The linear program that trims knows neither the price of rerouting nor a delay limit.
-        may_trim = not self.churn_penalty and inventory.step.km_limits is None
+        may_trim = self._may_trim(inventory.step)
         may_rescue = cache(partial(self._may_rescue, inventory))
 
         def search(seed: int) -> Found:
@@ -92,6 +97,10 @@ class GroomEngine:
             return self.plan(pinned, budget, deadline.share(_REPLAN_SHARE), plan.flows)
 
         return realise_or_replan(inventory, plan, replan)
+
+    def _may_trim(self, step: Step) -> bool:
+        """The linear program that trims knows neither the price of rerouting nor a delay limit."""
+        return not self.churn_penalty and step.km_limits is None
 
     def _may_rescue(self, inventory: Inventory) -> bool:
         return self.rescues and not unavoidable(inventory)

@@ -5,6 +5,8 @@ misses. Each link's last circuit is taken away in turn, alone or with its revers
 can still route everything, it stays away. Circuits that save much and carry little come first.
 """
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from hitless.engines.booking import SAME_COST
@@ -14,14 +16,23 @@ from hitless.engines.traffic import Traffic
 from hitless.model.flows import Flows
 from hitless.model.network import Hop
 from hitless.model.units import CIRCUIT_CAPACITY, TOLERANCE, Ints, capacity_of
-from hitless.solvers.glop import WarmProgram
 from hitless.solvers.program import Program
+
+if TYPE_CHECKING:
+    from hitless.solvers.glop import WarmProgram
 
 _Drop = list[Hop]
 """The links that lose one circuit each."""
 
 _BASE_LOAD = 0.1
 """Added to the load that a drop displaces, so that the saving also orders nearly empty circuits."""
+
+
+def load_solver() -> "type[WarmProgram]":
+    """Import OR-Tools, which `groom` does without unless it trims."""
+    from hitless.solvers.glop import WarmProgram
+
+    return WarmProgram
 
 
 def price(inventory: Inventory, counts: Ints) -> float:
@@ -42,7 +53,7 @@ def trim(inventory: Inventory, plan: Plan, deadline: Deadline) -> Plan:
     traffic = Traffic(program, 1.0, inventory.demands, links)
     program.cost[traffic.flow] = 1
     program.row_upper[traffic.capacity] = capacity_of(counts[links])
-    routing = WarmProgram(program)
+    routing = load_solver()(program)
     capacity_rows = np.zeros_like(counts)
     capacity_rows[links] = traffic.capacity
 

@@ -57,6 +57,10 @@ class MilpEngine(Settings):
         """Compile the kernels that only protected steps need."""
         self.groom.prepare_protection()
 
+    def prepare_time_limit(self, step: Step, seconds: float) -> None:
+        """Load what `groom` needs only with a time limit."""
+        self.groom.prepare_time_limit(step, seconds)
+
 
 def _improve_beside_proof(search: Search, deadline: Deadline) -> Certificate:
     """The proof gets a thread of its own, and knows only the search's start."""
