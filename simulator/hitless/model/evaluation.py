@@ -11,7 +11,9 @@ from hitless.model.step import Proposal, Status, Step
 from hitless.model.units import TOLERANCE, Floats, Ints, capacity_of
 
 COST_PRECISION = 1e-6
-"""A cost and a bound are equal if they differ by at most this share, or this much below 1."""
+"""A cost and a bound are equal if they differ by at most this share."""
+_MOST_IGNORABLE = 1e-3
+"""The price of ignorable volumes excuses at most this share of a cost, however dear they are."""
 _UNPROTECTED_DECIMALS = 6
 """Unprotected traffic comes from a linear program, whose further digits mean nothing."""
 
@@ -72,20 +74,7 @@ class Evaluation:
 
 
 def evaluate(step: Step, configuration: Configuration) -> Evaluation:
-    """Check a configuration against the rules of a step, and price it.
-
-    Raises `InvalidConfiguration`, with the rule that is broken, unless:
-
-    - every circuit follows fibre links without a loop, and is one link long or within reach;
-    - the circuits fit the ports and channels together with the previous and the reserved ones;
-    - the two ports of a pair, where both are used, face the same remote pair;
-    - every flow is a path without a loop over virtual links that could have a circuit;
-    - no demand gets more than it asks for, or travels farther than its limit.
-
-    Overloaded links and unrouted traffic break no rule: they are priced as blocking. Nor does
-    a lack of protection, which is only recorded. Volumes up to 1e-6 circuit equivalents are
-    ignored.
-    """
+    """Audit and price a configuration of sound types. `hitless.evaluate` lists the rules."""
     circuits = configuration.circuits
     flows = configuration.flows
     size = step.network.size
@@ -179,6 +168,7 @@ class Solution:
 
 
 def _rounding_error(cost: float) -> float:
+    """How far a bound may lie above a cost before it counts as false."""
     return COST_PRECISION * max(1.0, cost)
 
 
@@ -186,7 +176,8 @@ def meets(step: Step, evaluation: Evaluation, bound: float) -> bool:
     """Whether a cost equals a bound, up to rounding and the price of ignorable volumes."""
     blocking_events = evaluation.overloaded_links + evaluation.unroutable_demands
     ignorable = blocking_events * step.network.size * TOLERANCE * step.penalties.blocked_traffic
-    return evaluation.cost - bound <= _rounding_error(bound) + 2 * ignorable
+    excused = min(2 * ignorable, _MOST_IGNORABLE * evaluation.cost)
+    return evaluation.cost - bound <= COST_PRECISION * bound + excused
 
 
 def accept(step: Step, proposal: Proposal, solve_seconds: float) -> Solution:

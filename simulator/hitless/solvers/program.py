@@ -124,7 +124,7 @@ class Program:
     def round_up(self, bound: float) -> float:
         """Raise a bound to the next value that the objective can take, if it moves in steps."""
         step = self._objective_step()
-        if step is None or not math.isfinite(bound):
+        if not step or not math.isfinite(bound):
             return bound
         steps = math.ceil((bound - self.offset) / step - _BOUND_ERROR)
         return max(bound, self.offset + step * steps)

@@ -11,6 +11,7 @@ from hitless.engines.deadline import Deadline
 from hitless.engines.inventory import Inventory, Plan
 from hitless.engines.milp.model import plan_of
 from hitless.engines.milp.prover import Prover
+from hitless.engines.pricing import pricing_for
 from hitless.model.configuration import Configuration
 from hitless.model.evaluation import Evaluation, evaluate
 from hitless.model.step import Budget, Engine, Proposal, Step
@@ -35,31 +36,38 @@ class Certificate:
     plans: list[Plan] = field(default_factory=list)
     """Solutions that turned up on the way."""
 
-    def bound_for(self, evaluation: Evaluation) -> float:
+    def bound_for(self, evaluation: Evaluation) -> float | None:
         """The bound to state beside a solution: on those without blocking, if it is one of them."""
         if self.without_blocking == math.inf:
             return self.overall
-        if evaluation.blocks:
-            return min(self.overall, _UNDECIDED_CAP * evaluation.cost)
-        return self.without_blocking
+        if not evaluation.blocks:
+            return self.without_blocking
+        if not evaluation.cost:  # Blocking is free, so even a bound of 0 would be met.
+            return None
+        return min(self.overall, _UNDECIDED_CAP * evaluation.cost)
 
 
-def certify(inventory: Inventory, best: Configuration, deadline: Deadline) -> Certificate:
+def certify(step: Step, best: Configuration, deadline: Deadline) -> Certificate:
     """Bound a step, given its best known solution. `overall` is proved only if that one blocks."""
-    evaluation = evaluate(inventory.step, best)
-    plan = plan_of(best, inventory.size)
-    prover = Prover(inventory)
+    evaluation = evaluate(step, best)
+    pricing = pricing_for(step, evaluation.cost)
+    plan = plan_of(best, step.network.size)
+    prover = Prover(Inventory(pricing.step))
     if not evaluation.blocks:
-        bound = prover.without_blocking(deadline, plan, evaluation.cost)
-        return Certificate(without_blocking=bound, plans=prover.plans)
+        bound = prover.without_blocking(deadline, plan, evaluate(pricing.step, best).cost)
+        return Certificate(without_blocking=pricing.true_bound(bound), plans=prover.plans)
     without_blocking = prover.without_blocking(deadline.share(_NO_BLOCKING_SHARE))
     overall = prover.with_blocking(deadline, plan)
-    return Certificate(without_blocking, overall, prover.plans)
+    return Certificate(
+        pricing.true_bound(without_blocking), pricing.true_bound(overall), prover.plans
+    )
 
 
 def bound_without_blocking(step: Step, time_limit: float | None) -> float:
     """A bound on the cost of carrying all of a step's traffic; infinite if that cannot be done."""
-    return Prover(Inventory(step)).without_blocking(Deadline(time_limit))
+    pricing = pricing_for(step)
+    prover = Prover(Inventory(pricing.step))
+    return pricing.true_bound(prover.without_blocking(Deadline(time_limit)))
 
 
 @dataclass(frozen=True)
@@ -76,5 +84,5 @@ class BoundedEngine:
         proposal = self.engine.solve(step, own_budget)
         found = proposal.configuration
         # A delay limit would pin the routes, which could overstate the bound. So it is left out.
-        certificate = certify(Inventory(replace(step, km_limits=None)), found, deadline)
+        certificate = certify(replace(step, km_limits=None), found, deadline)
         return Proposal(found, certificate.bound_for(evaluate(step, found)), proposal.fallback)

@@ -97,7 +97,7 @@ def violated_sets(circuits: Floats, demands: Floats, slack: float) -> Bools:
     most = min(_SETS_PER_NODE * size, _MOST_SETS)
     one_node = np.eye(size, dtype=bool)
     unions = [one_node[i] | one_node[j] for i, j in combinations(range(size), 2)]
-    two_nodes = np.array(unions).reshape(-1, size)
+    two_nodes = np.array(unions, dtype=bool).reshape(-1, size)
     generations = [np.vstack([two_nodes, ~two_nodes])]
     for _ in range(min(size // 2, _MOST_CHANGES)):
         latest = generations[-1]

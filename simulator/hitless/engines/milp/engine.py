@@ -65,11 +65,11 @@ class MilpEngine(Settings):
 def _improve_beside_proof(search: Search, deadline: Deadline) -> Certificate:
     """The proof gets a thread of its own, and knows only the search's start."""
     proof_deadline = deadline.share(_PROOF_BESIDE_SEARCH_SHARE)
-    proof = Job(partial(certify, search.inventory, search.best, proof_deadline))
+    proof = Job(partial(certify, search.inventory.step, search.best, proof_deadline))
     search.improve(deadline.share(_SEARCH_BESIDE_PROOF_SHARE))
     return proof.result()
 
 
 def _improve_then_prove(search: Search, deadline: Deadline) -> Certificate:
     search.improve(deadline.share(_SEARCH_FIRST_SHARE))
-    return certify(search.inventory, search.best, deadline.share(_PROOF_AFTERWARDS_SHARE))
+    return certify(search.inventory.step, search.best, deadline.share(_PROOF_AFTERWARDS_SHARE))

@@ -183,7 +183,8 @@ def _ranges_around(total: int) -> list[tuple[int, float]]:
     """Ranges that cover all totals: those below this one, a few single ones, and those above."""
     beyond = total + _SINGLE_TOTALS
     singles = [(single, single) for single in range(total, beyond)]
-    return [(0, total - 1), *singles, (beyond, math.inf)]
+    below = [(0, total - 1)] if total > 0 else []
+    return [*below, *singles, (beyond, math.inf)]
 
 
 def _branch_on_hops(hops: HopModel, best: Plan | None, deadline: Deadline) -> float:

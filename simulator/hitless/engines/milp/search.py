@@ -16,6 +16,7 @@ from hitless.engines.groom.engine import GroomEngine
 from hitless.engines.inventory import Inventory, Plan
 from hitless.engines.milp.model import Model, flow_variables, integer_scale, plan_of
 from hitless.engines.milp.routing import route
+from hitless.engines.pricing import pricing_for
 from hitless.engines.realisation import realise_or_replan
 from hitless.model.configuration import Configuration
 from hitless.model.evaluation import evaluate
@@ -205,8 +206,9 @@ class Search:
         best = self._best_plan()
         # A solution that blocks cannot be the hint for a model that allows no blocking.
         hinted = self.evaluation.blocks == blocking
+        pricing = pricing_for(self._step, self.evaluation.cost)
         model = Model(
-            self.inventory,
+            Inventory(pricing.step),
             best if hinted else None,
             allowed=None if free is None else self._links_for(free, best),
             blocking=blocking,

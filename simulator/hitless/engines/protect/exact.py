@@ -13,6 +13,7 @@ import numpy as np
 
 from hitless.engines.deadline import Deadline
 from hitless.engines.inventory import Inventory
+from hitless.engines.pricing import pricing_for
 from hitless.engines.protect.building import built
 from hitless.engines.protect.routes import routes_of
 from hitless.engines.protect.tables import usable_ports
@@ -184,10 +185,11 @@ def solve_exactly(step: Step, budget: Budget, heuristic: Engine) -> Proposal:
     best = heuristic.solve(step, start_budget).configuration
     cost = _cost_if_sound(step, best)
 
-    model = ProtectedModel(step)
+    pricing = pricing_for(step, cost if cost < math.inf else None)
+    model = ProtectedModel(pricing.step)
     nodes = None if deadline.timed else _DEFAULT_NODES
     effort = Effort(deadline.share(_SOLVER_SHARE).seconds, nodes, seed=budget.seed)
-    cutoff = cost if cost < math.inf else None
+    cutoff = evaluate(pricing.step, best).cost if cost < math.inf else None
     outcome = mathopt.solve(model.program, "highs", effort, cutoff=cutoff)
 
     # The heuristic does not route with the least transit, so its circuits are routed again too.
@@ -202,5 +204,6 @@ def solve_exactly(step: Step, budget: Budget, heuristic: Engine) -> Proposal:
 
     if cost == math.inf:
         return Proposal(best, fallback=True)
-    proved = routes_of(step).complete and not outcome.infeasible
-    return Proposal(best, outcome.bound if proved else None)
+    if outcome.bound is None or outcome.infeasible or not routes_of(step).complete:
+        return Proposal(best)
+    return Proposal(best, pricing.true_bound(outcome.bound))
