@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from hitless.api import limit as limit
     from hitless.api import report as report
     from hitless.api import run as run
+    from hitless.engines.building import evaluate as evaluate
     from hitless.engines.building import realise as realise
     from hitless.engines.checking import check_engine as check_engine
     from hitless.engines.solving import solve as solve
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from hitless.model.errors import HitlessError as HitlessError
     from hitless.model.errors import InputError as InputError
     from hitless.model.errors import InvalidConfiguration as InvalidConfiguration
-    from hitless.model.evaluation import evaluate as evaluate
     from hitless.model.flows import Flows as Flows
     from hitless.model.step import Budget as Budget
     from hitless.model.step import Engine as Engine
@@ -53,7 +53,7 @@ _HOMES = {
     "campaign": "api",
     "check_engine": "engines.checking",
     "compare": "api",
-    "evaluate": "model.evaluation",
+    "evaluate": "engines.building",
     "limit": "api",
     "load_results": "results.campaign_folder",
     "read_scenario": "inputs.scenario",
@@ -69,6 +69,8 @@ __all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> object:
+    if name == "__version__":  # Older releases of Dask look for it on a cluster's machines.
+        return import_module("importlib.metadata").version(__name__)
     if name not in _HOMES:
         raise AttributeError(f"module 'hitless' has no attribute {name!r}")
     return getattr(import_module(f"hitless.{_HOMES[name]}"), name)

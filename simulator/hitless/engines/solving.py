@@ -11,6 +11,7 @@ from hitless.engines.utilisation import WithinUtilisation
 from hitless.model.errors import InputError, InvalidConfiguration
 from hitless.model.evaluation import Solution, accept
 from hitless.model.step import Budget, Engine, Step
+from hitless.model.vetting import vetted
 from hitless.plugins.engines import describe
 from hitless.registry import DEFAULT, PROTECTS, Can, protection_conflict, refusal
 
@@ -20,7 +21,8 @@ def engine_for(step: Step, name: str, **options: Any) -> Engine:
     protected = step.protect != "none"
     if protected and Can.PROTECT not in describe(name).can:
         raise InputError(refusal(name, Can.PROTECT))
-    check_size(name, step.network.size, float(step.demands.sum()), protected=protected)
+    filled_circuits = float(step.demands.sum()) / step.max_utilisation
+    check_size(name, step.network.size, filled_circuits, protected=protected)
     if protected:
         _check_protectable(step, name, options)
     if step.km_limits is not None and Can.DELAY_LIMIT not in describe(name).can:
@@ -85,16 +87,26 @@ def solve(
     """Solve a step with a named engine or your own, and audit the answer.
 
     The result has the `configuration`, its `cost`, `bound`, `status` and `solve_seconds`, and the
-    `evaluation`. An answer that breaks a rule raises `InvalidConfiguration`.
+    `evaluation`. An answer that breaks a rule raises `InvalidConfiguration`, and a faulty step
+    `InputError`.
     """
     budget = Budget(seed, threads, time_limit)
-    chosen = engine_for(step, engine) if isinstance(engine, str) else engine
+    step = vetted(step)
+    if isinstance(engine, str):
+        engine = engine_for(step, engine)
+    elif isinstance(engine, type) or not hasattr(engine, "solve"):
+        raise InputError("engine: expected a name, or an object with solve(step, budget)")
+    return solve_sound(step, engine, budget)
+
+
+def solve_sound(step: Step, chosen: Engine, budget: Budget) -> Solution:
+    """`solve` for a step that is known to be sound, as a run's own are."""
     if step.protect != "none":  # An engine that protects keeps a maximum utilisation itself.
         _prepare_protection(chosen)
     elif step.max_utilisation < 1:
         chosen = WithinUtilisation(chosen)
-    if time_limit is not None:
-        _prepare_time_limit(chosen, step, time_limit)
+    if budget.time_limit is not None:
+        _prepare_time_limit(chosen, step, budget.time_limit)
     began = time.perf_counter()
     try:
         proposal = chosen.solve(step, budget)

@@ -71,31 +71,38 @@ def _port_fault(network: Network, end: _End, fault: str) -> InvalidConfiguration
     return InvalidConfiguration(f"port pair {pair} of {network.names[node]} {fault}")
 
 
-def audit_flows(network: Network, demands: Floats, flows: Flows) -> None:
-    """Check that flows take simple paths of feasible virtual links, and exceed no demand."""
+def audit_paths(network: Network, flows: Flows) -> None:
+    """Check that flows take simple paths between the network's nodes, with sound volumes."""
     size = network.size
     unknown_nodes = (flows.nodes < 0) | (flows.nodes >= size)
     if (flows.lengths < 2).any() or unknown_nodes.any():
         raise InvalidConfiguration("a flow does not join two nodes of the network")
 
-    def refuse(culprits: Ints, fault: str) -> None:
-        if len(culprits):
-            raise _flow_fault(network, flows, culprits[0], fault)
-
     numbers = np.arange(len(flows))
     sound = np.isfinite(flows.volumes) & (flows.volumes >= 0)
-    refuse(numbers[~sound], "has a negative or endless volume")
+    _refuse(network, flows, numbers[~sound], "has a negative or endless volume")
 
     # A visit is a flow and a node in one number, so sorting puts a second visit beside the first.
     visits = np.sort(np.repeat(numbers, flows.lengths) * size + flows.nodes)
     repeated = visits[1:][visits[1:] == visits[:-1]]
-    refuse(repeated // size, "loops")
+    _refuse(network, flows, repeated // size, "loops")
 
+
+def audit_flows(network: Network, demands: Floats, flows: Flows) -> None:
+    """Check that flows take simple paths of feasible virtual links, and exceed no demand."""
+    audit_paths(network, flows)
     owners, tails, heads = flows.hops
-    refuse(owners[~network.feasible[tails, heads]], "uses a virtual link that has no route")
+    unrouted = owners[~network.feasible[tails, heads]]
+    _refuse(network, flows, unrouted, "uses a virtual link that has no route")
 
-    surplus = flows.carried(size) - demands
-    refuse(numbers[surplus[flows.ends] > TOLERANCE], "carries more than is demanded")
+    surplus = flows.carried(network.size) - demands
+    too_much = np.flatnonzero(surplus[flows.ends] > TOLERANCE)
+    _refuse(network, flows, too_much, "carries more than is demanded")
+
+
+def _refuse(network: Network, flows: Flows, culprits: Ints, fault: str) -> None:
+    if len(culprits):
+        raise _flow_fault(network, flows, culprits[0], fault)
 
 
 def audit_delay(

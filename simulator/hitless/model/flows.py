@@ -7,7 +7,9 @@ from itertools import chain, pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from hitless.model.errors import InputError
 from hitless.model.units import Bools, Floats, Ints
 
 if TYPE_CHECKING:
@@ -47,12 +49,17 @@ class Flows:
     def of(cls, flows: Iterable[tuple[Sequence[int], float]] = ()) -> "Flows":
         """Pack (path, volume) pairs. `Flows.of([((0, 2, 1), 0.5)])` sends 0.5 from 0 to 1 via 2."""
         pairs = list(flows)
-        paths = [path for path, _ in pairs]
-        return cls(
-            np.fromiter(chain.from_iterable(paths), dtype=np.int64),
-            np.cumsum([0, *map(len, paths)], dtype=np.int64),
-            np.array([volume for _, volume in pairs], dtype=np.float64),
-        )
+        try:
+            paths = [path for path, _ in pairs]
+            return cls(
+                whole_numbers(list(chain.from_iterable(paths))),
+                np.cumsum([0, *map(len, paths)], dtype=np.int64),
+                np.array([volume for _, volume in pairs], dtype=np.float64),
+            )
+        except (TypeError, ValueError):
+            raise InputError(
+                "flows: expected pairs of a path of node numbers and a volume"
+            ) from None
 
     def __len__(self) -> int:
         return len(self.volumes)
@@ -152,6 +159,18 @@ class Flows:
         carried = self.carried(len(demands))[ends]
         shares = np.divide(self.volumes, carried, out=np.zeros(len(self)), where=carried > 0)
         return replace(self, volumes=shares * demands[ends])
+
+
+def whole_numbers(values: ArrayLike) -> Ints:
+    """A new array of them. Raises `ValueError` or `TypeError` for any other value."""
+    given = np.asarray(values)
+    if given.dtype.kind not in "iuf":
+        raise TypeError("not numbers")
+    with np.errstate(invalid="ignore"):  # What does not fit comes out as another number.
+        whole = given.astype(np.int64)
+    if (whole != given).any():
+        raise ValueError("not whole numbers")
+    return whole
 
 
 def _sum_by_pair(sources: Ints, targets: Ints, volumes: Floats, size: int) -> Floats:

@@ -56,8 +56,9 @@ class Network:
             raise InputError("two nodes have the same name")
         if len(self.km) != len(self.links):
             raise InputError("a link is listed twice")
+        nodes = range(self.size)
         for source, target, km in self.links:
-            if not (0 <= source < self.size and 0 <= target < self.size and source != target):
+            if not (source in nodes and target in nodes and source != target):
                 raise InputError(f"link {source}->{target} does not join two nodes of the network")
             if not 0 <= km < math.inf:
                 raise InputError(f"link {self.label((source, target))} has a length of {km} km")

@@ -3,11 +3,18 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
+from numbers import Integral, Real
 
 import numpy as np
 
 from hitless.model.configuration import Circuit
+from hitless.model.errors import InputError
 from hitless.model.units import Floats, Ints
+
+_LARGEST_PRICE = 1e100
+"""Far above any real figure, and far below where a cost would overflow."""
+_MOST_SLOTS = 10**9
+"""The most that a card or a chassis holds."""
 
 
 @dataclass(frozen=True)
@@ -132,3 +139,29 @@ class Penalties:
     """For each circuit equivalent that is beyond a link's capacity, or has no path."""
     unroutable_demand: float = 80.0
     """For each demand that is not routed in full."""
+
+
+def check_prices(power: PowerModel, penalties: Penalties) -> None:
+    """Raises `InputError` for a figure that no cost can be worked out with."""
+    _check_range(
+        "power",
+        port=power.port,
+        line_card=power.line_card,
+        chassis=power.chassis,
+        transit=power.transit,
+    )
+    _check_range("penalties", **vars(penalties))
+    for slots in (power.pairs_per_card, power.cards_per_chassis):
+        if not (isinstance(slots, Integral) and 1 <= int(slots) <= _MOST_SLOTS):
+            raise InputError(
+                "power: pairs_per_card and cards_per_chassis must be whole numbers "
+                f"from 1 to {_MOST_SLOTS:,}, not {slots!r}"
+            )
+
+
+def _check_range(owner: str, **prices: object) -> None:
+    for name, price in prices.items():
+        if not (isinstance(price, Real) and 0 <= float(price) <= _LARGEST_PRICE):
+            raise InputError(
+                f"{owner}.{name}: expected a number from 0 to {_LARGEST_PRICE:g}, not {price!r}"
+            )

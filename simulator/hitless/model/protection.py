@@ -116,7 +116,8 @@ def least_loss(counts: Ints, demands: Floats) -> float:
     return float(result.fun)
 
 
-def _audit_backups(network: Network, demands: Floats, backups: Mapping[Hop, Flows]) -> None:
+def audit_backups(network: Network, demands: Floats, backups: Mapping[Hop, Flows]) -> None:
+    """Check that each backup is for a fibre, and keeps the rules of flows."""
     fibres = set(map(fibre_of, network.km))
     for cut, backup in backups.items():
         if cut not in fibres:
@@ -137,7 +138,7 @@ def unprotected_traffic(step: Step, configuration: Configuration) -> float:
     cut so far. Raises `InvalidConfiguration` for a backup that breaks the rules of flows.
     """
     backups = configuration.backups or {}
-    _audit_backups(step.network, step.demands, backups)
+    audit_backups(step.network, step.demands, backups)
     demands = demands_after_cuts(step)
     counts = surviving_counts(configuration.circuits, demands, step.network.size)
     routings = {cut: backups.get(cut, configuration.flows) for cut in demands}

@@ -1,6 +1,7 @@
 """The problem of one interval, and what an engine answers."""
 
 from dataclasses import dataclass
+from numbers import Integral, Real
 from typing import Literal, Protocol
 
 import numpy as np
@@ -9,13 +10,18 @@ from hitless.model.configuration import Circuit, Configuration
 from hitless.model.errors import InputError
 from hitless.model.flows import Flows
 from hitless.model.network import Hardware, Network
-from hitless.model.power import Penalties, PowerModel
+from hitless.model.power import Penalties, PowerModel, check_prices
 from hitless.model.units import Floats
 
 Status = Literal["optimal", "feasible", "fallback"]
 """How good a solution is known to be; see `Solution.status`."""
 Protection = Literal["none", "fibre"]
 """What a configuration must survive; see `Step.protect`."""
+
+_PARTS = {"network": Network, "hardware": Hardware, "power": PowerModel, "penalties": Penalties}
+"""The class of each of these fields of a step."""
+_MOST_THREADS = 4096
+"""More than any machine has. Each holds a search of its own in memory."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +32,7 @@ class Step:
     chosen circuits must fit the hardware together with the `previous` ones.
 
     Raises `InputError` if the hardware or the demands do not match the network, or if a demand
-    is negative or not finite.
+    or a price is negative or not finite. `solve`, `evaluate` and `realise` check the other fields.
     """
 
     network: Network
@@ -65,24 +71,34 @@ class Step:
         return self.previous
 
     def __post_init__(self) -> None:
-        size = self.network.size
-        covers_nodes = len(self.hardware.port_pairs) == size
+        for field, kind in _PARTS.items():
+            if not isinstance(getattr(self, field), kind):
+                raise InputError(f"step.{field}: expected a {kind.__name__}")
+        check_prices(self.power, self.penalties)
+        covers_nodes = len(self.hardware.port_pairs) == self.network.size
         covers_links = len(self.hardware.channels) == len(self.network.links)
         if not (covers_nodes and covers_links):
             raise InputError(
                 "the hardware needs port pairs for each node and channels for each link"
             )
-        if not 0 < self.max_utilisation <= 1:
+        if not (isinstance(self.max_utilisation, Real) and 0 < self.max_utilisation <= 1):
             raise InputError("the maximum utilisation must be above 0, and at most 1")
-        demands = np.array(self.demands, dtype=np.float64)
-        sound = np.isfinite(demands) & (demands >= 0)
-        if demands.shape != (size, size) or not sound.all():
-            raise InputError(
-                f"the demands must be a {size} x {size} matrix of finite volumes of 0 or more"
-            )
-        np.fill_diagonal(demands, 0.0)
-        demands.flags.writeable = False
-        object.__setattr__(self, "demands", demands)
+        object.__setattr__(self, "demands", _own_demands(self.demands, self.network.size))
+
+
+def _own_demands(given: Floats, size: int) -> Floats:
+    """A read-only copy, with zeros on the diagonal."""
+    fault = f"the demands must be a {size} x {size} matrix of finite volumes of 0 or more"
+    try:
+        demands = np.array(given, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(fault) from None
+    sound = np.isfinite(demands) & (demands >= 0)
+    if demands.shape != (size, size) or not sound.all():
+        raise InputError(fault)
+    np.fill_diagonal(demands, 0.0)
+    demands.flags.writeable = False
+    return demands
 
 
 @dataclass(frozen=True)
@@ -101,11 +117,16 @@ class Budget:
     """
 
     def __post_init__(self) -> None:
+        if not (isinstance(self.seed, Integral) and isinstance(self.threads, Integral)):
+            raise InputError("the seed and the threads must be whole numbers")
         if self.seed < 0 or self.threads < 1:
             raise InputError("the seed must be 0 or more, and the threads 1 or more")
-        if self.time_limit is not None and not 0 < self.time_limit < np.inf:
+        if self.threads > _MOST_THREADS:
+            raise InputError(f"the threads must be at most {_MOST_THREADS}")
+        seconds = self.time_limit
+        if seconds is not None and not (isinstance(seconds, Real) and 0 < seconds < np.inf):
             raise InputError(
-                f"the time limit must be a positive number of seconds, not {self.time_limit}"
+                f"the time limit must be a positive number of seconds, not {seconds!r}"
             )
 
 

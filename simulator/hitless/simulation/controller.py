@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hitless.engines.solving import solve
+from hitless.engines.solving import solve_sound
 from hitless.model.configuration import Circuit, Configuration
 from hitless.model.errors import EngineError, InvalidConfiguration
 from hitless.model.evaluation import Solution
 from hitless.model.network import Hardware, Hop
 from hitless.model.power import Penalties
-from hitless.model.step import Engine, Step
+from hitless.model.step import Budget, Engine, Step
 from hitless.model.units import Floats
 from hitless.results.records import Decision
 from hitless.simulation.case import Case
@@ -91,8 +91,7 @@ class Controller:
 
     def _solve(self, step: Step, seed: int) -> Solution:
         scenario = self.case.scenario
-        threads = scenario.threads
-        return solve(step, self.engine, seed=seed, threads=threads, time_limit=scenario.time_limit)
+        return solve_sound(step, self.engine, Budget(seed, scenario.threads, scenario.time_limit))
 
     def _reserve(self, lit: frozenset[Circuit], hardware: Hardware) -> Configuration:
         """What the guard keeps one step away: the design, or after a cut what still fits of it."""

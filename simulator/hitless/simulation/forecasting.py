@@ -39,9 +39,17 @@ class AskedOnce:
         for known_history, known_ahead, answer in self._answers:
             if known_ahead == ahead and np.array_equal(known_history, history):
                 return answer
-        answer = np.array(self._forecaster.forecast(history, ahead))
+        answer = _as_array(self._forecaster.forecast(history, ahead))
         self._answers.append((history, ahead, answer))
         return answer
+
+
+def _as_array(answer: object) -> Floats:
+    """A copy. What is not an array of numbers becomes an empty one, which a run then refuses."""
+    try:
+        return np.array(answer, dtype=np.float64)
+    except (TypeError, ValueError):
+        return np.zeros(0)
 
 
 def _recent_level(history: Floats, ahead: int) -> Floats:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hitless.engines.making import MOST_CIRCUITS
 from hitless.model.errors import HitlessError
 from hitless.model.flows import Flows
 from hitless.model.units import Floats
@@ -20,6 +21,8 @@ _ERROR_DAYS = 7
 _LEAST_ERRORS = 24
 _MOST_ERROR_ENTRIES = 2_000_000
 """Headroom uses a week's errors, within these limits on their steps and on all their entries."""
+_MOST_OVERSHOOT = 5
+"""A forecast may be this multiple of the most traffic that a run takes."""
 
 
 class Past(NamedTuple):
@@ -84,6 +87,11 @@ class Outlook:
         if matrix.shape != shape or not (np.isfinite(matrix) & (matrix >= 0)).all():
             raise HitlessError(
                 f"step {index}: the forecast is not a {shape} matrix of volumes of 0 or more"
+            )
+        if matrix.sum() > _MOST_OVERSHOOT * MOST_CIRCUITS:
+            raise HitlessError(
+                f"step {index}: the forecast fills {matrix.sum():.3g} circuits, far more than the "
+                f"limit of {MOST_CIRCUITS:,}; it must be in the unit of the history"
             )
         return matrix
 
