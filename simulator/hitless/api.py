@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from hitless.campaigns.lookout import DEFAULT_WAIT_MINUTES
 from hitless.inputs.scenario import (
     DEFAULT_BLOCKING_TARGET,
     DEFAULT_DESIGNS,
@@ -124,6 +125,7 @@ def campaign(
     out: str | Path | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    wait_minutes: float = DEFAULT_WAIT_MINUTES,
     quick: bool = False,
     quiet: bool = False,
     **overrides: Any,
@@ -131,8 +133,9 @@ def campaign(
     """Run what `out` lacks of a campaign file, as `hitless campaign` does.
 
     `overrides` replace keys of the file, and a list among them makes an axis of the grid. The work
-    goes to `workers` local processes, or to the Dask cluster at `scheduler`. If scenarios fail, the
-    others still finish and are stored, and then an error names each cause.
+    goes to `workers` local processes, or to the Dask cluster at `scheduler`, which may be without
+    workers for `wait_minutes` at a time. If scenarios fail, the others still finish and are stored,
+    and then an error names each cause.
     """
     from hitless.campaigns import commands, entries
     from hitless.campaigns.campaign import default_folder, run_campaign
@@ -147,7 +150,13 @@ def campaign(
     command = commands.campaign_command(path, folder, quick, commands.override_texts(plain))
     with watching(quiet) as watcher:
         ended = run_campaign(
-            plan, folder, watcher, workers=workers, scheduler=scheduler, command=command
+            plan,
+            folder,
+            watcher,
+            workers=workers,
+            scheduler=scheduler,
+            wait_minutes=wait_minutes,
+            command=command,
         )
     if failures := entries.failures(ended):
         kind = InputError if entries.only_bad_input(ended) else HitlessError

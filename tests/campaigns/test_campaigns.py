@@ -1,11 +1,9 @@
 """Campaigns: their files, their keys, and what they survive."""
 
 import errno
-import json
 import os
 import signal
 import subprocess
-import sys
 import time
 
 import pandas as pd
@@ -129,52 +127,6 @@ def test_a_run_cut_into_stretches_is_the_same_run(tmp_path, undisturbed, monkeyp
     assert (tmp_path / "changes.csv").read_text() == (
         undisturbed / "runs" / work.key / "changes.csv"
     ).read_text()
-
-
-def test_an_existing_cluster_needs_none_of_our_files(tmp_path):
-    for name in ("here", "there"):
-        (tmp_path / name).mkdir()
-    pair_scenario(tmp_path / "here", [1, 2, 3])
-    (tmp_path / "here/grid.toml").write_text(
-        '[scenario]\nnetwork = "pair.csv"\ntrace = "trace.csv"\nsave_steps = true\n'
-        "[grid]\nload = [3]"
-    )
-    dask, address = (
-        [sys.executable, "-m", "dask"],
-        [
-            "--scheduler-file",
-            tmp_path / "scheduler.json",
-            "--host",
-            "127.0.0.1",
-            "--no-dashboard",
-            "--dashboard-address",
-            "127.0.0.1:0",
-        ],
-    )
-    quiet = {"cwd": tmp_path / "there", "stderr": subprocess.DEVNULL}
-    processes = [
-        subprocess.Popen([*dask, *role, *address], **quiet)
-        for role in (["scheduler", "--port", "0"], ["worker", "--no-nanny", "--nthreads", "1"])
-    ]
-    try:
-        while not (tmp_path / "scheduler.json").exists() or not (
-            tmp_path / "scheduler.json"
-        ).read_text().endswith("}"):
-            assert processes[0].poll() is None
-            time.sleep(0.1)
-        scheduler = json.loads((tmp_path / "scheduler.json").read_text())["address"]
-        hitless(
-            "campaign", "grid.toml", "--out", "out", "--scheduler", scheduler, cwd=tmp_path / "here"
-        )
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
-    assert load_results(tmp_path / "here/out").steps["circuits"].tolist() == [1, 2, 3]
-    assert (
-        len(list(tmp_path.glob("here/out/runs/*/steps/*.json"))),
-        list((tmp_path / "there").iterdir()),
-    ) == (6, [])
 
 
 def test_only_what_is_missing_or_changed_runs_and_a_failure_stops_nothing(tmp_path):

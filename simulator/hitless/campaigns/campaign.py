@@ -6,6 +6,7 @@ from pathlib import Path
 from hitless.campaigns import cluster
 from hitless.campaigns.dispatch import Dispatcher
 from hitless.campaigns.entries import Entry, survey
+from hitless.campaigns.lookout import DEFAULT_WAIT_MINUTES, Lookout
 from hitless.campaigns.plan import Plan
 from hitless.campaigns.work import Job
 from hitless.model.errors import InputError
@@ -27,6 +28,7 @@ def run_campaign(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
+    wait_minutes: float = DEFAULT_WAIT_MINUTES,
     command: str = "",
 ) -> list[Entry]:
     """Do what the folder lacks of a plan, and say how each point ended."""
@@ -34,11 +36,15 @@ def run_campaign(
         raise InputError(
             "give --workers for a local cluster or --scheduler for an existing one, not both"
         )
+    if not (isinstance(wait_minutes, int | float) and wait_minutes >= 0):
+        raise InputError(f"wait_minutes: expected a number of 0 or more, not {wait_minutes!r}")
     folder = CampaignFolder(out)
     with locked(out):
         folder.check_free()
         entries = survey(plan, folder, watcher)
-        CampaignRun(plan, folder, watcher, command, entries).finish(workers, scheduler)
+        CampaignRun(plan, folder, watcher, command, entries).finish(
+            workers, scheduler, wait_minutes
+        )
     return entries
 
 
@@ -74,13 +80,15 @@ class CampaignRun:
         self._all_steps = sum(entry.work.steps for entry in entries if entry.work)
         self._twins_of: dict[Job, list[Entry]] = {}
 
-    def finish(self, workers: int | None, scheduler: str | None) -> None:
+    def finish(
+        self, workers: int | None, scheduler: str | None, wait_minutes: float = DEFAULT_WAIT_MINUTES
+    ) -> None:
         """Run what is missing, and store the summary however that ends."""
         try:
             self._store()
             self._make_jobs()
             if self._twins_of:
-                self._run(workers or self._fitting_workers(), scheduler)
+                self._run(workers or self._fitting_workers(), scheduler, wait_minutes)
         except KeyboardInterrupt:
             done = sum(entry.finished for entry in self._entries)
             raise Interrupted(
@@ -119,14 +127,14 @@ class CampaignRun:
         threads = max(getattr(entry.point.settings, "threads", 1) for entry in self._entries)
         return max(1, min(cluster.usable_cores() // threads, len(self._twins_of)))
 
-    def _run(self, workers: int, scheduler: str | None) -> None:
+    def _run(self, workers: int, scheduler: str | None, wait_minutes: float) -> None:
         stage = self._watcher.stage
         stage(f"Connecting to {scheduler}" if scheduler else f"Starting {workers} local workers")
         with cluster.connect(workers, scheduler) as client:
             stage(f"Running {len(self._twins_of)} of {len(self._entries)} jobs")
             self._show_progress()
-            idle = partial(stage, "Waiting for workers")
-            Dispatcher(client, self._ended, idle).run(self._twins_of)
+            lookout = Lookout(client, self._watcher, scheduler, wait_minutes)
+            Dispatcher(client, lookout, self._ended).run(self._twins_of)
 
     def _show_progress(self) -> None:
         done = sum(entry.steps_done for entry in self._entries)

@@ -1,14 +1,16 @@
 """Start local Dask workers, or connect to a cluster."""
 
+import asyncio
 import logging
 import os
 import signal
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
+from hitless.campaigns.versions import ASKED_FOR, Versions, require_same_software
 from hitless.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,6 +18,9 @@ if TYPE_CHECKING:
 
 _CONNECT_SECONDS = 10
 _THIS_MACHINE = "127.0.0.1"
+_ANY_PORT_HERE = f"{_THIS_MACHINE}:0"
+"""For the web servers that the scheduler and each worker start even without a dashboard. Unless
+they are given an address, some releases of Dask open them to every network."""
 _QUIET = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.large-graph-warning-threshold": "8GB",
@@ -46,18 +51,46 @@ def _script_hidden() -> Iterator[None]:
         script.update(hidden)
 
 
+async def _versions_at(scheduler: str) -> Versions:
+    """Asked without a client, which may fail to connect to another release of Dask."""
+    from distributed import Security, rpc
+
+    security = Security().get_connection_args("client")
+    async with (
+        asyncio.timeout(_CONNECT_SECONDS),
+        rpc(scheduler, connection_args=security) as remote,
+    ):
+        versions: Versions = await remote.versions(packages=ASKED_FOR)
+    return versions
+
+
+@contextmanager
+def _reaching(scheduler: str) -> Iterator[None]:
+    """Dask has no one kind of error for a bad address, or for a server that is no scheduler."""
+    try:
+        yield
+    except Exception as error:
+        cause = str(error) or f"no answer within {_CONNECT_SECONDS} s"
+        raise InputError(
+            f"--scheduler {scheduler}: no Dask scheduler answers there ({cause})"
+        ) from None
+
+
 @contextmanager
 def _remote(scheduler: str) -> Iterator["Client"]:
     from distributed import Client
+    from distributed.utils import LoopRunner
 
-    try:
+    with _reaching(scheduler):
+        versions = LoopRunner().run_sync(_versions_at, scheduler)
+    require_same_software(f"the Dask scheduler at {scheduler}", versions)
+    with _reaching(scheduler):
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"--scheduler {scheduler}: no Dask scheduler answers there ({error})"
-        ) from None
-    with client:
+    try:
         yield client
+    finally:
+        with suppress(OSError):  # The scheduler may have gone, which the lookout has told.
+            client.close()
 
 
 @contextmanager
@@ -70,9 +103,10 @@ def _local(workers: int) -> Iterator["Client"]:
             threads_per_worker=1,
             host=_THIS_MACHINE,
             dashboard_address=None,
+            worker_dashboard_address=_ANY_PORT_HERE,
             memory_limit=0,
             silence_logs=logging.CRITICAL,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_THIS_MACHINE}:0"},
+            scheduler_kwargs={"dashboard": False, "dashboard_address": _ANY_PORT_HERE},
             preload=[__name__],
         )
         client = Client(cluster, set_as_default=False)
@@ -100,7 +134,8 @@ def connect(workers: int, scheduler: str | None) -> Iterator["Client"]:
     import dask
     import distributed  # It adds its default settings, which must be there before we change any.
 
-    logging.getLogger(distributed.__name__).setLevel(logging.CRITICAL)
+    for module in (distributed, distributed.client):  # Dask gives the client a level of its own.
+        logging.getLogger(module.__name__).setLevel(logging.CRITICAL)
     cluster = _remote(scheduler) if scheduler else _local(workers)
     with dask.config.set(_QUIET), warnings.catch_warnings(action="ignore"), cluster as client:
         yield client

@@ -2,11 +2,14 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
+from hitless.campaigns.lookout import Lookout
 from hitless.campaigns.work import Call, Job
 from hitless.model.errors import HitlessError
 
@@ -15,6 +18,11 @@ if TYPE_CHECKING:
 
 _PATIENCE_SECONDS = 2
 """How long to wait for a result before looking whether the cluster is still there."""
+_FETCH_SECONDS = 30
+"""The same for fetching a result, which takes long only if its worker has gone meanwhile."""
+_MOST_ATTEMPTS = 3
+"""Dask gives up on a call that was with four workers when they died. But a batch job that is killed
+takes many workers at once, through no fault of the call. So it is sent this often in all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,37 +50,36 @@ def _on_worker(work: _Parcel, bulk: _Parcel, our_version: str) -> _Parcel:
         return _Parcel(HitlessError(f"{type(error).__name__}: {error}"))
 
 
-def _result_of(future: "Future") -> Any:
-    try:
-        return future.result().content
-    except Exception as error:  # Such as a call that killed one worker after another.
-        first_line = str(error).partition("\n")[0]
-        return HitlessError(f"{type(error).__name__}: {first_line}")
+def _as_failure(error: Exception) -> HitlessError:
+    first_line = str(error).partition("\n")[0]
+    return HitlessError(f"{type(error).__name__}: {first_line}")
 
 
 @dataclass(frozen=True)
 class _Pending:
     """A call that is with the workers, and the jobs that wait for it."""
 
-    shared_key: str | None
+    call: Call
     jobs: list[Job]
+    attempt: int = 1
 
 
 class Dispatcher:
     """Keeps the workers busy.
 
-    `ended` hears of each job, with its error if it failed. `idle` hears when there are no workers.
+    `ended` hears of each job, with its error if it failed. If the cluster itself fails, no job is
+    blamed: `run` raises the lookout's error.
     """
 
     def __init__(
         self,
         client: "Client",
+        lookout: Lookout,
         ended: Callable[[Job, Exception | None], None],
-        idle: Callable[[], None],
     ) -> None:
         self._client = client
         self._ended = ended
-        self._idle = idle
+        self._lookout = lookout
         self._bulks: dict[str, Future] = {}
         self._shared_results: dict[str | None, Any] = {}
         self._pending: dict[Future, _Pending] = {}
@@ -82,26 +89,34 @@ class Dispatcher:
         """Start the jobs in their order, and return when all have ended."""
         unstarted = deque(jobs)
         while unstarted or self._pending:
-            if self._client.status != "running":
-                raise HitlessError(
-                    "the Dask scheduler has gone; run the same command again to go on"
-                )
-            threads = sum(self._client.nthreads().values())
+            threads = self._lookout.threads()
             # One call more than there are threads, so that no worker waits for this process.
             while unstarted and len(self._pending) <= threads:
                 self._advance(unstarted.popleft(), None)
-            try:
-                if self._pending:
+            if self._pending:
+                with suppress(Empty):
                     self._receive(self._returned.get(timeout=_PATIENCE_SECONDS))
-            except Empty:
-                if not threads:
-                    self._idle()
 
     def _receive(self, future: "Future") -> None:
+        from distributed import KilledWorker
+
         pending = self._pending.pop(future)
-        result = _result_of(future)
-        if pending.shared_key:
-            self._shared_results[pending.shared_key] = result
+        try:
+            result = future.result(timeout=_FETCH_SECONDS).content
+        except CancelledError:
+            raise self._lookout.lost() from None
+        except TimeoutError:
+            self._await(future, pending)
+            return
+        except Exception as error:
+            if isinstance(error, KilledWorker) and pending.attempt < _MOST_ATTEMPTS:
+                self._send(replace(pending, attempt=pending.attempt + 1))
+                return
+            result = _as_failure(error)
+        if isinstance(result, Exception):
+            self._lookout.threads()  # The cluster may be to blame, and not the call.
+        if pending.call.shared_key:
+            self._shared_results[pending.call.shared_key] = result
         for job in pending.jobs:
             self._advance(job, result)
 
@@ -125,17 +140,27 @@ class Dispatcher:
 
     def _submit(self, job: Job, call: Call) -> None:
         for pending in self._pending.values():
-            if call.shared_key and call.shared_key == pending.shared_key:
+            if call.shared_key and call.shared_key == pending.call.shared_key:
                 pending.jobs.append(job)
                 return
-        future = self._client.submit(
-            _on_worker, _Parcel(call.work), self._bulk(call), version("hitless"), pure=False
-        )
-        self._pending[future] = _Pending(call.shared_key, [job])
-        future.add_done_callback(self._returned.put)
+        self._send(_Pending(call, [job]))
+
+    def _send(self, pending: _Pending) -> None:
+        call = pending.call
+        with self._lookout.in_contact():
+            future = self._client.submit(
+                _on_worker, _Parcel(call.work), self._bulk(call), version("hitless"), pure=False
+            )
+        self._await(future, pending)
+
+    def _await(self, future: "Future", pending: _Pending) -> None:
+        self._pending[future] = pending
+        with self._lookout.in_contact():
+            future.add_done_callback(self._returned.put)
 
     def _bulk(self, call: Call) -> "Future":
         """A task rather than scattered data, so that it outlives the worker that holds it."""
-        if call.bulk_key not in self._bulks:
+        known = self._bulks.get(call.bulk_key)
+        if known is None or known.status == "error":
             self._bulks[call.bulk_key] = self._client.submit(_kept, _Parcel(call.bulk), pure=False)
         return self._bulks[call.bulk_key]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hitless.campaigns.lookout import DEFAULT_WAIT_MINUTES
 from hitless.cli.main import BAD_INPUT, FAILED
 from hitless.cli.options import Plugins, Workers, load_plugins
 from hitless.cli.tables import print_table
@@ -20,6 +21,9 @@ _Out = Annotated[
     Path | None, typer.Option(help="The result folder. Default: results/ and the file's name.")
 ]
 _Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")]
+_WaitMinutes = Annotated[
+    float, typer.Option(metavar="M", help="Stop when that cluster has had no worker for this long.")
+]
 _Quick = Annotated[
     bool, typer.Option("--quick", help="Apply the file's quick table: a short version.")
 ]
@@ -36,6 +40,7 @@ def campaign(
     out: _Out = None,
     workers: Workers = None,
     scheduler: _Scheduler = None,
+    wait_minutes: _WaitMinutes = DEFAULT_WAIT_MINUTES,
     quick: _Quick = False,
     overrides: _Overrides = None,
     plugins: Plugins = None,
@@ -56,7 +61,13 @@ def campaign(
     command = campaign_command(file, out, quick, overrides or (), plugins or ())
     with Display() as display:
         entries = run_campaign(
-            plan, out, display, workers=workers, scheduler=scheduler, command=command
+            plan,
+            out,
+            display,
+            workers=workers,
+            scheduler=scheduler,
+            wait_minutes=wait_minutes,
+            command=command,
         )
     failed = failures(entries)
     for failure in failed:

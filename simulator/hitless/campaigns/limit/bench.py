@@ -2,11 +2,12 @@
 
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 
 from hitless.campaigns import cluster
 from hitless.campaigns.dispatch import Dispatcher
 from hitless.campaigns.limit.trials import baselines_trial, engines_trial
+from hitless.campaigns.lookout import Lookout
 from hitless.campaigns.simulations import case_call
 from hitless.campaigns.work import Job
 from hitless.progress import Watcher, uninterrupted
@@ -68,8 +69,7 @@ class Bench:
             workers = self._workers or fitting
             self._watcher.stage(f"Starting {workers} local workers")
             client = self._stack.enter_context(cluster.connect(workers, None))
-            idle = partial(self._watcher.stage, "Waiting for workers")
-            self._dispatcher = Dispatcher(client, self._ended, idle)
+            self._dispatcher = Dispatcher(client, Lookout(client, self._watcher), self._ended)
         return self._dispatcher
 
     def _job(self, trial: Trial) -> Job:
