@@ -57,15 +57,19 @@ class MilpEngine(Settings):
         """Compile the kernels that only protected steps need."""
         self.groom.prepare_protection()
 
+    def prepare_time_limit(self, step: Step, seconds: float) -> None:
+        """Load what `groom` needs only with a time limit."""
+        self.groom.prepare_time_limit(step, seconds)
+
 
 def _improve_beside_proof(search: Search, deadline: Deadline) -> Certificate:
     """The proof gets a thread of its own, and knows only the search's start."""
     proof_deadline = deadline.share(_PROOF_BESIDE_SEARCH_SHARE)
-    proof = Job(partial(certify, search.inventory, search.best, proof_deadline))
+    proof = Job(partial(certify, search.inventory.step, search.best, proof_deadline))
     search.improve(deadline.share(_SEARCH_BESIDE_PROOF_SHARE))
     return proof.result()
 
 
 def _improve_then_prove(search: Search, deadline: Deadline) -> Certificate:
     search.improve(deadline.share(_SEARCH_FIRST_SHARE))
-    return certify(search.inventory, search.best, deadline.share(_PROOF_AFTERWARDS_SHARE))
+    return certify(search.inventory.step, search.best, deadline.share(_PROOF_AFTERWARDS_SHARE))
