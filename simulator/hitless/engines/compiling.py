@@ -21,6 +21,7 @@ from numba.extending import lower_builtin, type_callable
 from numpy.typing import NDArray
 
 from hitless.engines.caching import KernelCache
+from hitless.engines.linking import pipeline_for_callees
 from hitless.model import units
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -30,16 +31,21 @@ Table = NDArray[Any]
 
 _KERNEL_IMPORTS = (b"engines.compiling", b"engines.records", b"from numba")
 """A source file that mentions one of these has a part in the compiled code."""
+_CALLEE = {"no_cpython_wrapper": True, "pipeline_class": pipeline_for_callees()}
+"""numba's options for a function that only kernels call."""
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls."""
-    return _compile(function)
+    compiled = _compile(function)
+    if not numba.config.DISABLE_JIT:
+        _keep_on_disk(compiled)
+    return compiled
 
 
 def inner(function: F) -> F:
     """Compile a larger function that only kernels call."""
-    return _compile(function, no_cpython_wrapper=True)
+    return _compile(function, **_CALLEE)
 
 
 def inline(function: F) -> F:
@@ -47,10 +53,10 @@ def inline(function: F) -> F:
 
     LLVM does the inlining. numba's own, `inline="always"`, takes many times as long to compile.
     """
-    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+    return _compile(function, **_CALLEE, forceinline=True)
 
 
-def _compile(function: F, **options: bool) -> F:
+def _compile(function: F, **options: Any) -> F:
     jit = numba.njit(
         nogil=True,
         error_model="numpy",  # A division does not test for zero.
@@ -61,7 +67,6 @@ def _compile(function: F, **options: bool) -> F:
     compiled = jit(function)
     if not numba.config.DISABLE_JIT:
         _widen_integers(compiled)
-        _keep_on_disk(compiled)
     return cast(F, compiled)
 
 

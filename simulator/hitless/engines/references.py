@@ -22,6 +22,8 @@ from numba.extending import (
     type_callable,
 )
 
+from hitless.engines.indexing import plain
+
 T = TypeVar("T")
 
 
@@ -61,7 +63,7 @@ class _FieldTypes(AttributeTemplate):  # type: ignore[misc]
     def generic_resolve(self, kind: _Reference, name: str) -> Any:
         """The type of the field of this name."""
         field = kind.target[kind.target.fields.index(name)]
-        return _Reference(field) if isinstance(field, types.BaseNamedTuple) else field
+        return _Reference(field) if isinstance(field, types.BaseNamedTuple) else plain(field)
 
 
 def _read_field(context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
