@@ -152,7 +152,7 @@ def check_prices(power: PowerModel, penalties: Penalties) -> None:
     )
     _check_range("penalties", **vars(penalties))
     for slots in (power.pairs_per_card, power.cards_per_chassis):
-        if not (isinstance(slots, Integral) and 1 <= int(slots) <= _MOST_SLOTS):
+        if not (isinstance(slots, int | Integral) and 1 <= int(slots) <= _MOST_SLOTS):
             raise InputError(
                 "power: pairs_per_card and cards_per_chassis must be whole numbers "
                 f"from 1 to {_MOST_SLOTS:,}, not {slots!r}"
@@ -161,7 +161,7 @@ def check_prices(power: PowerModel, penalties: Penalties) -> None:
 
 def _check_range(owner: str, **prices: object) -> None:
     for name, price in prices.items():
-        if not (isinstance(price, Real) and 0 <= float(price) <= _LARGEST_PRICE):
+        if not (isinstance(price, float | Real) and 0 <= float(price) <= _LARGEST_PRICE):
             raise InputError(
                 f"{owner}.{name}: expected a number from 0 to {_LARGEST_PRICE:g}, not {price!r}"
             )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hitless.engines.ordering import RenumberedEngine
+from hitless.engines.supervision import WellFormedEngine
 from hitless.inputs.networks.topology import Topology
 from hitless.model.numbering import Renumbering
 from hitless.model.step import Engine
@@ -26,7 +27,7 @@ class _RenumberedForecaster:
 
 
 class AsListed:
-    """Translates between a run's node numbers and the input's. It does nothing if they agree."""
+    """Translates between a run's node numbers and the input's. They often agree."""
 
     def __init__(self, topology: Topology) -> None:
         self._differs = topology.listed != topology.network.names
@@ -35,9 +36,11 @@ class AsListed:
 
     def engine(self, own: Engine | None) -> Engine | None:
         """A caller's engine, as the run can use it."""
-        if own is None or not self._differs:
-            return own
-        return RenumberedEngine(own, self._network)
+        if own is None:
+            return None
+        if self._differs:
+            return RenumberedEngine(own, self._network)
+        return WellFormedEngine(own)
 
     def forecaster(self, own: Forecaster | None) -> Forecaster | None:
         """A caller's forecaster, as the run can use it."""

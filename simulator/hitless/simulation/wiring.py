@@ -6,7 +6,6 @@ from hitless.engines.guard import GuardedEngine
 from hitless.engines.horizon import Horizon
 from hitless.engines.making import RunFacts, imported, make_engine
 from hitless.engines.packing import PackedEngine
-from hitless.engines.supervision import WellFormedEngine
 from hitless.model.configuration import Configuration
 from hitless.model.power import Penalties
 from hitless.model.step import Budget, Engine, Step
@@ -57,7 +56,7 @@ def _wrapped(engine: Engine, case: Case, first_fallback: Configuration | None) -
 def engine_of(case: Case, design: Design, own: Engine | None = None) -> Engine:
     """The scenario's engine or the caller's own, with a fallback and port packing if they apply."""
     if own is not None:
-        return _wrapped(WellFormedEngine(own), case, None)
+        return _wrapped(own, case, None)
     scenario = case.scenario
     plan = design.plan
     if plan is None and plans_ahead(case):
