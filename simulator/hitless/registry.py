@@ -19,8 +19,8 @@ EXACT = "milp"
 """The engine whose model gives the bounds."""
 PROTECTS = "protects"
 """The attribute by which a user's engine says that it keeps fibre protection."""
-MOST_NODES = 300
-"""The annealer, which also dimensions every run, keeps a table of nodes^3 entries."""
+MOST_NODES = 1000
+"""The searches keep a few hundred bytes for each pair of nodes."""
 MOST_NODES_PROTECTED = 60
 """The protected search, which also dimensions, keeps nodes^3 entries for each cut."""
 

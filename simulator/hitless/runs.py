@@ -2,10 +2,12 @@
 
 import time
 from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
+from hitless.engines.first_start import compiling_ahead
 from hitless.inputs.scenario import Scenario
 from hitless.model.errors import InputError
 from hitless.progress import Interrupted, Watcher, uninterrupted
@@ -107,9 +109,10 @@ def run_to_folder(scenario: Scenario, watcher: Watcher, *, overwrite: bool = Fal
     watcher.stage("Reading the inputs")
     case = load_case(scenario)
     folder = RunFolder(result_folder(scenario.out, "run"))
-    with locked(folder.path):
+    with locked(folder.path), ExitStack() as stack:
         _check_folder(folder, case, watcher, overwrite)
-        watcher.stage("Dimensioning the network (a first start also compiles the engines)")
+        watcher.stage("Dimensioning the network")
+        stack.enter_context(compiling_ahead([scenario.engine], watcher.stage))
         design, reference = designs(case)
         for warning in case.warnings:
             watcher.warn(warning)

@@ -14,7 +14,7 @@ def doubled(value):
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
     """A cache that holds the code of `doubled` for integers."""
-    monkeypatch.setattr(compiling, "_cache_folder", lambda: str(tmp_path))
+    monkeypatch.setattr(compiling, "kernel_folder", lambda: tmp_path)
     assert not comes_from_the_cache(21)
     return tmp_path
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from hitless.engines.anneal import routing as routes
 from hitless.engines.anneal.routing import flows_of
 from hitless.engines.anneal.search import DRAWS_PER_MOVE, Annealing, Schedule
 from hitless.engines.inventory import Inventory
@@ -175,3 +176,20 @@ def test_a_run_ends_after_the_first_span_in_which_the_cost_hardly_varies():
     *earlier, last = np.ptp(spans, axis=1) / spans.min(axis=1)
     assert len(costs) == len(spans) * patience + 1
     assert last < flat_span <= min(earlier)
+
+
+@pytest.mark.parametrize("from_fibres", [False, True])
+def test_rows_that_grow_with_the_paths_change_no_result(monkeypatch, from_fibres):
+    inventory = Inventory(ring_step(3, 9))
+    start = (inventory.step.network.fibre_hops == 1) & from_fibres
+    draws = np.random.default_rng(0).random((60, 3))
+
+    def annealed(width):
+        monkeypatch.setattr(routes, "_FIRST_WIDTH", width)
+        run = Annealing(new_ledger(inventory), inventory.demands, start, Schedule.for_size(9))
+        run.advance(draws)
+        links, flows = run.best()
+        assert max(flows.lengths) > 2
+        return links.tolist(), dict(flows), run.state.moves
+
+    assert annealed(2) == annealed(9)

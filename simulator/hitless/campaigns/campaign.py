@@ -9,6 +9,8 @@ from hitless.campaigns.entries import Entry, survey
 from hitless.campaigns.lookout import DEFAULT_WAIT_MINUTES, Lookout
 from hitless.campaigns.plan import Plan
 from hitless.campaigns.work import Job
+from hitless.engines.first_start import compiling_ahead
+from hitless.inputs.scenario import Scenario
 from hitless.model.errors import InputError
 from hitless.progress import Interrupted, Watcher, uninterrupted
 from hitless.results.campaign_folder import CampaignFolder
@@ -130,7 +132,9 @@ class CampaignRun:
     def _run(self, workers: int, scheduler: str | None, wait_minutes: float) -> None:
         stage = self._watcher.stage
         stage(f"Connecting to {scheduler}" if scheduler else f"Starting {workers} local workers")
-        with cluster.connect(workers, scheduler) as client:
+        settings = [entry.point.settings for entry in self._entries if not scheduler]
+        engines = [one.engine for one in settings if isinstance(one, Scenario)]
+        with compiling_ahead(engines, stage), cluster.connect(workers, scheduler) as client:
             stage(f"Running {len(self._twins_of)} of {len(self._entries)} jobs")
             self._show_progress()
             lookout = Lookout(client, self._watcher, scheduler, wait_minutes)

@@ -7,30 +7,22 @@ With `NUMBA_DISABLE_JIT=1` the decorators do nothing, and every kernel runs as p
 the same results. That is the way to debug one, or to measure its coverage.
 """
 
-import hashlib
-import os
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.extending import lower_builtin, type_callable
 from numpy.typing import NDArray
 
 from hitless.engines.caching import KernelCache
+from hitless.engines.kernel_folder import kernel_folder
 from hitless.engines.linking import pipeline_for_callees
-from hitless.model import units
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 Table = NDArray[Any]
 """A NumPy array of any type. Tables of records have their own type: see `records`."""
 
-_KERNEL_IMPORTS = (b"engines.compiling", b"engines.records", b"from numba")
-"""A source file that mentions one of these has a part in the compiled code."""
 _CALLEE = {"no_cpython_wrapper": True, "pipeline_class": pipeline_for_callees()}
 """numba's options for a function that only kernels call."""
 
@@ -72,12 +64,12 @@ def _compile(function: F, **options: Any) -> F:
 
 def _keep_on_disk(compiled: Any) -> None:
     """What numba's `cache=True` does, but in our folder and with our checks."""
-    folder = _cache_folder()
+    folder = kernel_folder()
     if folder is None:
         return
     # numba reads this setting when it makes a cache. Other users of numba keep theirs.
     usual_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder
+    numba.config.CACHE_DIR = str(folder)
     try:
         compiled._cache = KernelCache(compiled.py_func)
     finally:
@@ -97,29 +89,6 @@ def _widen_integers(compiled: Any) -> None:
         return numba.types.unliteral(kind)
 
     compiled.get_call_template = lambda kinds, named: resolve(tuple(map(widened, kinds)), named)
-
-
-@cache
-def _cache_folder() -> str | None:
-    """A writable folder for the code compiled from this very source, if there is one."""
-    root = os.environ.get("HITLESS_CACHE") or platformdirs.user_cache_dir("hitless")
-    folder = Path(root, "kernels", _source_hash())
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return str(folder)
-
-
-def _source_hash() -> str:
-    """numba notices a change in a kernel's own file, but not in what the kernel imports."""
-    digest = hashlib.sha256(Path(units.__file__).read_bytes())
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        text = path.read_bytes()
-        if any(name in text for name in _KERNEL_IMPORTS):
-            digest.update(text)
-    return digest.hexdigest()[:16]
 
 
 def shifted_right(value: int, bits: int) -> int:

@@ -4,9 +4,7 @@ A virtual link is an ordered pair of nodes, with any number of circuits from the
 second. A port pair is one output and one input of a node, which face the same other node.
 """
 
-from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -99,8 +97,7 @@ class Inventory:
 
 def _free_channels(step: Step) -> dict[Hop, int]:
     """For each fibre link, its channels less those of the claimed circuits."""
-    free = dict(zip(step.network.km, step.hardware.channels, strict=True))
-    for route, count in Counter(circuit.route for circuit in step.claimed).items():
-        for hop in pairwise(route):
-            free[hop] -= count
-    return free
+    network = step.network
+    taken = network.channels_taken(circuit.route for circuit in step.claimed).tolist()
+    links = zip(network.km, step.hardware.channels, taken, strict=True)
+    return {hop: channels - count for hop, channels, count in links}

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hitless.engines.first_start import compiling
 from hitless.engines.horizon import Horizon
 from hitless.engines.supervision import SupervisedEngine
 from hitless.model.configuration import Configuration
@@ -66,7 +67,7 @@ def _built(description: Description, run: RunFacts | None, options: dict[str, An
         )
     factory = imported(description.factory)
     if description.compiled:
-        _compile(factory)
+        _compile(description.name, factory)
     arguments = {need: getattr(run, need) for need in description.needs}
     if not description.planner:
         arguments |= {key: options[key] for key in description.options if key in options}
@@ -105,7 +106,8 @@ def _toy_steps() -> list[Step]:
 
 
 @cache
-def _compile(factory: Callable[[], Engine]) -> None:
+def _compile(name: str, factory: Callable[[], Engine]) -> None:
     """Compile an engine's kernels, in a thread so that Ctrl-C gets through."""
-    for toy in _toy_steps():
-        Job(partial(factory().solve, toy, Budget())).result()
+    with compiling(name):
+        for toy in _toy_steps():
+            Job(partial(factory().solve, toy, Budget())).result()

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Collection
-from itertools import pairwise
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from hitless.model.configuration import Circuit
 from hitless.model.delay import MS_PER_KM, link_km, path_km, too_long
 from hitless.model.errors import InvalidConfiguration
 from hitless.model.flows import Flows
-from hitless.model.network import Hardware, Hop, Network, Route
+from hitless.model.network import Hardware, Network, Route
 from hitless.model.units import TOLERANCE, Floats, Ints
 
 _End = tuple[int, int]
@@ -19,51 +18,50 @@ _End = tuple[int, int]
 
 def audit_circuits(network: Network, hardware: Hardware, circuits: Collection[Circuit]) -> None:
     """Check that these circuits can all be lit at once: their routes, channels and ports."""
-    used: Counter[Hop] = Counter()
-    for route, count in Counter(circuit.route for circuit in circuits).items():
+    routes = [circuit.route for circuit in circuits]
+    for route in set(routes):
         _audit_route(network, route)
-        for hop in pairwise(route):
-            used[hop] += count
-    for hop, channels in zip(network.km, hardware.channels, strict=True):
-        if used[hop] > channels:
+    used = network.channels_taken(routes).tolist()
+    for hop, taken, channels in zip(network.km, used, hardware.channels, strict=True):
+        if taken > channels:
             raise InvalidConfiguration(
-                f"link {network.label(hop)} has {channels} channels "
-                f"but carries {used[hop]} circuits"
+                f"link {network.label(hop)} has {channels} channels but carries {taken} circuits"
             )
     _audit_ports(network, hardware, circuits)
 
 
 def _audit_route(network: Network, route: Route) -> None:
-    if len(route) < 2 or min(route) < 0 or max(route) >= network.size:
+    try:
+        links, km = network.along(route)
+    except KeyError:
+        links, km = (), 0.0
+    if not links and (len(route) < 2 or min(route) < 0 or max(route) >= network.size):
         raise InvalidConfiguration(f"route {route} does not join two nodes of the network")
     if len(set(route)) != len(route):
         raise InvalidConfiguration(f"route {network.label(route)} loops")
-    try:
-        km = network.length(route)
-    except KeyError:
-        raise InvalidConfiguration(f"route {network.label(route)} uses a missing link") from None
-    if len(route) > 2 and km > network.reach_km + TOLERANCE:
+    if not links:
+        raise InvalidConfiguration(f"route {network.label(route)} uses a missing link")
+    if len(links) > 1 and km > network.reach_km + TOLERANCE:
         raise InvalidConfiguration(
             f"route {network.label(route)} is {km:g} km long, beyond the reach"
         )
 
 
 def _audit_ports(network: Network, hardware: Hardware, circuits: Collection[Circuit]) -> None:
-    outputs: set[_End] = set()
-    inputs: set[_End] = set()
-    facing: dict[_End, _End] = {}
-    for route, source_pair, target_pair in circuits:
-        source = (route[0], source_pair)
-        target = (route[-1], target_pair)
-        for end, far_end, held in ((source, target, outputs), (target, source, inputs)):
-            node, pair = end
-            if pair not in range(hardware.port_pairs[node]):
-                raise _port_fault(network, end, "is not installed")
-            if end in held:
-                raise _port_fault(network, end, "has a port that two circuits hold")
-            if facing.setdefault(end, far_end) != far_end:
-                raise _port_fault(network, end, "faces two remote pairs")
-            held.add(end)
+    outputs = [(route[0], pair) for route, pair, _ in circuits]
+    inputs = [(route[-1], pair) for route, _, pair in circuits]
+    installed = [range(count) for count in hardware.port_pairs]
+    for ends in (outputs, inputs):
+        for node, pair in ends:
+            if pair not in installed[node]:
+                raise _port_fault(network, (node, pair), "is not installed")
+        if len(set(ends)) < len(ends):
+            ((shared, _),) = Counter(ends).most_common(1)
+            raise _port_fault(network, shared, "has a port that two circuits hold")
+    sends_to = dict(zip(outputs, inputs, strict=True))
+    for source, target in sends_to.items():
+        if sends_to.get(target, source) != source:
+            raise _port_fault(network, target, "faces two remote pairs")
 
 
 def _port_fault(network: Network, end: _End, fault: str) -> InvalidConfiguration:

@@ -16,9 +16,11 @@ MS_PER_KM = 0.0049
 def link_km(network: Network, circuits: Iterable[Circuit]) -> Floats:
     """Each virtual link's length: its longest circuit's, or without circuits its best route's."""
     longest = np.full((network.size, network.size), -1.0)
-    for route in {circuit.route for circuit in circuits}:
-        link = route[0], route[-1]
-        longest[link] = max(longest[link], network.length(route))
+    routes = {circuit.route for circuit in circuits}
+    sources = [route[0] for route in routes]
+    targets = [route[-1] for route in routes]
+    if routes:
+        np.maximum.at(longest, (sources, targets), list(map(network.length, routes)))
     return np.where(longest < 0, network.route_km, longest)
 
 

@@ -1,10 +1,10 @@
 """The fibre topology, the routes that circuits may take on it, and the installed hardware."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,9 @@ Hop = tuple[int, int]
 Route = tuple[int, ...]
 """The nodes that a circuit passes along the fibres, from its source to its target."""
 
+_MOST_COURSES = 100_000
+"""A network remembers this many routes, so that a long run takes no more memory than a short."""
+
 
 class Link(NamedTuple):
     """A directed fibre link. A fibre pair between two nodes is two of these."""
@@ -25,6 +28,15 @@ class Link(NamedTuple):
     """The index of the node that it leaves."""
     target: int
     """The index of the node that it reaches."""
+    km: float
+    """Its length."""
+
+
+class Course(NamedTuple):
+    """Where a route runs."""
+
+    links: tuple[int, ...]
+    """Its fibre links, by their places in `Network.links`."""
     km: float
     """Its length."""
 
@@ -96,7 +108,7 @@ class Network:
         """The length of each best route; infinite where there is none."""
         km = np.full((self.size, self.size), np.inf)
         for source, routes in enumerate(self.routes):
-            km[source, list(routes)] = [self.length(route) for route in routes.values()]
+            km[source, list(routes)] = list(map(self._measured, routes.values()))
         return km
 
     @cached_property
@@ -106,7 +118,36 @@ class Network:
 
     def length(self, route: Route) -> float:
         """The km along a route. Raises `KeyError` if one of its hops is no fibre link."""
-        return sum(self.km[hop] for hop in pairwise(route))
+        return self.along(route).km
+
+    def along(self, route: Route) -> Course:
+        """A route's links and length. Raises `KeyError` if one of its hops is no fibre link."""
+        known = self._courses
+        course = known.get(route)
+        if course is None:
+            links = tuple(self._link_numbers[hop] for hop in pairwise(route))
+            course = Course(links, self._measured(route))
+            if len(known) == _MOST_COURSES:
+                known.clear()
+            known[route] = course
+        return course
+
+    def channels_taken(self, routes: Iterable[Route]) -> Ints:
+        """For each of `links`, how many of these routes cross it."""
+        crossed = chain.from_iterable(self.along(route).links for route in routes)
+        return np.bincount(np.fromiter(crossed, np.int64), minlength=len(self.links))
+
+    def _measured(self, route: Route) -> float:
+        return sum(map(self.km.__getitem__, pairwise(route)))
+
+    @cached_property
+    def _courses(self) -> dict[Route, Course]:
+        """Every step asks for the same routes many times."""
+        return {}
+
+    @cached_property
+    def _link_numbers(self) -> dict[Hop, int]:
+        return {hop: number for number, hop in enumerate(self.km)}
 
     def _lengths(self, full: Collection[Hop]) -> Floats:
         direct = np.full((self.size, self.size), np.inf)

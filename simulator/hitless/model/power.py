@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import lru_cache
 from numbers import Integral, Real
 
 import numpy as np
@@ -15,6 +16,9 @@ _LARGEST_PRICE = 1e100
 """Far above any real figure, and far below where a cost would overflow."""
 _MOST_SLOTS = 10**9
 """The most that a card or a chassis holds."""
+
+_RECENT_SETS = 8
+"""A step's meters and audits ask for the power of the same few sets of circuits."""
 
 
 @dataclass(frozen=True)
@@ -102,17 +106,22 @@ class PowerModel:
 
     def equipment(self, circuits: Collection[Circuit]) -> float:
         """The power of the ports, cards and chassis that these circuits keep on."""
-        port_power = self.circuit * len(circuits)
-        pairs = {(route[0], pair) for route, pair, _ in circuits}
-        pairs.update((route[-1], pair) for route, _, pair in circuits)
-        if self.real_cards:
-            cards = {(node, pair // self.pairs_per_card) for node, pair in pairs}
-            chassis = {(node, card // self.cards_per_chassis) for node, card in cards}
-            return port_power + self.line_card * len(cards) + self.chassis * len(chassis)
-        pairs_at = Counter(node for node, _ in pairs)
-        # Sorted, so that the sum does not depend on the order of a set.
-        active = np.array(sorted(pairs_at.values()), dtype=np.int64)
-        return port_power + float(self.node_power(active).sum())
+        return _equipment(self, frozenset(circuits))
+
+
+@lru_cache(maxsize=_RECENT_SETS)
+def _equipment(power: PowerModel, circuits: frozenset[Circuit]) -> float:
+    port_power = power.circuit * len(circuits)
+    pairs = {(route[0], pair) for route, pair, _ in circuits}
+    pairs.update([(route[-1], pair) for route, _, pair in circuits])
+    if power.real_cards:
+        cards = {(node, pair // power.pairs_per_card) for node, pair in pairs}
+        chassis = {(node, card // power.cards_per_chassis) for node, card in cards}
+        return port_power + power.line_card * len(cards) + power.chassis * len(chassis)
+    pairs_at = Counter([node for node, _ in pairs])
+    # Sorted, so that the sum does not depend on the order of a set.
+    active = np.array(sorted(pairs_at.values()), dtype=np.int64)
+    return port_power + float(power.node_power(active).sum())
 
 
 def _divide_up(amounts: Ints, divisor: int) -> Ints:

@@ -90,15 +90,21 @@ def reach(tree: Tree, target: int) -> bool:
 
 
 @inline
-def write_path(tree: Tree, target: int, path: Table) -> int:
-    """Write the nodes from the source to a target that was reached. Returns the path's hops."""
-    source = tree.queue[0]
-    parent = tree.parent
+def hops_to(tree: Tree, target: int) -> int:
+    """The hops from the source to a target that was reached."""
     hops = 0
     node = target
-    while node != source:
-        node = parent[node]
+    while node != tree.queue[0]:
+        node = tree.parent[node]
         hops += 1
+    return hops
+
+
+@inline
+def write_path(tree: Tree, target: int, path: Table) -> int:
+    """Write the nodes from the source to a target that was reached. Returns the path's hops."""
+    parent = tree.parent
+    hops = hops_to(tree, target)
     node = target
     for k in range(hops, -1, -1):
         path[k] = node

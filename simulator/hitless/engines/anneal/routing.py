@@ -6,6 +6,9 @@ the present one from v to t. Removing a link concerns only the pairs whose path 
 are found in the same way. A breadth-first search gives each of them a new path, the lowest-numbered
 of fewest hops. A pair's demand moves with its path, and the old path is saved for `undo`.
 
+Paths lie in rows of one width. If one does not fit, the move sets `Tally.too_long`. Its caller
+then undoes it, and makes it again on `widened` rows.
+
 Invariant: each pair has a path of fewest hops, if it has any, and the ledger's loads are those of
 the demands on these paths. The pair of nodes (s, t) has the number `s * size + t`.
 """
@@ -14,7 +17,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hitless.engines.anneal.breadth_first import Tree, new_tree, reach, start_search, write_path
+from hitless.engines.anneal.breadth_first import (
+    Tree,
+    hops_to,
+    new_tree,
+    reach,
+    start_search,
+    write_path,
+)
 from hitless.engines.bitsets import put
 from hitless.engines.booking import add_load
 from hitless.engines.compiling import Table, inline, inner
@@ -25,6 +35,8 @@ from hitless.model.units import Floats, Ints
 
 NO_PATH = 10_000
 """The hops of a pair without a path: more than any path has."""
+_FIRST_WIDTH = 32
+"""The nodes that a row has room for at first."""
 
 
 class Paths(NamedTuple):
@@ -49,6 +61,8 @@ class Tally(Record):
     """`unrouted_volume` before this move."""
     rerouted: int
     """The number of entries in `Routing.rerouted`."""
+    too_long: bool
+    """Whether this move found a path that its row has no room for."""
 
 
 class Routing(NamedTuple):
@@ -73,9 +87,14 @@ class Routing(NamedTuple):
 def no_paths(size: int) -> Paths:
     """A row for each pair of nodes, in which only a node's path to itself exists."""
     hops = np.where(np.eye(size), 0, NO_PATH).astype(np.int16).ravel()
-    nodes = np.zeros((size * size, size), dtype=np.int16)
+    nodes = np.zeros((size * size, min(size, _FIRST_WIDTH)), dtype=np.int16)
     nodes[:, 0] = np.repeat(np.arange(size), size)
     return Paths(hops, nodes)
+
+
+def widened(paths: Paths) -> Paths:
+    """The same paths in rows of twice the width."""
+    return paths._replace(nodes=np.pad(paths.nodes, ((0, 0), (0, paths.nodes.shape[1]))))
 
 
 def new_routing(demands: Floats) -> Routing:
@@ -129,6 +148,7 @@ def begin(routing: Routing) -> None:
     """Start a move."""
     tally = routing.tally[0]
     tally.rerouted = 0
+    tally.too_long = False
     tally.old_unrouted = tally.unrouted
     tally.old_unrouted_volume = tally.unrouted_volume
 
@@ -172,7 +192,8 @@ def add_link(routing: Routing, ledger: Ledger, u: int, v: int) -> None:
         for k in range(count):
             pair = source * size + targets[k]
             from_link = v * size + targets[k]
-            if hops_to_v + hops[from_link] < hops[pair]:
+            new_hops = hops_to_v + hops[from_link]
+            if new_hops < hops[pair] and _has_room(routing, new_hops):
                 _withdraw(routing, ledger, pair)
                 _join(routing.paths, to_link, from_link, pair)
                 _carry(routing, ledger, pair, 1)
@@ -204,6 +225,14 @@ def remove_link(routing: Routing, ledger: Ledger, u: int, v: int) -> None:
 
 
 @inline
+def _has_room(routing: Routing, hops: int) -> bool:
+    if hops < routing.paths.nodes.shape[1]:
+        return True
+    routing.tally[0].too_long = True
+    return False
+
+
+@inline
 def _join(paths: Paths, first: int, second: int, pair: int) -> None:
     """Give a pair the path of the pair `first`, one more hop, and the path of `second`."""
     nodes = paths.nodes
@@ -221,7 +250,7 @@ def _reroute(routing: Routing, ledger: Ledger, pair: int, target: int) -> None:
     """Move a pair to the path that the search from its source finds, or to none."""
     _withdraw(routing, ledger, pair)
     hops = NO_PATH
-    if reach(routing.tree, target):
+    if reach(routing.tree, target) and _has_room(routing, hops_to(routing.tree, target)):
         hops = write_path(routing.tree, target, routing.paths.nodes[pair])
     routing.paths.hops[pair] = hops
     _carry(routing, ledger, pair, 1)

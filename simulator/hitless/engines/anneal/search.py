@@ -28,6 +28,7 @@ from hitless.engines.anneal.routing import (
     route_all,
     set_active,
     undo,
+    widened,
 )
 from hitless.engines.booking import SAME_COST, commit, fit, needed, roll_back, total_cost, touch
 from hitless.engines.compiling import inline, inner, kernel
@@ -156,11 +157,23 @@ class Annealing:
             is_stale=np.zeros(demands.size, dtype=bool),
             short_links=np.zeros_like(links),
         )
-        _start(self._search)
+        while not _start(self._search):
+            self._widen()
 
     def advance(self, draws: Floats) -> None:
         """Make one move for each row of three uniform numbers, or until the schedule ends."""
-        _anneal(self._search, draws)
+        while (made := _anneal(self._search, draws)) < len(draws):
+            self._widen()
+            draws = draws[made:]
+
+    def _widen(self) -> None:
+        routing = self._search.routing
+        self._search = self._search._replace(
+            routing=routing._replace(
+                paths=widened(routing.paths), old_paths=widened(routing.old_paths)
+            ),
+            best_paths=widened(self._search.best_paths),
+        )
 
     def best(self) -> tuple[Ints, Flows]:
         """The best state's active links and flows."""
@@ -170,34 +183,44 @@ class Annealing:
 
 
 @kernel
-def _start(search: _Search) -> None:
-    """Route and price the first state."""
+def _start(search: _Search) -> bool:
+    """Route and price the first state. False if its paths need wider rows."""
     search = by_reference(search)
     state = search.state[0]
     for k in range(state.active):
         link = search.ledger.link[search.links[k]]
         set_active(search.routing, link.source, link.target, True)
+    begin(search.routing)
     route_all(search.routing, search.ledger)
+    if search.routing.tally[0].too_long:
+        undo(search.routing)
+        roll_back(search.ledger)
+        return False
     _fit_circuits(search)
     state.cost = _cost(search)
     state.span_low = state.cost
     state.span_high = state.cost
     _keep(search)
+    return True
 
 
 @kernel
-def _anneal(search: _Search, draws: Floats) -> None:
+def _anneal(search: _Search, draws: Floats) -> int:
+    """Returns the number of draws, or the row of the first whose move needs wider rows."""
     search = by_reference(search)
     state = search.state[0]
     for row in range(len(draws)):
         if state.done:
-            return
+            break
         inactive = len(search.links) - state.active
         if inactive == 0 or (state.active > 0 and draws[row, 0] < _REMOVAL_CHANCE):
             place = int(draws[row, 1] * state.active)
         else:
             place = state.active + int(draws[row, 1] * inactive)
         _toggle(search, place, draws[row, 2])
+        if search.routing.tally[0].too_long:
+            return row
+    return len(draws)
 
 
 @inline
@@ -221,7 +244,8 @@ def _toggle(search: _Search, place: int, luck: float) -> None:
     # Beyond the published rule, the first state without blocking is taken whatever it costs.
     if state.best_blocks and not _blocks(search):
         accepted = True
-    if accepted:
+    too_long = routing.tally[0].too_long
+    if accepted and not too_long:
         _change_sides(search, place)
         state.cost = cost
         _keep(search)
@@ -229,7 +253,8 @@ def _toggle(search: _Search, place: int, luck: float) -> None:
         set_active(routing, link.source, link.target, was_active)
         undo(routing)
         roll_back(ledger)
-    _follow_schedule(search, accepted, rise < -SAME_COST)
+    if not too_long:
+        _follow_schedule(search, accepted, rise < -SAME_COST)
 
 
 @inline
