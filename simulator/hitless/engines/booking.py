@@ -38,9 +38,9 @@ def needed(load: float) -> int:
 
 @inline
 def spare(ledger: Ledger, e: int) -> float:
-    """The traffic that a link's lit circuits could still take. Negative if it is overloaded."""
+    """The traffic that a link could still take. Negative if it is overloaded."""
     link = ledger.link[e]
-    return link.circuits * CIRCUIT_CAPACITY - link.load
+    return link.circuits * CIRCUIT_CAPACITY + link.borrowed - link.load
 
 
 @inline
@@ -80,6 +80,7 @@ def touch(ledger: Ledger, e: int) -> None:
     link.old_load = link.load
     link.old_circuits = link.circuits
     link.old_excess = link.excess
+    link.old_borrowed = link.borrowed
     totals = ledger.totals[0]
     ledger.journal[totals.journal_length] = e
     totals.journal_length += 1
@@ -97,9 +98,31 @@ def add_load(ledger: Ledger, e: int, volume: float) -> None:
 def fit(ledger: Ledger, e: int) -> None:
     """Give a touched link the circuits that its load needs. What finds no room is excess."""
     link = ledger.link[e]
+    if link.borrowed and _still_borrows(ledger, e):
+        return
     wanted = max(needed(link.load), link.least_circuits)
     if wanted != link.circuits or link.excess > 0:
         _refit(ledger, e, wanted)
+
+
+@inner
+def _still_borrows(ledger: Ledger, e: int) -> bool:
+    """Cut a loan down to what the load needs. One that is too small ends, and circuits take over."""
+    link = ledger.link[e]
+    beyond = link.load - link.circuits * CIRCUIT_CAPACITY
+    suffices = _SLACK < beyond <= link.borrowed + _SLACK
+    set_borrowed(ledger, e, beyond if suffices else 0.0)
+    return suffices
+
+
+@inline
+def set_borrowed(ledger: Ledger, e: int, volume: float) -> None:
+    """Let a touched link without excess carry this much beyond its circuits."""
+    link = ledger.link[e]
+    totals = ledger.totals[0]
+    totals.borrowers += int(volume > 0) - int(link.borrowed > 0)
+    totals.borrowed = totals.borrowed + volume - link.borrowed if totals.borrowers else 0.0
+    link.borrowed = volume
 
 
 @inner
@@ -196,6 +219,8 @@ def roll_back(ledger: Ledger) -> None:
         link = ledger.link[e]
         if link.circuits != link.old_circuits:
             set_circuits(ledger, e, link.old_circuits)
+        if link.borrowed != link.old_borrowed:
+            set_borrowed(ledger, e, link.old_borrowed)
         if link.excess != link.old_excess:
             _set_excess(ledger, e, link.old_excess)
     commit(ledger)

@@ -32,6 +32,8 @@ class VirtualLink(Record):
     """The traffic that is routed over it, in circuit equivalents."""
     excess: float
     """The part of `load` for which no circuit could be had. A link with any is overloaded."""
+    borrowed: float
+    """Capacity beyond its circuits that a search has lent it, instead of lighting one more."""
     circuits: Int32
     """The circuits that are lit."""
     pairs: Int32
@@ -69,13 +71,15 @@ class VirtualLink(Record):
 
     # What undoes a change.
     touched: bool
-    """Whether it has changed since the last commit. Only then do the next three fields hold."""
+    """Whether it has changed since the last commit. Only then do the next four fields hold."""
     old_circuits: Int32
     """`circuits` at the last commit."""
     old_load: float
     """`load` at the last commit."""
     old_excess: float
     """`excess` at the last commit."""
+    old_borrowed: float
+    """`borrowed` at the last commit."""
 
 
 class Node(Record):
@@ -126,6 +130,10 @@ class Totals(Record):
     """The links' excess, in circuit equivalents."""
     overloaded: int
     """The number of links with excess."""
+    borrowed: float
+    """The links' borrowed capacity, in circuit equivalents. It is no part of the cost."""
+    borrowers: int
+    """The number of links that have any."""
     journal_length: int
     """The number of entries in `Ledger.journal`."""
 

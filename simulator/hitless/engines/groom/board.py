@@ -69,6 +69,8 @@ class Progress(Record):
     """Its clock, which counts about one for each hop that is moved or priced."""
     loaded_links: int
     """The number of entries in `Board.loaded`."""
+    borrow_price: float
+    """The present price of one circuit equivalent of borrowed capacity."""
     best_blocks: bool
     """Whether the best state has an overloaded link."""
     best_cost: float
@@ -82,12 +84,18 @@ class Move(Record):
     """The number of entries in `Board.queue`."""
     waiting: float
     """The volume that is off the network, in circuit equivalents."""
-    ejections: int
-    """How often the move may still try to eject other traffic."""
+    borrows_below: float
+    """A smaller volume may borrow capacity."""
+    lifts_above: float
+    """Only a larger piece is lifted."""
     barred: int
     """A link that may not get back as many circuits as it had, or NO_LINK."""
     barred_reverse: int
     """Its reverse, if that is barred as well, or NO_LINK."""
+    deferred: float
+    """The load that counts as gone from the barred link, though its pieces are not lifted yet."""
+    deferred_reverse: float
+    """The same for its reverse."""
     wants_shortcut: bool
     """Whether the move opens a circuit along one of the paths that it lifts."""
     long_volume: float
@@ -164,6 +172,8 @@ class Board(NamedTuple):
     """By node: the set of nodes to which it has a link with spare capacity."""
     spare_in: Ints
     """By node: the set of nodes from which it has such a link."""
+    lit_out: Ints
+    """By node: the set of nodes to which it has a circuit."""
     cheap_out: Ints
     """By node: the set of nodes to which one more circuit is cheap, since it is a previous one or
     takes the idle half of a port pair. A hint, which lags behind a change of the reverse link."""
@@ -195,7 +205,11 @@ def new_board(inventory: Inventory, tuning: Tuning, seed: int, churn_price: floa
     links = size * size
     unit = price_unit(inventory.step)
     converted = replace(
-        tuning, load_price=tuning.load_price * unit, price_noise=tuning.price_noise * unit
+        tuning,
+        load_price=tuning.load_price * unit,
+        price_noise=tuning.price_noise * unit,
+        borrow_price=tuning.borrow_price * unit,
+        saving_weight=tuning.saving_weight / unit,
     )
     demands = int(np.count_nonzero(inventory.demands))
     return Board(
@@ -203,7 +217,7 @@ def new_board(inventory: Inventory, tuning: Tuning, seed: int, churn_price: floa
         pieces=new_pieces(size, _PIECES_PER_DEMAND * demands + _PIECES_PER_NODE * size),
         tuning=as_table(converted),
         terms=_terms(inventory.step, churn_price),
-        progress=_no_progress(seed),
+        progress=_no_progress(seed, converted.borrow_price),
         move=_no_move(),
         distance=_distances(inventory),
         waiting=np.zeros(links),
@@ -212,6 +226,7 @@ def new_board(inventory: Inventory, tuning: Tuning, seed: int, churn_price: floa
         loaded_place=np.zeros(links, dtype=np.int64),
         spare_out=bitsets(size, size),
         spare_in=bitsets(size, size),
+        lit_out=bitsets(size, size),
         cheap_out=bitsets(size, size),
         path=np.zeros(size, dtype=np.int64),
         levels=bitsets(size + 1, size),
@@ -244,9 +259,10 @@ def _terms(step: Step, churn_price: float) -> Rows[Terms]:
     return terms
 
 
-def _no_progress(seed: int) -> Rows[Progress]:
+def _no_progress(seed: int, borrow_price: float) -> Rows[Progress]:
     progress = Progress.table()
     progress["random"] = seed
+    progress["borrow_price"] = borrow_price
     progress["best_blocks"] = True
     progress["best_cost"] = math.inf
     return progress

@@ -5,8 +5,9 @@ piece's path, fits that link's circuits at once, and notes whether the link has 
 `lift` shifts traffic off a link, and queues its demands to be inserted again. The search compares
 states by their `energy`, and `conclude` then keeps or undoes all that the move has changed.
 
-Invariant: each link's load is the sum of the pieces on it, and `spare_out` and `spare_in` hold
-exactly the links with spare capacity. Between moves, `loaded` lists the links with traffic.
+Invariant: each link's load is the sum of the pieces on it, less what the move has deferred.
+`spare_out` and `spare_in` hold exactly the links with spare capacity. Between moves, `loaded` lists
+the links with traffic.
 """
 
 import math
@@ -33,6 +34,7 @@ def energy(board: Board) -> float:
     """What the search lowers: the objective, with prices that show the way to a lower one."""
     totals = board.ledger.totals[0]
     guided = objective(board) + totals.guidance + board.tuning[0].load_price * totals.load
+    guided += board.progress[0].borrow_price * totals.borrowed
     if totals.overloaded:
         return guided + board.terms[0].blocking_price
     return guided
@@ -59,7 +61,7 @@ def shift(board: Board, p: int, volume: float) -> None:
 def lift(board: Board, e: int, circuits: int, share: float, enough: float) -> None:
     """Take traffic off a link and queue it, until `enough` volume is lifted or none is left.
 
-    Each piece is lifted with the chance `share`, unless this move has changed it already. A piece
+    Each piece is lifted with the chance `share`, unless it is small or this move has changed it. One
     that fills circuits of its own gives up only its remainder, and that many of those `circuits`.
     """
     pieces = board.pieces
@@ -68,7 +70,7 @@ def lift(board: Board, e: int, circuits: int, share: float, enough: float) -> No
         p = pieces.slot[s].piece
         s = pieces.slot[s].next_on_link
         piece = pieces.piece[p]
-        if piece.is_changed or not piece.volume:
+        if piece.is_changed or piece.volume <= board.move[0].lifts_above:
             continue
         if share < 1 and uniform(board) > share:
             continue
@@ -80,6 +82,56 @@ def lift(board: Board, e: int, circuits: int, share: float, enough: float) -> No
         enough -= volume
         if piece.hops > 1:
             _sample_long_piece(board, p, volume)
+
+
+@inner
+def lift_detours(board: Board, demand: int) -> None:
+    """Take off and queue what a demand sends over several hops."""
+    p = board.pieces.of_demand[demand]
+    while p:
+        piece = board.pieces.piece[p]
+        if piece.hops > 1 and piece.volume and not piece.is_changed:
+            _enqueue(board, demand, piece.volume)
+            shift(board, p, -piece.volume)
+        p = piece.sibling
+
+
+@inner
+def defer(board: Board, e: int) -> float:
+    """Let a barred link lose its last circuit now, though small pieces hold it. Returns their load.
+
+    Most barring moves fail over their large pieces, and so never pay for lifting the many small.
+    """
+    link = board.ledger.link[e]
+    if link.touched and link.circuits < link.old_circuits:
+        return 0.0
+    volume = max(on_last_circuit(board, e), 0.0)
+    _reload(board, e, -volume)
+    return volume
+
+
+@inner
+def lift_deferred(board: Board, e: int, volume: float) -> None:
+    """Undo `defer`, and lift as much for real."""
+    if volume:
+        _reload(board, e, volume)
+        lift(board, e, 0, 1.0, volume)
+
+
+@inline
+def on_last_circuit(board: Board, e: int) -> float:
+    """The load that a link has to lose if it is to need one circuit less."""
+    link = board.ledger.link[e]
+    return link.load - max(link.circuits - 1, 0) * CIRCUIT_CAPACITY
+
+
+@inline
+def _reload(board: Board, e: int, volume: float) -> None:
+    """Change a link's load but none of its pieces. The difference counts as waiting."""
+    add_load(board.ledger, e, volume)
+    fit(board.ledger, e)
+    note_spare(board, e)
+    board.move[0].waiting -= volume
 
 
 @inline

@@ -4,11 +4,11 @@ The waiting demands return one by one, large volumes first, with some noise. If 
 price, a demand first refills its paths of the step before. Then, until all of it is placed:
 
 1. It takes a shortest path over spare capacity, unless a direct circuit is cheaper than the detour.
-2. If one full link is all that is in its way, a small volume may eject other traffic from there,
-   which joins the queue.
+2. If one full link is all that is in its way, a small volume may borrow capacity there.
 3. Otherwise it takes the cheapest path with new circuits.
 
-Each path gets as much as fits. The move is given up once it cannot end below its threshold.
+Each path gets as much as fits. The move is given up once it cannot end below its threshold. If
+it still can, the pieces that the ruin deferred are lifted and inserted in the same way.
 
 Invariant: afterwards nothing waits and no link is barred. If the move is accepted, all lifted
 traffic is back; if not, the caller has to undo it.
@@ -17,9 +17,10 @@ traffic is back; if not, the caller has to undo it.
 from hitless.engines.booking import room, spare
 from hitless.engines.compiling import inline, inner
 from hitless.engines.groom.board import NO_LINK, Board, uniform
-from hitless.engines.groom.moving import DUST, energy, lift, set_least_circuits, shift
+from hitless.engines.groom.borrowing import lend, take_back_unused
+from hitless.engines.groom.moving import DUST, energy, lift_deferred, set_least_circuits, shift
 from hitless.engines.groom.paths import cheapest_path, opening_price, within_limit
-from hitless.engines.groom.spare import SLIVER, bridges, mark_feeders, spare_path
+from hitless.engines.groom.spare import SLIVER, spare_path
 from hitless.engines.pieces import piece_on
 from hitless.engines.sorting import sort_demands
 from hitless.model.units import CIRCUIT_CAPACITY
@@ -29,19 +30,31 @@ from hitless.model.units import CIRCUIT_CAPACITY
 def recreate(board: Board, threshold: float) -> bool:
     """Insert what waits. Returns whether all of it is back, at an energy up to the threshold."""
     move = board.move[0]
+    hopeful = _serve_queue(board, threshold)
+    move.lifts_above = 0.0
+    if hopeful and (move.deferred or move.deferred_reverse):
+        lift_deferred(board, move.barred, move.deferred)
+        lift_deferred(board, move.barred_reverse, move.deferred_reverse)
+        hopeful = _serve_queue(board, threshold)
+    _end_move(board)
+    return hopeful and energy(board) <= threshold
+
+
+@inner
+def _serve_queue(board: Board, threshold: float) -> bool:
+    """Insert the queue's demands while the move may still succeed, and empty it in any case."""
+    move = board.move[0]
     _order_queue(board)
     hopeful = True
-    served = 0
-    while served < move.queued:  # Ejections make the queue longer.
-        demand = board.queue[served].demand
-        served += 1
+    for place in range(move.queued):
+        demand = board.queue[place].demand
         volume = board.waiting[demand]
         board.waiting[demand] = 0.0
         if hopeful:
             move.waiting -= volume
             hopeful = insert(board, demand, volume) and _expected_energy(board) <= threshold
-    _end_move(board)
-    return hopeful and energy(board) <= threshold
+    move.queued = 0
+    return hopeful
 
 
 @inline
@@ -71,9 +84,10 @@ def _end_move(board: Board) -> None:
     move.shortcut = NO_LINK
     move.barred = NO_LINK
     move.barred_reverse = NO_LINK
-    move.queued = 0
+    move.deferred = 0.0
+    move.deferred_reverse = 0.0
     move.waiting = 0.0
-    move.ejections = 0
+    move.borrows_below = 0.0
 
 
 @inner
@@ -82,21 +96,18 @@ def insert(board: Board, demand: int, volume: float) -> bool:
     direct = board.ledger.link[demand]
     if board.terms[0].churn_price:
         volume = _go_home(board, demand, volume)
-    first_change = board.pieces.pool[0].changed_count
-    may_take_back = True
     while volume > 0:
         hops = spare_path(board, direct.source, direct.target, volume)
-        if not hops and board.move[0].ejections and _eject(board, direct.target, volume):
-            continue
+        if not hops and volume < board.move[0].borrows_below:
+            rest = _borrow(board, demand, volume)
+            if rest < volume:
+                volume = rest
+                continue
         if hops and not within_limit(board, demand, hops):
             hops = 0
         if _direct_is_cheaper(board, demand, hops, volume):
             board.path[0] = demand
             hops = 1 if within_limit(board, demand, 1) else 0
-        elif not hops and may_take_back:
-            # A circuit has to open anyway, so the detours taken so far would only waste capacity.
-            volume += _take_back(board, demand, first_change)
-            may_take_back = False
         if not hops:
             hops = cheapest_path(board, direct.source, direct.target, volume)
         if not hops:
@@ -127,41 +138,18 @@ def _direct_is_cheaper(board: Board, demand: int, hops: int, volume: float) -> b
 
 
 @inner
-def _eject(board: Board, target: int, volume: float) -> bool:
-    """Lift traffic off a full link that alone keeps a volume from a path, if there is such a link.
-
-    That traffic may have other paths. Call this right after a `spare_path` that failed.
-    """
-    tuning = board.tuning[0]
-    board.move[0].ejections -= 1
-    if volume > tuning.eject_below:
-        return False
-    mark_feeders(board, target)
-    count = board.progress[0].loaded_links
-    place = int(uniform(board) * count)
-    for _ in range(count):
-        e: int = board.loaded[place]
-        if bridges(board, e) and board.ledger.link[e].circuits:
-            lift(board, e, 0, tuning.eject_piece_chance, volume * tuning.eject_margin)
-            return True
-        place += 1
-        if place == count:
-            place = 0
-    return False
-
-
-@inline
-def _take_back(board: Board, demand: int, first_change: int) -> float:
-    """Lift what a demand has put on detours since that entry of `Pieces.changed`; its volume."""
-    pieces = board.pieces
-    volume = 0.0
-    for k in range(first_change, pieces.pool[0].changed_count):
-        p: int = pieces.changed[k]
-        piece = pieces.piece[p]
-        if piece.demand == demand and piece.hops > 1 and piece.volume > piece.old:
-            added = piece.volume - piece.old
-            shift(board, p, -added)
-            volume += added
+def _borrow(board: Board, demand: int, volume: float) -> float:
+    """After a failed `spare_path`, send what can go over one full link, and return the rest."""
+    direct = board.ledger.link[demand]
+    lender = lend(board, direct.target, volume)
+    if lender == NO_LINK:
+        return volume
+    hops = spare_path(board, direct.source, direct.target, volume)
+    if hops and within_limit(board, demand, hops):
+        p = piece_on(board.pieces, demand, board.path, hops)
+        if p:
+            volume = _place(board, p, _path_capacity(board, hops, volume), volume)
+    take_back_unused(board, lender)
     return volume
 
 

@@ -7,7 +7,8 @@ A move is accepted by the Metropolis rule: it may raise the energy by a random a
 with the temperature. That amount is drawn first, so that a hopeless move can be given up early.
 
 Invariant: between moves, all traffic that has a path is on the board, and the pieces remember the
-best state so far. A state without overload beats any with it; otherwise the objective decides.
+best state so far. A state without overload beats any with it; otherwise the objective decides. One
+with borrowed capacity does not count.
 """
 
 import math
@@ -19,7 +20,8 @@ import numpy as np
 from hitless.engines.booking import SAME_COST
 from hitless.engines.compiling import inner, kernel
 from hitless.engines.groom.board import Board, new_board, price_unit, uniform
-from hitless.engines.groom.moving import conclude, energy, objective, shift
+from hitless.engines.groom.borrowing import adapt_price
+from hitless.engines.groom.moving import conclude, energy, lift, objective, shift
 from hitless.engines.groom.recreate import insert, recreate
 from hitless.engines.groom.ruin import ruin
 from hitless.engines.groom.spare import note_spare
@@ -41,6 +43,10 @@ _MOVE_WORK = 10
 """The work of a move before it shifts any traffic."""
 _LEAST_MISSING = 1e-12
 """A demand that lacks no more than this, in circuit equivalents, is carried in full."""
+_FRAGMENT_SHARE = 0.4
+_LARGEST_FRAGMENT = 0.05
+"""A flow below both this share of its demand and this volume is routed anew. Otherwise each step
+would split the demands further, and every move would have more pieces to lift."""
 
 
 def default_work(size: int) -> int:
@@ -84,6 +90,14 @@ class Chain:
         """Do this much work while the temperature falls, in units of one circuit's power."""
         _anneal(self._roomy_board(), work, self._price_unit * hot, self._price_unit * cold)
 
+    def set_load_price(self, price: float) -> None:
+        """In units of one circuit's power."""
+        self.board.tuning["load_price"] = self._price_unit * price
+
+    def repay(self) -> None:
+        """End all borrowing at whatever cost, so that the present state can be the best."""
+        _repay(self._roomy_board())
+
     @property
     def movable(self) -> bool:
         """Whether any traffic has a path."""
@@ -113,7 +127,9 @@ class Chain:
         scaled = start.scaled_to(inventory.demands)
         if self.board.terms[0].churn_price:  # Then a demand that has grown keeps its shares too.
             return scaled
-        return replace(start, volumes=np.minimum(scaled.volumes, start.volumes))
+        volumes = np.minimum(scaled.volumes, start.volumes)
+        least = np.minimum(_FRAGMENT_SHARE * inventory.demands[start.ends], _LARGEST_FRAGMENT)
+        return replace(start, volumes=volumes * (volumes >= least))
 
     def _adopt(self, flows: Flows) -> None:
         done = 0
@@ -194,12 +210,25 @@ def _anneal(board: Board, work: int, hot: float, cold: float) -> None:
         ruin(board)
         accepted = recreate(board, threshold)
         conclude(board, accepted)
+        adapt_price(board)
         if accepted:
             _remember_if_best(board)
 
 
+@kernel
+def _repay(board: Board) -> None:
+    board = by_reference(board)
+    for e in range(len(board.ledger.link)):
+        if board.ledger.link[e].borrowed:
+            lift(board, e, 0, 1.0, board.ledger.link[e].borrowed)
+            conclude(board, recreate(board, math.inf))
+    _remember_if_best(board)
+
+
 @inner
 def _remember_if_best(board: Board) -> None:
+    if board.ledger.totals[0].borrowers:
+        return
     progress = board.progress[0]
     blocks = board.ledger.totals[0].overloaded > 0
     cost = objective(board)

@@ -12,21 +12,24 @@ that failed, `REACHED` holds all nodes to which spare capacity leads from its so
 
 from hitless.engines.bitsets import clear, has, lowest, put
 from hitless.engines.booking import spare
-from hitless.engines.compiling import inline
-from hitless.engines.groom.board import DONE, FEEDERS, REACHED, Board, uniform
+from hitless.engines.compiling import inline, inner
+from hitless.engines.groom.board import DONE, FEEDERS, NO_LINK, REACHED, Board, uniform
 
-SLIVER = 2e-4
+SLIVER = 5e-4
 """Spare capacity up to this, in circuit equivalents, is not worth a piece of its own."""
+_LOOKS_PER_WORK = 8
+"""Looking at so many nodes or bridges takes as long as moving one hop."""
 
 
 @inline
 def note_spare(board: Board, e: int) -> None:
-    """Bring the sets of spare and of cheap links up to date for one link."""
+    """Bring the sets of spare, lit and cheap links up to date for one link."""
     link = board.ledger.link[e]
     has_spare = spare(board.ledger, e) > SLIVER
     is_cheap = link.circuits < max(link.previous, link.pairs)
     put(board.spare_out, link.source, link.target, has_spare)
     put(board.spare_in, link.target, link.source, has_spare)
+    put(board.lit_out, link.source, link.target, link.circuits > 0)
     put(board.cheap_out, link.source, link.target, is_cheap)
 
 
@@ -129,8 +132,22 @@ def mark_feeders(board: Board, target: int) -> None:
                 growing = True
 
 
-@inline
-def bridges(board: Board, e: int) -> bool:
-    """Whether room on this link would give a path, after a failed search and `mark_feeders`."""
-    link = board.ledger.link[e]
-    return has(board.marks, FEEDERS, link.target) and has(board.marks, REACHED, link.source)
+@inner
+def bridge(board: Board, target: int) -> int:
+    """After a failed search: a random lit link on which room would make a path, or NO_LINK."""
+    mark_feeders(board, target)
+    size = board.ledger.size
+    chosen = NO_LINK
+    found = 0
+    for tail in range(size):
+        if not has(board.marks, REACHED, tail):
+            continue
+        for word in range(board.marks.shape[1]):
+            heads = board.lit_out[tail, word] & board.marks[FEEDERS, word]
+            while heads:
+                found += 1
+                if uniform(board) * found < 1:
+                    chosen = tail * size + lowest(heads, word)
+                heads &= heads - 1
+    board.progress[0].work += 1 + (size + found) // _LOOKS_PER_WORK
+    return chosen

@@ -8,64 +8,74 @@ class Tuning:
     """A move lifts traffic off one link, the victim, and perhaps off its neighbours (ruin). It then
     inserts that traffic again, each volume on a cheap path (recreate).
 
-    `load_price` and `price_noise` are in units of one circuit's power, with its share of cards and
-    chassis. Each `chance` is a probability.
+    Each `price` is in units of one circuit's power, with its share of cards and chassis. Each
+    `chance` is a probability. One that is drawn until it fails must be below 1.
     """
 
     # What the search lowers, beside the true cost.
-    load_price: float = 0.38
-    """The price of one circuit equivalent on one link. It rewards shorter paths, which free
-    capacity long before a whole circuit can go."""
-    smoothing: float = 0.27
+    load_price: float = 0.6
+    """The price of one circuit equivalent on one link, until the cooling sets another. It rewards
+    shorter paths, which free capacity long before a whole circuit can go."""
+    smoothing: float = 0.4
     """From 0 to 1: how far cards and chassis are priced by the port pair, and not as whole ones.
     It rewards emptying a card before the card can go."""
 
     # Ruin: which traffic a move lifts off the network.
-    rival_chance: float = 0.44
-    """The chance to draw one more link, which becomes the victim if it has more spare capacity.
-    It is drawn until it fails, so it must be below 1."""
-    both_ways_chance: float = 0.2
-    """The chance that the victim's reverse is lifted too."""
-    bar_chance: float = 0.42
+    bar_chance: float = 0.48
     """The chance that the victim may not get back as many circuits as it had."""
-    whole_circuit_chance: float = 0.19
+    rival_chance: float = 0.35
+    """The chance to draw one more link, which becomes the victim if it has more spare capacity.
+    It is drawn until it fails."""
+    bar_rival_chance: float = 0.77
+    """The same for a victim that is to be barred, where what its circuit saves counts too."""
+    saving_weight: float = 1.8
+    """The spare capacity that a saving of one circuit's power counts for then."""
+    borrower_chance: float = 0.43
+    """The chance that the victim is a link that has borrowed capacity, if any has."""
+    both_ways_chance: float = 0.14
+    """The chance that the victim's reverse is lifted too."""
+    whole_circuit_chance: float = 0.13
     """Of a piece of several circuits, a move usually lifts only the fraction beyond whole ones.
     This is the chance that it lifts one whole circuit's traffic more."""
-    partial_chance: float = 0.6
+    partial_chance: float = 0.5
     """The chance that only some pieces are lifted off a victim that is not barred."""
-    partial_piece_chance: float = 0.35
+    partial_piece_chance: float = 0.23
     """Each piece's chance to be lifted then."""
-    spread_chance: float = 0.2
+    most_lifted: float = 0.4
+    """Such a move draws a volume up to this, and stops once it has lifted as much."""
+    most_deferred: float = 0.33
+    """A barring move draws a share up to this of the last circuit's load. Smaller pieces wait."""
+    spread_chance: float = 0.11
     """The chance to lift traffic off one more link, a neighbour of the victim.
-    It is drawn until it fails, so it must be below 1."""
-    same_way_chance: float = 0.8
+    It is drawn until it fails."""
+    same_way_chance: float = 0.7
     """The chance that this neighbour leaves the same source or enters the same target. Otherwise
     it leads into the victim or out of it."""
-    neighbour_piece_chance: float = 0.55
+    neighbour_piece_chance: float = 0.6
     """Each piece's chance to be lifted off a neighbour."""
-    wander_chance: float = 0.37
-    """The chance that further neighbours are those of this neighbour."""
-    shortcut_chance: float = 0.18
+    shortcut_chance: float = 0.19
     """The chance to open a circuit that skips routers of a lifted path."""
+    pull_chance: float = 0.36
+    """The chance that the demand between that circuit's two ends is lifted too."""
 
     # Recreate: how the traffic returns.
-    order_noise: float = 2.5
+    order_noise: float = 2.8
     """Large volumes return first, each counting as 1 to 1 + this times its size, at random."""
-    price_noise: float = 0.1
+    price_noise: float = 0.12
     """The most that is added at random to the price of opening a circuit."""
-    pair_weight: float = 0.57
+    pair_weight: float = 0.5
     """The share of a new port pair's price that a circuit bears. Its reverse may use it too."""
-    detour_weight: float = 2.1
+    detour_weight: float = 1.8
     """The factor on the price of a detour's extra load, when it competes with a direct circuit."""
-    expected_hops: float = 1.02
+    expected_hops: float = 1.04
     """The hops assumed for traffic that still waits, in order to give up a hopeless move early."""
 
-    # Ejecting: lift other traffic off a full link, so that a small volume needs no new circuit.
-    most_ejections: float = 6.0
-    """Each move draws a whole number below this, here 0 to 5: how often it may try to eject."""
-    eject_below: float = 0.11
-    """The largest volume, in circuit equivalents, for which other traffic is ejected."""
-    eject_piece_chance: float = 0.6
-    """Each piece's chance to be ejected from the full link."""
-    eject_margin: float = 2.0
-    """Ejecting stops once it has lifted this multiple of the volume that needs room."""
+    # Borrowing: a full link takes a little too much, at a price, until later moves find it room.
+    most_borrowed: float = 0.37
+    """Each move draws a volume up to this. Anything smaller may borrow capacity."""
+    borrow_price: float = 9.6
+    """The first price of one circuit equivalent of borrowed capacity."""
+    clean_share: float = 0.37
+    """That price adapts, so that about this share of the moves end with nothing borrowed."""
+    borrow_step: float = 0.0044
+    """How fast it adapts: the share by which one move can change it."""
