@@ -1,16 +1,16 @@
 """The `groom` engine: it runs the chains, builds their best plan, and rescues one that blocks."""
 
-import threading
+import copy
 from dataclasses import dataclass, field
 from functools import cache, partial
 
 import numpy as np
 
 from hitless.engines.deadline import Deadline
-from hitless.engines.groom.cooling import Cooling, Found, best_of, trimmed_rounds
+from hitless.engines.groom.cooling import IN_A_RUN, ONE_STEP, Cooling
+from hitless.engines.booking import fitted_counts
 from hitless.engines.groom.rescue import rescue_plans, unavoidable
 from hitless.engines.groom.search import Chain
-from hitless.engines.groom.trimming import load_solver
 from hitless.engines.groom.tuning import Tuning
 from hitless.engines.inventory import Inventory, Plan
 from hitless.engines.protect.engine import ProtectingEngine, compile_kernels
@@ -43,6 +43,8 @@ class GroomEngine:
     """The search's settings."""
     rescues: bool = True
     """Whether it tries harder when its search ends with blocking."""
+    polishes: bool = False
+    """Whether only this step's cost counts, even if it follows the paths of a step before."""
 
     def solve(self, step: Step, budget: Budget) -> Proposal:
         """The best configuration that it finds, starting from the paths of the step before."""
@@ -59,34 +61,23 @@ class GroomEngine:
         """Compile the kernels that only protected steps need."""
         compile_kernels()
 
-    def prepare_time_limit(self, step: Step, seconds: float) -> None:
-        """Load the solver if there is time to trim, since loading it would take that time."""
-        if self._may_trim(step) and trimmed_rounds(step.network.size, seconds):
-            load_solver()
-
     def plan(
         self, inventory: Inventory, budget: Budget, deadline: Deadline, start: Flows | None
     ) -> Plan:
         """The circuit counts and flows of the best chain, without any rescue."""
-        stop = threading.Event()
         seeds = np.random.SeedSequence(budget.seed).generate_state(budget.threads, np.uint64)
-        own_seed, *other_seeds = seeds.tolist()
-        may_trim = self._may_trim(inventory.step)
-        may_rescue = cache(partial(self._may_rescue, inventory))
-
-        def search(seed: int) -> Found:
-            chain = Chain(inventory, self.tuning, seed, start, self.churn_penalty)
-            cooling = Cooling(inventory, chain, stop)
-            if deadline.seconds is None:
-                return cooling.by_work(self.effort)
-            return cooling.by_clock(deadline, may_trim, may_rescue)
-
-        try:
-            others = [Job(partial(search, seed)) for seed in other_seeds]
-            own = search(own_seed)
-            return best_of(own, *(job.result() for job in others)).plan
-        finally:
-            stop.set()  # After Ctrl-C, this ends the other threads.
+        chain = Chain(inventory, self.tuning, int(seeds[0]), start, self.churn_penalty)
+        chains = [chain]
+        for seed in seeds[1:].tolist():
+            other = copy.copy(chain); other.follow(chain); other._progress.random = seed
+            chains.append(other)
+        in_a_run = inventory.step.previous_flows is not None and not self.polishes
+        cooling = Cooling(chains, IN_A_RUN if in_a_run else ONE_STEP, inventory.size)
+        if deadline.timed:
+            _, flows = cooling.by_clock(deadline, cache(partial(self._may_rescue, inventory)))
+        else:
+            _, flows = cooling.by_work(self.effort)
+        return Plan(fitted_counts(inventory, flows), flows)
 
     def _search(
         self, inventory: Inventory, budget: Budget, deadline: Deadline, start: Flows | None
@@ -97,10 +88,6 @@ class GroomEngine:
             return self.plan(pinned, budget, deadline.share(_REPLAN_SHARE), plan.flows)
 
         return realise_or_replan(inventory, plan, replan)
-
-    def _may_trim(self, step: Step) -> bool:
-        """The linear program that trims knows neither the price of rerouting nor a delay limit."""
-        return not self.churn_penalty and step.km_limits is None
 
     def _may_rescue(self, inventory: Inventory) -> bool:
         return self.rescues and not unavoidable(inventory)

@@ -121,7 +121,8 @@ def _mild_search(
     for temperature in _TEMPERATURES:
         if not chain.rank.blocks or deadline.passed:
             break
-        chain.advance(work, temperature, temperature)
+        chain.advance(work, temperature, attempt.load_price)
+    chain.repay()
     flows = chain.best()
     return Plan(fitted_counts(inventory, flows), flows)
 

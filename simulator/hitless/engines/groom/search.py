@@ -11,6 +11,7 @@ best state so far. A state without overload beats any with it; otherwise the obj
 with borrowed capacity does not count.
 """
 
+import copy
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -37,8 +38,9 @@ _BASE_WORK = 400_000
 """The default work that even the smallest network gets."""
 _WORK_PER_PAIR = 2000
 """The default work for each ordered pair of nodes."""
-_FULL_WORK_NODES = 30
-"""Larger networks get less for each pair, so that a step stays quick."""
+_LARGE_WORK = 3_000_000
+_LARGE_WORK_PER_PAIR = 25
+"""Large networks get only these, so that a step stays quick. Each step builds on the last."""
 _MOVE_WORK = 10
 """The work of a move before it shifts any traffic."""
 _LEAST_MISSING = 1e-12
@@ -51,8 +53,8 @@ would split the demands further, and every move would have more pieces to lift."
 
 def default_work(size: int) -> int:
     """The work for one step on so many nodes, in hops moved."""
-    damping = min(1.0, _FULL_WORK_NODES / size) ** 0.5
-    return int(_BASE_WORK + _WORK_PER_PAIR * size**2 * damping)
+    pairs = size**2
+    return _BASE_WORK + min(_WORK_PER_PAIR * pairs, _LARGE_WORK + _LARGE_WORK_PER_PAIR * pairs)
 
 
 class Rank(NamedTuple):
@@ -86,13 +88,25 @@ class Chain:
         self._adopt(kept)
         self._fill(inventory.demands - kept.carried(inventory.size))
 
-    def advance(self, work: int, hot: float, cold: float) -> None:
-        """Do this much work while the temperature falls, in units of one circuit's power."""
-        _anneal(self._roomy_board(), work, self._price_unit * hot, self._price_unit * cold)
+    def advance(self, work: int, temperature: float, load_price: float) -> None:
+        """Do this much work. The other two are in units of one circuit's power."""
+        self.board.tuning["load_price"] = self._price_unit * load_price
+        _anneal(self._roomy_board(), work, self._price_unit * temperature)
 
-    def set_load_price(self, price: float) -> None:
-        """In units of one circuit's power."""
-        self.board.tuning["load_price"] = self._price_unit * price
+    def follow(self, other: "Chain") -> None:
+        """Go on from another chain's state and best state, with its own random numbers."""
+        random = self._progress.random
+        self.board = copy.deepcopy(other.board)
+        self._progress = self.board.progress[0]
+        self._progress.random = random
+
+    def result(self):
+        return self.rank, self.best()
+
+    @property
+    def energy(self) -> float:
+        """That of the present state."""
+        return _energy(self.board)
 
     def repay(self) -> None:
         """End all borrowing at whatever cost, so that the present state can be the best."""
@@ -111,11 +125,6 @@ class Chain:
     def best(self) -> Flows:
         """The best state's paths and volumes."""
         return best_flows(self.board.pieces, self._size)
-
-    def forget_best(self) -> None:
-        """Let the next state that is accepted be the best."""
-        self._progress.best_blocks = True
-        self._progress.best_cost = math.inf
 
     def _still_fitting(self, inventory: Inventory, start: Flows) -> Flows:
         """The flows of `start` that meet the delay limit, cut down to this step's demands."""
@@ -198,13 +207,17 @@ def _insert_demands(board: Board, demands: Ints, volumes: Floats, first: int) ->
 
 
 @kernel
-def _anneal(board: Board, work: int, hot: float, cold: float) -> None:
-    """Make moves for this much work, while the temperature falls evenly from `hot` to `cold`."""
+def _energy(board: Board) -> float:
+    return energy(by_reference(board))
+
+
+@kernel
+def _anneal(board: Board, work: int, temperature: float) -> None:
+    """Make moves for this much work."""
     board = by_reference(board)
     progress = board.progress[0]
     begun = progress.work
     while progress.loaded_links and progress.work - begun < work:
-        temperature = hot + (cold - hot) * (progress.work - begun) / work
         threshold = energy(board) - temperature * math.log(1 - uniform(board))
         progress.work += _MOVE_WORK
         ruin(board)
