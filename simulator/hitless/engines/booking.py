@@ -107,7 +107,7 @@ def fit(ledger: Ledger, e: int) -> None:
 
 @inner
 def _still_borrows(ledger: Ledger, e: int) -> bool:
-    """Cut a loan down to what the load needs. One that is too small ends, and circuits take over."""
+    """Cut a loan down to what the load needs. If it is too small, circuits take over."""
     link = ledger.link[e]
     beyond = link.load - link.circuits * CIRCUIT_CAPACITY
     suffices = _SLACK < beyond <= link.borrowed + _SLACK

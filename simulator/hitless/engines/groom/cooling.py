@@ -13,7 +13,7 @@ from functools import partial
 from typing import NamedTuple
 
 from hitless.engines.deadline import Deadline
-from hitless.engines.groom.search import Chain, default_work
+from hitless.engines.groom.search import Chain, Found, default_work
 from hitless.solvers.background import Job
 
 
@@ -49,12 +49,6 @@ _STAGES = 8
 """Of one cooling."""
 _TICK_WORK = 25_000
 """The work between two looks at the clock and at Ctrl-C: a few milliseconds at most."""
-_ROUND_SECONDS_PER_PAIR = 0.0025
-"""A time limit gives one cooling for each such time for each ordered pair of nodes."""
-_MOST_ROUNDS = 30
-"""More time than these need makes each cooling longer."""
-_PATIENCE = 0.25
-"""The share of a time limit after which a search that still blocks makes way for the rescue."""
 
 
 class Cooling:
@@ -65,10 +59,10 @@ class Cooling:
         self._schedule = schedule
         self._size = size
         self._stop = threading.Event()
-        self._best = self._leader().result()
-        """The best that any chain had found when they last met."""
+        self._kept: Found | None = None
+        """The best state that a chain has left behind in order to follow another."""
 
-    def by_work(self, effort: float):
+    def by_work(self, effort: float) -> Found:
         """Cool once, with this multiple of the default work."""
         stage_work = effort * default_work(self._size) / _STAGES
         ticks = max(1, round(stage_work / _TICK_WORK))
@@ -82,29 +76,35 @@ class Cooling:
 
         for stage in range(_STAGES):
             self._on_each(partial(run, stage), ends_cooling=stage == _STAGES - 1)
-        return self._result()
+        return self._best()
 
-    def by_clock(self, deadline: Deadline, may_rescue: Callable[[], bool]):
-        """Cool until the deadline, and given time do so several times.
-
-        Chains that keep blocking end early if `may_rescue()`, which leaves time for that.
-        """
-        seconds = deadline.left or 0.0
-        rounds = round(seconds / (_ROUND_SECONDS_PER_PAIR * self._size**2))
-        stages = _STAGES * min(max(rounds, 1), _MOST_ROUNDS)
+    def by_clock(self, deadline: Deadline, is_stuck: Callable[[], bool]) -> Found:
+        """Cool once, until the deadline or until a stage ends with `is_stuck()`."""
 
         def run(stage: int, this_stage: Deadline, chain: Chain) -> None:
             while not this_stage.passed and chain.movable and not self._stop.is_set():
                 heat = self._schedule.at((stage + this_stage.progress) / _STAGES)
                 chain.advance(_TICK_WORK, *heat)
 
-        for done in range(stages):
-            stage = done % _STAGES
-            this_stage = deadline.share(1 / (stages - done))
+        for stage in range(_STAGES):
+            this_stage = deadline.share(1 / (_STAGES - stage))
             self._on_each(partial(run, stage, this_stage), ends_cooling=stage == _STAGES - 1)
-            if self._leader().rank.blocks and deadline.progress >= _PATIENCE and may_rescue():
+            if is_stuck():
                 break
-        return self._result()
+        return self._best()
+
+    @property
+    def blocks(self) -> bool:
+        """Whether the best state does."""
+        if self._kept is not None and not self._kept.rank.blocks:
+            return False
+        return all(chain.rank.blocks for chain in self._chains)
+
+    def forget_best(self) -> None:
+        """Let the next cooling have a best state of its own."""
+        self._kept = None
+        for chain in self._chains:
+            chain.forget_best()
 
     def _on_each(self, run: Callable[[Chain], None], ends_cooling: bool) -> None:
         """Run one stage of every chain, each in a thread, and let them meet."""
@@ -120,19 +120,18 @@ class Cooling:
         if ends_cooling:
             for chain in self._chains:
                 chain.repay()
-        if MEET:
-            leader = self._leader()
-            winner = min(self._chains, key=lambda chain: chain.energy)
-            for chain in self._chains:
-                if chain is not winner and (chain is not leader or MEET == 2):
-                    if chain is leader and chain.rank < self._best[0]:
-                        self._best = chain.result()
-                    chain.follow(winner)
+        if others:
+            self._meet()
 
-    def _leader(self) -> Chain:
-        return min(self._chains, key=lambda chain: chain.rank)
+    def _meet(self) -> None:
+        self._kept = self._best()
+        winner = min(self._chains, key=lambda chain: chain.energy)
+        for chain in self._chains:
+            if chain is not winner:
+                chain.follow(winner)
 
-    def _result(self):
-        return min(self._best, self._leader().result(), key=lambda r: r[0])
-
-MEET = 2
+    def _best(self) -> Found:
+        leader = min(self._chains, key=lambda chain: chain.rank)
+        if self._kept is not None and self._kept.rank <= leader.rank:
+            return self._kept
+        return Found(leader.rank, leader.best())

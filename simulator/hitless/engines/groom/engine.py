@@ -1,6 +1,5 @@
 """The `groom` engine: it runs the chains, builds their best plan, and rescues one that blocks."""
 
-import copy
 from dataclasses import dataclass, field
 from functools import cache, partial
 
@@ -8,9 +7,10 @@ import numpy as np
 
 from hitless.engines.deadline import Deadline
 from hitless.engines.groom.cooling import IN_A_RUN, ONE_STEP, Cooling
-from hitless.engines.booking import fitted_counts
 from hitless.engines.groom.rescue import rescue_plans, unavoidable
+from hitless.engines.groom.rounds import best_of_rounds, has_time_to_trim, plan_of
 from hitless.engines.groom.search import Chain
+from hitless.engines.groom.trimming import load_solver
 from hitless.engines.groom.tuning import Tuning
 from hitless.engines.inventory import Inventory, Plan
 from hitless.engines.protect.engine import ProtectingEngine, compile_kernels
@@ -20,7 +20,6 @@ from hitless.model.errors import InvalidConfiguration
 from hitless.model.evaluation import evaluate
 from hitless.model.flows import Flows
 from hitless.model.step import Budget, Proposal, Step
-from hitless.solvers.background import Job
 
 # Shares of the time that is left when each phase begins.
 _SEARCH_SHARE = 0.96
@@ -33,7 +32,7 @@ _RESCUE_SHARE = 0.85
 
 @dataclass(frozen=True)
 class GroomEngine:
-    """Anneals the demands' paths. Each thread runs a chain of its own, and the best one counts."""
+    """Anneals the demands' paths. Each thread runs a chain, and they share their progress."""
 
     effort: float = 1.0
     """The multiple of the default work that it does without a time limit."""
@@ -61,23 +60,26 @@ class GroomEngine:
         """Compile the kernels that only protected steps need."""
         compile_kernels()
 
+    def prepare_time_limit(self, step: Step, seconds: float) -> None:
+        """Load the solver if there is time to trim, since loading it would take that time."""
+        if self._may_trim(step) and has_time_to_trim(step.network.size, seconds):
+            load_solver()
+
     def plan(
         self, inventory: Inventory, budget: Budget, deadline: Deadline, start: Flows | None
     ) -> Plan:
         """The circuit counts and flows of the best chain, without any rescue."""
         seeds = np.random.SeedSequence(budget.seed).generate_state(budget.threads, np.uint64)
-        chain = Chain(inventory, self.tuning, int(seeds[0]), start, self.churn_penalty)
-        chains = [chain]
-        for seed in seeds[1:].tolist():
-            other = copy.copy(chain); other.follow(chain); other._progress.random = seed
-            chains.append(other)
+        first_seed, *other_seeds = seeds.tolist()
+        first = Chain(inventory, self.tuning, first_seed, start, self.churn_penalty)
+        chains = [first, *map(first.twin, other_seeds)]
         in_a_run = inventory.step.previous_flows is not None and not self.polishes
         cooling = Cooling(chains, IN_A_RUN if in_a_run else ONE_STEP, inventory.size)
-        if deadline.timed:
-            _, flows = cooling.by_clock(deadline, cache(partial(self._may_rescue, inventory)))
-        else:
-            _, flows = cooling.by_work(self.effort)
-        return Plan(fitted_counts(inventory, flows), flows)
+        if not deadline.timed:
+            return plan_of(inventory, cooling.by_work(self.effort))
+        may_rescue = cache(partial(self._may_rescue, inventory))
+        may_trim = self._may_trim(inventory.step)
+        return best_of_rounds(inventory, cooling, deadline, may_trim, may_rescue)
 
     def _search(
         self, inventory: Inventory, budget: Budget, deadline: Deadline, start: Flows | None
@@ -88,6 +90,10 @@ class GroomEngine:
             return self.plan(pinned, budget, deadline.share(_REPLAN_SHARE), plan.flows)
 
         return realise_or_replan(inventory, plan, replan)
+
+    def _may_trim(self, step: Step) -> bool:
+        """The linear program that trims knows neither the price of rerouting nor a delay limit."""
+        return not self.churn_penalty and step.km_limits is None
 
     def _may_rescue(self, inventory: Inventory) -> bool:
         return self.rescues and not unavoidable(inventory)

@@ -61,8 +61,8 @@ def shift(board: Board, p: int, volume: float) -> None:
 def lift(board: Board, e: int, circuits: int, share: float, enough: float) -> None:
     """Take traffic off a link and queue it, until `enough` volume is lifted or none is left.
 
-    Each piece is lifted with the chance `share`, unless it is small or this move has changed it. One
-    that fills circuits of its own gives up only its remainder, and that many of those `circuits`.
+    Each piece is lifted with the chance `share`, unless it is small or this move has changed it.
+    One that fills circuits of its own gives up only its remainder, and that many `circuits`.
     """
     pieces = board.pieces
     s = pieces.on_link[e]

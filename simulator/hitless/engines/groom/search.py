@@ -66,6 +66,15 @@ class Rank(NamedTuple):
     """The objective, in the power model's unit."""
 
 
+class Found(NamedTuple):
+    """A state that a chain has reached."""
+
+    rank: Rank
+    """How good it is."""
+    flows: Flows
+    """Its paths and volumes."""
+
+
 class Chain:
     """Starts from `start` where that still fits the demands, and routes the rest greedily.
 
@@ -100,8 +109,12 @@ class Chain:
         self._progress = self.board.progress[0]
         self._progress.random = random
 
-    def result(self):
-        return self.rank, self.best()
+    def twin(self, seed: int) -> "Chain":
+        """A chain in the same state, with other random numbers."""
+        twin = copy.copy(self)
+        twin.follow(self)
+        twin._progress.random = seed
+        return twin
 
     @property
     def energy(self) -> float:
@@ -125,6 +138,11 @@ class Chain:
     def best(self) -> Flows:
         """The best state's paths and volumes."""
         return best_flows(self.board.pieces, self._size)
+
+    def forget_best(self) -> None:
+        """Let the next state that is accepted be the best."""
+        self._progress.best_blocks = True
+        self._progress.best_cost = math.inf
 
     def _still_fitting(self, inventory: Inventory, start: Flows) -> Flows:
         """The flows of `start` that meet the delay limit, cut down to this step's demands."""

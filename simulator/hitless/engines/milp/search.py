@@ -84,7 +84,7 @@ class Search:
         self, settings: Settings, inventory: Inventory, budget: Budget, deadline: Deadline
     ) -> None:
         self.inventory = inventory
-        self._settings = settings
+        self._settings = replace(settings, groom=replace(settings.groom, polishes=True))
         self._step = inventory.step
         self._budget = budget
         self._rng = np.random.default_rng(budget.seed)
@@ -94,7 +94,7 @@ class Search:
         """The best configuration so far, which only a better one replaces."""
         self.evaluation = evaluate(self._step, self.best)
         """The evaluator's word on it."""
-        thorough = replace(settings.groom, effort=_START_EFFORT)
+        thorough = replace(self._settings.groom, effort=_START_EFFORT)
         self._keep_if_better(self._ask(thorough, deadline, budget.threads))
 
     def improve(self, deadline: Deadline) -> None:
