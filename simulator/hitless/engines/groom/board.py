@@ -22,6 +22,7 @@ from hitless.engines.randomness import draw
 from hitless.engines.records import Int32, Record, Rows, UInt64, as_table
 from hitless.model.delay import link_km
 from hitless.model.network import shortest_distances
+from hitless.model.power import PowerModel
 from hitless.model.step import Step
 from hitless.model.units import Floats, Ints
 
@@ -213,7 +214,7 @@ def new_board(inventory: Inventory, tuning: Tuning, seed: int, churn_price: floa
     )
     demands = int(np.count_nonzero(inventory.demands))
     return Board(
-        ledger=_smoothed_ledger(inventory, tuning.smoothing),
+        ledger=_smoothed_ledger(inventory, tuning),
         pieces=new_pieces(size, _PIECES_PER_DEMAND * demands + _PIECES_PER_NODE * size),
         tuning=as_table(converted),
         terms=_terms(inventory.step, churn_price),
@@ -235,19 +236,27 @@ def new_board(inventory: Inventory, tuning: Tuning, seed: int, churn_price: floa
     )
 
 
-def _smoothed_ledger(inventory: Inventory, smoothing: float) -> Ledger:
+def _smoothed_ledger(inventory: Inventory, tuning: Tuning) -> Ledger:
     """A ledger whose guidance turns the stairs of cards and chassis partly into a slope."""
     step = inventory.step
+    power = step.power
 
     def guide(pairs: Ints) -> Floats:
-        stairs = (1 - smoothing) * step.power.node_power(pairs)
-        slope = smoothing * step.power.pair_slope * pairs
-        return stairs + slope
+        stairs = power.node_power(pairs) - _unpaid(power, pairs, tuning.ramp_pairs)
+        slope = power.pair_slope * pairs
+        return (1 - tuning.smoothing) * stairs + tuning.smoothing * slope
 
     ledger = new_ledger(inventory, guide=guide)
     if step.penalties.change > price_unit(step):  # Then tearing down does not pay.
         keep_previous(ledger)
     return ledger
+
+
+def _unpaid(power: PowerModel, pairs: Ints, ramp_pairs: float) -> Floats:
+    """What a node saves if a further chassis is paid for bit by bit, with its first few pairs."""
+    in_last_chassis = (pairs - 1) % (power.pairs_per_card * power.cards_per_chassis) + 1
+    unpaid = np.maximum(1 - in_last_chassis / ramp_pairs, 0)
+    return power.chassis * unpaid * (power.chassis_for(pairs) > 1)
 
 
 def _terms(step: Step, churn_price: float) -> Rows[Terms]:

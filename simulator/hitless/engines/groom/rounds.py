@@ -10,17 +10,17 @@ from hitless.engines.groom.search import Found, Rank
 from hitless.engines.groom.trimming import price, trim
 from hitless.engines.inventory import Inventory, Plan
 
-ROUND_SECONDS_PER_PAIR = 0.0025
+_ROUND_SECONDS_PER_PAIR = 0.001
 """A time limit gives one round for each such time for each ordered pair of nodes."""
 _MOST_ROUNDS = 30
 """More time than these need makes each round longer."""
-MOST_TRIMMED_NODES = 30
+_MOST_TRIMMED_NODES = 60
 """On larger networks the linear program is too slow for what it saves."""
-TRIMMING_SECONDS_PER_PAIR = 0.0003
-"""With less time than this for each ordered pair of nodes, all of it goes to cooling."""
-COOLING_SHARE = 0.85
+_TRIMMING_SECONDS = 1.4e-5
+"""With less time than this times the cube of the nodes, all of it goes to cooling."""
+_COOLING_SHARE = 0.8
 """The share of a round that goes to cooling, if trimming follows."""
-_TRIMMING_SHARE = 0.8
+_TRIMMING_SHARE = 0.9
 """The share of the rest that goes to trimming."""
 _PATIENCE = 0.25
 """The share of a time limit after which a search that still blocks makes way for the rescue."""
@@ -33,7 +33,7 @@ class _Result(NamedTuple):
 
 def has_time_to_trim(size: int, seconds: float) -> bool:
     """Whether trimming pays within this time, on a network of this size."""
-    return size <= MOST_TRIMMED_NODES and seconds >= TRIMMING_SECONDS_PER_PAIR * size**2
+    return size <= _MOST_TRIMMED_NODES and seconds >= _TRIMMING_SECONDS * size**3
 
 
 def plan_of(inventory: Inventory, found: Found) -> Plan:
@@ -51,7 +51,7 @@ def best_of_rounds(
     """Search until the deadline. A search that keeps blocking ends early if `may_rescue()`."""
     seconds = deadline.left or 0.0
     trims = may_trim and has_time_to_trim(inventory.size, seconds)
-    fitting = round(seconds / (ROUND_SECONDS_PER_PAIR * inventory.size**2))
+    fitting = round(seconds / (_ROUND_SECONDS_PER_PAIR * inventory.size**2))
     results: list[_Result] = []
 
     def is_stuck() -> bool:
@@ -60,7 +60,7 @@ def best_of_rounds(
 
     for rounds_left in range(min(max(fitting, 1), _MOST_ROUNDS), 0, -1):
         this_round = deadline.share(1 / rounds_left)
-        found = cooling.by_clock(this_round.share(COOLING_SHARE if trims else 1), is_stuck)
+        found = cooling.by_clock(this_round.share(_COOLING_SHARE if trims else 1), is_stuck)
         result = _Result(found.rank, plan_of(inventory, found))
         if trims and not found.rank.blocks:
             result = _trimmed(inventory, result, this_round.share(_TRIMMING_SHARE))

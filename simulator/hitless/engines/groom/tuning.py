@@ -19,6 +19,9 @@ class Tuning:
     smoothing: float = 0.4
     """From 0 to 1: how far cards and chassis are priced by the port pair, and not as whole ones.
     It rewards emptying a card before the card can go."""
+    ramp_pairs: float = 4.0
+    """A node's further chassis is priced as a ramp over this many of its first port pairs. That
+    draws a node which barely needs the chassis toward doing without."""
 
     # Ruin: which traffic a move lifts off the network.
     bar_chance: float = 0.48
