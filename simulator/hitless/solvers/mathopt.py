@@ -6,7 +6,6 @@ from typing import Any, Literal
 import numpy as np
 
 from hitless.model.units import Floats
-from hitless.solvers.background import Job
 from hitless.solvers.loading import loading_ortools
 from hitless.solvers.program import (
     LEAST_SECONDS,
@@ -16,19 +15,10 @@ from hitless.solvers.program import (
     Outcome,
     Program,
 )
-from hitless.solvers.silence import silenced
+from hitless.solvers.protos import fill, model_of, run
 
 with loading_ortools():
-    from ortools.math_opt import (
-        callback_pb2,
-        model_parameters_pb2,
-        model_pb2,
-        parameters_pb2,
-        result_pb2,
-    )
-    from ortools.math_opt.core.python import solver as core
-    from ortools.util.python.solve_interrupter import SolveInterrupter
-    from pybind11_abseil.status import StatusNotOk
+    from ortools.math_opt import model_parameters_pb2, parameters_pb2, result_pb2
 
 Backend = Literal["scip", "highs", "glop"]
 """GLOP solves linear programs only."""
@@ -78,7 +68,7 @@ def solve(
         if cutoff is not None:
             parameters.highs.double_options["objective_bound"] = cutoff + _CUTOFF_MARGIN
 
-    result = _run(_model(program, linear), backend, parameters, None if linear else hint)
+    result = _run(model_of(program, linear), backend, parameters, None if linear else hint)
     if result is None:
         return Outcome()
     outcome = _outcome(result, len(program.cost), linear)
@@ -92,61 +82,13 @@ def solve(
 
 
 def _run(model: Any, backend: Backend, parameters: Any, hint: Floats | None) -> Any:
-    """MathOpt's result; None after numerical trouble, when nothing is found and nothing proved."""
     model_parameters = model_parameters_pb2.ModelSolveParametersProto()
     # These filters list nothing, so no dual values come back.
     model_parameters.dual_values_filter.filter_by_ids = True
     model_parameters.reduced_costs_filter.filter_by_ids = True
     if hint is not None:
-        _fill(model_parameters.solution_hints.add().variable_values, hint)
-
-    # HiGHS ignores an interrupter and SCIP prints errors about it. After Ctrl-C, those two run
-    # out in their thread.
-    interrupter = SolveInterrupter()
-    arguments = (
-        model,
-        _SOLVER_TYPES[backend],
-        parameters_pb2.SolverInitializerProto(),
-        parameters,
-        model_parameters,
-        None,  # no callback for messages
-        callback_pb2.CallbackRegistrationProto(),
-        None,  # and none for the search
-        interrupter.pybind_interrupter if backend == "glop" else None,
-    )
-    with silenced():
-        try:
-            return Job(lambda: core.solve(*arguments), interrupter.interrupt).result()
-        except StatusNotOk as error:
-            if "INTERNAL" not in str(error):
-                raise
-            return None
-
-
-def _fill(vector: Any, values: Floats) -> None:
-    vector.ids.extend(range(len(values)))
-    vector.values.extend(values.tolist())
-
-
-def _set_limits(block: Any, lower: Floats, upper: Floats) -> None:
-    block.ids.extend(range(len(lower)))
-    block.lower_bounds.extend(lower.tolist())
-    block.upper_bounds.extend(upper.tolist())
-
-
-def _model(program: Program, linear: bool) -> Any:
-    model = model_pb2.ModelProto()
-    _set_limits(model.variables, program.lower, program.upper)
-    _set_limits(model.linear_constraints, program.row_lower, program.row_upper)
-    integer = np.zeros_like(program.integer) if linear else program.integer
-    model.variables.integers.extend(integer.tolist())
-    model.objective.offset = program.offset
-    _fill(model.objective.linear_coefficients, program.cost)
-    matrix = program.matrix()
-    model.linear_constraint_matrix.row_ids.extend(matrix.rows.tolist())
-    model.linear_constraint_matrix.column_ids.extend(matrix.columns.tolist())
-    model.linear_constraint_matrix.coefficients.extend(matrix.values.tolist())
-    return model
+        fill(model_parameters.solution_hints.add().variable_values, hint)
+    return run(model, _SOLVER_TYPES[backend], parameters, model_parameters)
 
 
 def _parameters(backend: Backend, effort: Effort, linear: bool) -> Any:

@@ -1,7 +1,7 @@
 """The `milp` engine: the exact model, started from the heuristics, with a bound proved beside it.
 
 1. Start from the better of `anneal`'s and `groom`'s answers.
-2. Let a solver improve on that, in the whole model or in neighbourhoods of the best solution.
+2. Let a solver improve on that, in the whole model or by merging several of `groom`'s answers.
 3. Prove a lower bound. This is a separate solve, since the search rounds the volumes or fixes
    part of the model, and so proves nothing about the step.
 4. Try the solutions that the proof came across.

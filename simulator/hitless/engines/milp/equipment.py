@@ -168,10 +168,10 @@ class Equipment:
             fibres = pairwise(inventory.pinned.get(link, ()))
             program.add(np.array([row_of_fibre[fibre] for fibre in fibres], dtype=np.int64), new)
 
-    def fix(self, links: Bools, counts: Ints) -> None:
-        """Hold the links that are marked in one matrix at the circuit counts in the other."""
-        marked = links[self.links]
-        self.program.fix(self.circuits[marked], counts[self.links][marked])
+    def limit(self, least: Ints, most: Ints) -> None:
+        """Hold each link's circuits between its entries in these two matrices."""
+        self.program.lower[self.circuits] = least[self.links]
+        self.program.upper[self.circuits] = most[self.links]
 
     def matrix(self, per_link: Floats | Ints) -> Floats:
         """A value for each link as a matrix over the nodes, with 0 where the model has no link."""

@@ -4,7 +4,8 @@ The bound without blocking is the best of up to four proofs, each dearer than th
 
 1. The linear relaxation of the hop model, with rounds of cuts (added inequalities, not fibre cuts).
    That model has no flows: it asks only that each node's circuits hold its traffic and transit.
-2. The linear relaxation of the exact model, with those cuts and more.
+2. The linear relaxation of the exact model, with those cuts and more. If it is too large, the hop
+   model gets metric cuts from it instead.
 3. Branch and bound on the exact model, or on the hop model if the exact one is too large.
 4. With few circuits, `split_by_total`.
 
@@ -19,6 +20,7 @@ from hitless.engines.deadline import Deadline
 from hitless.engines.inventory import Inventory, Plan
 from hitless.engines.milp.cuts import add_set_cuts, violated_sets
 from hitless.engines.milp.hops import HopModel
+from hitless.engines.milp.metric import add_metric_cuts
 from hitless.engines.milp.model import Model, flow_variables
 from hitless.model.evaluation import COST_PRECISION
 from hitless.model.units import TOLERANCE, Bools, Floats
@@ -31,6 +33,8 @@ _SMALL = 2500
 """Up to this size (about 13 nodes), the exact model gets more cuts, and may be split."""
 _LARGE = 25_000
 """Beyond this size (about 29 nodes), only the hop model is used."""
+_SECONDS_PER_VARIABLE = 4e-5
+"""With more time than this, the hop model of such a step gets metric cuts."""
 _FEW_CIRCUITS = 40
 """Up to this many, one circuit more or less is so much of the cost that the split pays."""
 
@@ -45,6 +49,8 @@ _HOP_CUT_SHARE = 0.15
 """For proof 1."""
 _FLOW_CUT_SHARE = 0.25
 """For proof 2."""
+_METRIC_SHARE = 0.8
+"""For the metric cuts, which take the place of proof 2 on a large step."""
 _BEFORE_SPLIT_SHARE = 0.08
 """For proof 3 if the split follows. Otherwise it gets all."""
 _HOP_SOLVER_SHARE = 0.9
@@ -98,10 +104,13 @@ class Prover:
         if bound == math.inf or deadline.passed:
             return bound
         if self._variables > _LARGE:
+            if _SECONDS_PER_VARIABLE * self._variables < (deadline.left or 0):
+                add_metric_cuts(hops, deadline.share(_METRIC_SHARE))
+                bound = max(bound, _relax(hops.program, deadline).bound or 0.0)
             return max(bound, _branch_on_hops(hops, best, deadline))
 
-        # A snug model gives stronger cuts for a slightly lower bound, which tiny steps do without.
-        model = Model(self._inventory, best, snug=self._variables > _TINY)
+        # A snug model branches faster. But it loses more traffic the more links it has.
+        model = Model(self._inventory, best, snug=_TINY < self._variables <= _SMALL)
         for sets in cut_sets:
             add_set_cuts(model.equipment, sets, hops.demands, TOLERANCE)
         rounds = _SMALL_CUT_ROUNDS if self._variables <= _SMALL else 1

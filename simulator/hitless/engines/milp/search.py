@@ -7,7 +7,7 @@ source of traffic and each virtual link.
 """
 
 from dataclasses import dataclass, replace
-from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,9 +20,8 @@ from hitless.engines.pricing import pricing_for
 from hitless.engines.realisation import realise_or_replan
 from hitless.model.configuration import Configuration
 from hitless.model.evaluation import evaluate
-from hitless.model.flows import Flows
 from hitless.model.step import Budget, Engine
-from hitless.model.units import Bools, Floats
+from hitless.model.units import Bools, Floats, Ints
 from hitless.solvers import cpsat, mathopt
 from hitless.solvers.program import LEAST_SECONDS, SEED_LIMIT, Effort
 
@@ -32,22 +31,20 @@ _START_EFFORT = 5
 """Without a time limit, `groom` makes the start with this multiple of its usual work."""
 
 _MOST_VARIABLES_WHOLE = 1500
-"""Up to this many flow variables (about 12 nodes), the whole model is solved, and else parts."""
-_MORE_GROOMING_ABOVE = 375
-"""Beyond this many (about 7 nodes), `groom` goes on before the solver, given a time limit."""
-_GROOM_SHARE = 0.3
-"""The share of the time for which `groom` goes on."""
-_MANY_VARIABLES = 25_000
-"""From this many (about 29 nodes), a solver achieves little in a time limit."""
-_GROOM_SHARE_OF_MANY = 0.7
-"""The share for which `groom` goes on from `_MANY_VARIABLES`."""
+"""Up to this many flow variables (about 12 nodes), the whole model is solved too."""
+_MERGING_ABOVE = 375
+"""Beyond this many (about 7 nodes), merging comes before the whole model, given a time limit."""
+_MERGING_SHARE = 0.3
+"""The share of the time that it gets then."""
 
-_NEIGHBOURHOOD_NODES = 5
-"""The nodes that are drawn for a neighbourhood. Its centre is added if it is not among them."""
-_NEIGHBOURHOOD_SECONDS = 3
-"""With a time limit, the most that one neighbourhood gets."""
-_NEIGHBOURHOODS = 2
-"""Without a time limit, how many are solved."""
+_MERGED_ANSWERS = 4
+"""How many new answers of `groom` are merged with the best one."""
+_ANSWER_SECONDS_PER_PAIR = 0.0012
+"""The time for each of them, for each ordered pair of nodes."""
+_ANSWERS_SHARE = 0.6
+"""But together they get at most this share. The solver gets no more time than they had."""
+_LAST_MERGE_BEGINS = 0.9
+"""No merge begins after this share of the time, since its answers would be poor."""
 _CP_SAT_WORK = 0.4
 """Without a time limit, the deterministic seconds of each CP-SAT solve."""
 _BRANCH_NODES = 20
@@ -77,6 +74,13 @@ class Settings:
     """Whether to search the model as the thesis prints it: whole, and without our cuts."""
 
 
+class _Range(NamedTuple):
+    """The circuits that each link may have, as two matrices."""
+
+    least: Ints
+    most: Ints
+
+
 class Search:
     """Starts from the better of two heuristics' answers, which it finds within `deadline`."""
 
@@ -98,21 +102,16 @@ class Search:
         self._keep_if_better(self._ask(thorough, deadline, budget.threads))
 
     def improve(self, deadline: Deadline) -> None:
-        """Solve the whole model if it is small or the printed one, and else neighbourhoods."""
+        """Solve the whole model if it is small or the printed one. Otherwise, merge answers."""
         variables = flow_variables(self._step)
-        printed = self._settings.printed
-        if deadline.timed and variables > _MORE_GROOMING_ABOVE and not printed:
-            share = _GROOM_SHARE if variables < _MANY_VARIABLES else _GROOM_SHARE_OF_MANY
-            groom = self._settings.groom
-            found = self._ask(groom, deadline.share(share), threads=1, start=self.best.flows)
-            self._keep_if_better(found)
-        if printed or variables <= _MOST_VARIABLES_WHOLE:
+        if self._settings.printed:
             self._solve(None, deadline)
-            return
-        for _ in count() if deadline.timed else range(_NEIGHBOURHOODS):
-            if deadline.passed:
-                break
-            self._solve(self._neighbourhood(), deadline.at_most(_NEIGHBOURHOOD_SECONDS))
+        elif variables > _MOST_VARIABLES_WHOLE:
+            self._keep_merging(deadline)
+        else:
+            if deadline.timed and variables > _MERGING_ABOVE:
+                self._keep_merging(deadline.share(_MERGING_SHARE))
+            self._solve(None, deadline)
 
     def offer(self, plan: Plan, deadline: Deadline) -> None:
         """Build a plan, and keep the result if it is the best so far.
@@ -139,17 +138,12 @@ class Search:
         if flows is not None:
             self._keep_if_better(Configuration(self.best.circuits, flows))
 
-    def _ask(
-        self, heuristic: Engine, deadline: Deadline, threads: int, start: Flows | None = None
-    ) -> Configuration:
-        """A heuristic's answer. It begins with the `start` flows, or else with the step's own."""
-        step = self._step
-        if start is not None:
-            step = replace(step, previous_flows=start)
+    def _ask(self, heuristic: Engine, deadline: Deadline, threads: int) -> Configuration:
         seconds = deadline.left
         if seconds is not None:
             seconds = max(seconds, LEAST_SECONDS)
-        return heuristic.solve(step, Budget(self._next_seed(), threads, seconds)).configuration
+        budget = Budget(self._next_seed(), threads, seconds)
+        return heuristic.solve(self._step, budget).configuration
 
     def _next_seed(self) -> int:
         return int(self._rng.integers(SEED_LIMIT))
@@ -163,44 +157,50 @@ class Search:
     def _best_plan(self) -> Plan:
         return plan_of(self.best, self.inventory.size)
 
-    def _neighbourhood(self) -> Bools:
-        """The virtual links whose circuits may change, around a random node and a few others.
+    def _keep_merging(self, deadline: Deadline) -> None:
+        """Until the deadline, or once without one."""
+        self._merge(deadline)
+        while deadline.timed and deadline.progress < _LAST_MERGE_BEGINS:
+            self._merge(deadline)
 
-        Those are all links among these nodes, and their other links that have or had circuits.
+    def _merge(self, deadline: Deadline) -> None:
+        """Ask `groom` for more answers, and let the solver pick each link's circuits among theirs.
+
+        Good answers differ on few links, and each is better in some other part of the network.
         """
         size = self.inventory.size
-        counts = self._best_plan().counts
-        centre = int(self._rng.integers(size))
-        adjacent = (counts + counts.T)[centre] > 0
-        # A random order, in which the nodes that share circuits with the centre come first.
-        priority = self._rng.random(size) + adjacent
-        order = np.argsort(-priority)
-        chosen = np.zeros(size, dtype=bool)
-        chosen[centre] = True
-        chosen[order[:_NEIGHBOURHOOD_NODES]] = True
+        seconds = _MERGED_ANSWERS * _ANSWER_SECONDS_PER_PAIR * size**2
+        asking = deadline.share(_ANSWERS_SHARE).at_most(seconds)
+        counts = [self._best_plan().counts]
+        for answers_left in range(_MERGED_ANSWERS, 0, -1):
+            found = self._ask(self._settings.groom, asking.share(1 / answers_left), threads=1)
+            counts.append(plan_of(found, size).counts)
+            self._keep_if_better(found)
+            if asking.passed:
+                break
+        self._solve(
+            _Range(np.min(counts, axis=0), np.max(counts, axis=0)), deadline.at_most(seconds)
+        )
 
-        both_ends_chosen = np.outer(chosen, chosen)
-        one_end_chosen = chosen[:, None] | chosen
-        in_use = counts + self.inventory.previous > 0
-        return np.asarray(both_ends_chosen | (one_end_chosen & in_use))
-
-    def _solve(self, free: Bools | None, deadline: Deadline) -> None:
-        """Let the solver change the circuits of the `free` links, or with None those of all.
+    def _solve(self, within: _Range | None, deadline: Deadline) -> None:
+        """Let the solver choose circuits within a range, or with None freely.
 
         Blocking slows a solver down, so it is allowed only if the best solution blocks and the
         solver finds none that does not.
         """
         if self.evaluation.blocks:
-            plan = self._solver_plan(free, deadline.share(_NO_BLOCKING_SHARE), blocking=False)
+            plan = self._solver_plan(within, deadline.share(_NO_BLOCKING_SHARE), blocking=False)
             if plan is None:
-                plan = self._solver_plan(free, deadline, blocking=True)
+                plan = self._solver_plan(within, deadline, blocking=True)
         else:
-            plan = self._solver_plan(free, deadline, blocking=False)
+            plan = self._solver_plan(within, deadline, blocking=False)
         if plan is not None:
             self.solver_answered = True
             self.offer(plan, deadline)
 
-    def _solver_plan(self, free: Bools | None, deadline: Deadline, blocking: bool) -> Plan | None:
+    def _solver_plan(
+        self, within: _Range | None, deadline: Deadline, blocking: bool
+    ) -> Plan | None:
         if deadline.passed:
             return None
         best = self._best_plan()
@@ -210,13 +210,13 @@ class Search:
         model = Model(
             Inventory(pricing.step),
             best if hinted else None,
-            allowed=None if free is None else self._links_for(free, best),
+            allowed=None if within is None else self._links_for(within, best),
             blocking=blocking,
             printed=self._settings.printed,
             scale=integer_scale(self.inventory) if self._settings.solver == "cp-sat" else None,
         )
-        if free is not None:
-            model.equipment.fix(~free, best.counts)
+        if within is not None:
+            model.equipment.limit(*within)
         values = self._run_solver(model, deadline)
         if values is None:
             return None
@@ -225,11 +225,11 @@ class Search:
             return best  # The same circuits need no new routing.
         return model.plan(values, deadline.left)
 
-    def _links_for(self, free: Bools, best: Plan) -> Bools:
-        """The links of a neighbourhood's model: the free ones, and those with circuits or load."""
-        has_circuits = best.counts + self.inventory.previous > 0
+    def _links_for(self, within: _Range, best: Plan) -> Bools:
+        """The links of a merging model: those that have, had or may get circuits, or have load."""
+        has_circuits = within.most + self.inventory.previous > 0
         has_load = best.flows.loads(self.inventory.size) > 0
-        return np.asarray((free | has_circuits | has_load) & self._step.network.feasible)
+        return np.asarray((has_circuits | has_load) & self._step.network.feasible)
 
     def _run_solver(self, model: Model, deadline: Deadline) -> Floats | None:
         solver = self._settings.solver
