@@ -68,17 +68,23 @@ def check_ledger(ledger, inventory, loads):
         assert ledger.free_channels.tolist() == [count - taken[hop] for hop, count in installed]
 
     beyond = (loads - counts).ravel()
-    excess = np.where(beyond > TOLERANCE, beyond, 0)
+    overfill = np.where(beyond > TOLERANCE, beyond, 0)
+    borrowed = overfill * (ledger.link["borrowed"] > 0)
+    excess = overfill - borrowed
     assert np.abs(ledger.link["load"] - loads.ravel()).max() < ROUNDING
     assert np.abs(ledger.link["excess"] - excess).max() < ROUNDING
+    assert np.abs(ledger.link["borrowed"] - borrowed).max() < ROUNDING
     assert totals.load == close_to(loads.sum())
     assert totals.excess == close_to(excess.sum())
     assert totals.overloaded == np.count_nonzero(excess)
+    assert totals.borrowed == close_to(borrowed.sum())
+    assert totals.borrowers == np.count_nonzero(borrowed)
 
 
 def link_states(ledger):
     """What undoing a move has to restore to the last bit."""
-    links = [ledger.link[field].tolist() for field in ("load", "excess", "circuits", "pairs")]
+    fields = ("load", "excess", "borrowed", "circuits", "pairs")
+    links = [ledger.link[field].tolist() for field in fields]
     return links, ledger.node.tolist(), ledger.free_channels.tolist()
 
 

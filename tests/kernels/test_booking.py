@@ -89,6 +89,42 @@ def test_moves_keep_the_account_and_undoing_restores_it(inventory):
         assert not ledger.link["touched"].any()
 
 
+@pytest.mark.parametrize(
+    ("ports", "volume", "expected"),
+    [
+        (9, 0.0, (1, 0.2, 0)),
+        (9, -0.1, (1, 0.1, 0)),
+        (9, -0.2, (1, 0, 0)),
+        (9, -1.2, (0, 0, 0)),
+        (9, 0.1, (2, 0, 0)),
+        (1, 0.1, (1, 0, 0.3)),
+    ],
+    ids=["the same", "less", "just full", "empty", "more", "more without a port"],
+)
+def test_a_loan_shrinks_with_the_load_and_ends_if_the_load_outgrows_it(ports, volume, expected):
+    inventory = Inventory(bare_step({(0, 1): 1.0}, ports=ports))
+    loads = inventory.demands.copy()
+    ledger = new_ledger(inventory)
+    booking.start_from(ledger, loads)
+    cost = booking.total_cost(ledger)
+    booking.touch(ledger, 1)
+    booking.set_borrowed(ledger, 1, 0.3)
+    assert booking.spare(ledger, 1) == close_to(0.3)
+    assert booking.total_cost(ledger) == cost
+    booking.book_loads(ledger, np.array([1]), np.array([0.2]))
+    loads[0, 1] += 0.2
+    before = link_states(ledger)
+
+    booking.add_load(ledger, 1, volume)
+    booking.fit(ledger, 1)
+    link = ledger.link[1]
+    assert (link.circuits, link.borrowed, link.excess) == close_to(expected)
+    check_ledger(ledger, inventory, loads + volume * (loads > 0))
+    booking.roll_back(ledger)
+    assert link_states(ledger) == before
+    check_ledger(ledger, inventory, loads)
+
+
 def test_previous_circuits_on_different_pairs_do_not_share_them():
     inventory = INVENTORIES["badly paired"]()
     for there, back in product(range(4), repeat=2):
@@ -183,7 +219,7 @@ def check_fitted_counts(previous_back, volume, power, change):
     assert circuit_cost(inventory, fitted) == close_to(min(costs))
 
 
-@pytest.mark.parametrize("previous_back", [0, 2])
+@pytest.mark.parametrize("previous_back", [0, 1, 2])
 @pytest.mark.parametrize("volume", [0.0, 0.5])
 @pytest.mark.parametrize("change", [1.0, 2.5, 3.5, 6.0])
 def test_fitted_counts_are_the_cheapest_that_carry_the_flows(previous_back, volume, change):
@@ -191,6 +227,5 @@ def test_fitted_counts_are_the_cheapest_that_carry_the_flows(previous_back, volu
     check_fitted_counts(previous_back, volume, CARD_PER_PAIR, change)
 
 
-@pytest.mark.xfail(strict=True, reason="Two circuits are kept together before one is tried alone")
 def test_fitted_counts_keep_no_circuit_that_only_its_reverse_pays_for():
     check_fitted_counts(1, 0.5, CARD_PER_PAIR, 3.5)

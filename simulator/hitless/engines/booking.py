@@ -107,10 +107,10 @@ def fit(ledger: Ledger, e: int) -> None:
 
 @inner
 def _still_borrows(ledger: Ledger, e: int) -> bool:
-    """Cut a loan down to what the load needs. If it is too small, circuits take over."""
+    """Cut a loan down to what the load needs. It ends if more circuits have to be lit anyway."""
     link = ledger.link[e]
     beyond = link.load - link.circuits * CIRCUIT_CAPACITY
-    suffices = _SLACK < beyond <= link.borrowed + _SLACK
+    suffices = _SLACK < beyond <= link.borrowed + _SLACK and link.circuits >= link.least_circuits
     set_borrowed(ledger, e, beyond if suffices else 0.0)
     return suffices
 
@@ -267,20 +267,30 @@ def fitted_counts(inventory: Inventory, flows: Flows) -> Ints:
 def _keep_what_pays(ledger: Ledger) -> None:
     """Leave idle circuits on where tearing them down costs more than it saves."""
     ledger = by_reference(ledger)
-    totals = ledger.totals[0]
     for e in range(len(ledger.link)):
         link = ledger.link[e]
-        # Opposite circuits share port pairs, so both may be worth keeping where one is not.
-        for both_ways in (True, False):
-            while link.circuits < link.previous:
-                cost_before = totals.circuit_cost
-                _relight(ledger, e)
-                if both_ways:
-                    _relight(ledger, link.reverse)
-                if totals.circuit_cost > cost_before - SAME_COST:
-                    roll_back(ledger)
-                    break
-                commit(ledger)
+        # Opposite circuits share port pairs, so both may be worth keeping where neither is alone.
+        # Each is tried alone first, or one that pays would cover the loss of the other.
+        while link.circuits < link.previous:
+            if _kept(ledger, e, False) or _kept(ledger, link.reverse, False):
+                continue
+            if not _kept(ledger, e, True):
+                break
+
+
+@inner
+def _kept(ledger: Ledger, e: int, both_ways: bool) -> bool:
+    """Keep one more previous circuit of a link, and perhaps of its reverse, if that costs less."""
+    totals = ledger.totals[0]
+    cost_before = totals.circuit_cost
+    _relight(ledger, e)
+    if both_ways:
+        _relight(ledger, ledger.link[e].reverse)
+    if totals.circuit_cost > cost_before - SAME_COST:
+        roll_back(ledger)
+        return False
+    commit(ledger)
+    return True
 
 
 @inner
