@@ -43,8 +43,12 @@ def groom(seed, *, churn_price=0.0, km_limit=None, pin_routes=False, **hardware)
     day_before = Inventory(replace(step, demands=step.demands.T))
     start = Chain(day_before, Tuning(), seed, None).best()
     chain = Chain(inventory, Tuning(), seed, start, churn_price)
-    chain.advance(8000, 0.4, 0.05)
-    return outcome(chain.best(), chain.rank, fitted_counts(inventory, chain.best()))
+    chain.advance(4000, 0.5, 1.0)
+    chain = chain.twin(seed + 1)
+    chain.advance(4000, 0.3, 0.3)
+    energy = chain.energy
+    chain.repay()
+    return outcome(chain.best(), chain.rank, energy, fitted_counts(inventory, chain.best()))
 
 
 def anneal(seed, **hardware):

@@ -1,6 +1,8 @@
 """`groom`'s searches for a path against networkx, and its prices against the evaluator."""
 
 import math
+from collections import Counter
+from dataclasses import replace
 from itertools import pairwise, permutations
 
 import networkx as nx
@@ -8,10 +10,10 @@ import numpy as np
 import pytest
 
 from hitless import Circuit
-from hitless.engines.groom.board import FEEDERS, REACHED
+from hitless.engines.groom.board import FEEDERS, NO_LINK, REACHED
 from hitless.engines.groom.moving import lift
 from hitless.engines.groom.paths import cheapest_path, opening_price, within_limit
-from hitless.engines.groom.spare import bridges, mark_feeders, note_spare, spare_path
+from hitless.engines.groom.spare import bridge, mark_feeders, note_spare, spare_path
 from hitless.engines.groom.tuning import Tuning
 from hitless.model.power import HIERARCHICAL
 from tests.kernels.grooming import SIZE, SLIVER, Case, link
@@ -59,10 +61,18 @@ def test_searches_over_spare_capacity_find_what_networkx_does(size):
         feeders = nx.ancestors(graph, target) | {target}
         assert members(board.marks)[REACHED] == reached
         assert members(board.marks)[FEEDERS] == feeders
-        for tail, head in hops[:10]:
-            widened = nx.DiGraph([*graph.edges, (tail, head), (source, source), (target, target)])
-            assert bridges(board, tail * size + head) == nx.has_path(widened, source, target)
+        bridges = {tail * size + head for tail, head in hops if tail in reached and head in feeders}
+        assert bridge(board, target) in (bridges or {NO_LINK})
     assert lengths >= {0, 1, 2, 3}
+
+
+def test_each_full_link_that_alone_is_in_the_way_is_as_likely_to_be_the_bridge():
+    """The way over 3 and 4 has two full links."""
+    full = dict.fromkeys([(0, 5), (1, 5), (1, 2), (0, 3), (3, 4), (4, 0)], 1.0)
+    board = Case.of(full | {(0, 1): 0.5, (2, 5): 0.5, (4, 5): 0.5}).board
+    assert not spare_path(board, 0, 5, 0.1)
+    drawn = Counter(divmod(bridge(board, 5), SIZE) for _ in range(300))
+    assert drawn == pytest.approx(dict.fromkeys([(0, 5), (1, 5), (1, 2)], 100), abs=25)
 
 
 @pytest.mark.parametrize(("volume", "middles"), [(0.9, {3}), (0.3, {2, 3}), (0.05, {1, 2, 3})])
@@ -84,6 +94,22 @@ def test_a_new_pair_costs_its_weighted_share_of_a_card_when_cards_are_smoothed()
     case = Case.of({}, power=HIERARCHICAL, tuning={"pair_weight": 0.5, "smoothing": 1.0})
     ports_and_change = HIERARCHICAL.circuit + case.inventory.step.penalties.change
     assert opening_price(case.board, 1) == close_to(ports_and_change + HIERARCHICAL.pair_slope)
+
+
+@pytest.mark.parametrize("smoothing", [0.0, 0.4])
+def test_only_a_further_chassis_is_guided_as_a_ramp_over_its_first_pairs(smoothing):
+    """A chassis holds six pairs here, and the ramp takes four."""
+    power = replace(HIERARCHICAL, cards_per_chassis=2)
+    unpaid = np.zeros(14)
+    unpaid[[7, 8, 9, 13]] = [0.75, 0.5, 0.25, 0.75]
+    pairs = np.arange(len(unpaid))
+    ramped = power.node_power(pairs) - power.chassis * unpaid
+    guided = (1 - smoothing) * ramped + smoothing * power.pair_slope * pairs
+
+    case = Case.of({}, ports=12, power=power, tuning={"smoothing": smoothing, "ramp_pairs": 4.0})
+    prices = case.board.ledger.node_price
+    assert prices["power"] == close_to(power.node_power(pairs))
+    assert prices["power"] + prices["guidance"] == close_to(guided)
 
 
 @pytest.mark.parametrize("field", ["barred", "barred_reverse"])

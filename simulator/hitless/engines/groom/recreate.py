@@ -167,7 +167,8 @@ def _path_capacity(board: Board, hops: int, volume: float) -> float:
         capacity = spare(ledger, e)
         if capacity <= SLIVER:
             opened = min(room(ledger, e) - ledger.link[e].circuits, wanted)
-            capacity += opened * CIRCUIT_CAPACITY
+            # A new circuit ends the link's loan, and has to carry that load too.
+            capacity += opened * CIRCUIT_CAPACITY - ledger.link[e].borrowed
         if capacity > SLIVER:  # Otherwise the link is overloaded, and takes whatever comes.
             amount = min(amount, capacity)
     return amount

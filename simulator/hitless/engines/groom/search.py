@@ -32,7 +32,7 @@ from hitless.engines.pieces import best_flows, enlarged, mark_best, piece_on
 from hitless.engines.references import by_reference
 from hitless.model.delay import path_km
 from hitless.model.flows import Flows
-from hitless.model.units import Floats, Ints
+from hitless.model.units import CIRCUIT_CAPACITY, Floats, Ints
 
 _BASE_WORK = 400_000
 """The default work that even the smallest network gets."""
@@ -124,6 +124,8 @@ class Chain:
     def repay(self) -> None:
         """End all borrowing at whatever cost, so that the present state can be the best."""
         _repay(self._roomy_board())
+        while self.board.pieces.pool[0].full:
+            _repay(self._roomy_board())
 
     @property
     def movable(self) -> bool:
@@ -248,10 +250,12 @@ def _anneal(board: Board, work: int, temperature: float) -> None:
 
 @kernel
 def _repay(board: Board) -> None:
+    """Route anew what each link has borrowed. A loan stays if the pool of pieces runs out."""
     board = by_reference(board)
     for e in range(len(board.ledger.link)):
-        if board.ledger.link[e].borrowed:
-            lift(board, e, 0, 1.0, board.ledger.link[e].borrowed)
+        loan = board.ledger.link[e].borrowed
+        if loan:
+            lift(board, e, int(loan / CIRCUIT_CAPACITY), 1.0, loan)
             conclude(board, recreate(board, math.inf))
     _remember_if_best(board)
 
