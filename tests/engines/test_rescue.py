@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hitless import read_step, solve
-from hitless.engines.groom import cooling, rescue
 from hitless.engines.groom import engine as groom
+from hitless.engines.groom import rescue, rounds
 from hitless.engines.groom.engine import GroomEngine
 from hitless.engines.inventory import Inventory
 from hitless.engines.making import make_engine
@@ -51,8 +51,10 @@ def test_groom_blocks_only_where_milp_does(seed, size, volume, channels, fewer):
 @pytest.mark.parametrize("path", COLD_STARTS, ids=lambda path: path.parent.name)
 def test_the_exact_model_is_the_last_resort(path, monkeypatch):
     step = read_step(path)
-    assert solve(step, GroomEngine(rescues=False)).evaluation.blocks
+    greedy = GroomEngine(effort=0.0)  # A full search may need no rescue.
+    assert solve(step, replace(greedy, rescues=False)).evaluation.blocks
     monkeypatch.setattr(rescue, "_ATTEMPTS", ())
+    assert not solve(step, greedy).evaluation.blocks
     assert not solve(step, "groom").evaluation.blocks
 
 
@@ -63,7 +65,7 @@ def test_a_search_that_blocks_hands_the_rest_of_its_time_to_the_rescue(monkeypat
     monkeypatch.setattr(
         groom, "rescue_plans", lambda *arguments: given_seconds.append(arguments[-1].seconds) or ()
     )
-    monkeypatch.setattr(cooling, "_PATIENCE", 1e-4)
+    monkeypatch.setattr(rounds, "_PATIENCE", 1e-4)
     assert solve(step, "groom", time_limit=600).evaluation.blocks
     assert given_seconds[0] > 0
 

@@ -89,6 +89,14 @@ def test_a_tiny_time_limit_still_gives_a_valid_answer(engine):
     assert solve(random_step(2, 8, ports=(20, 30)), engine, time_limit=1e-4).configuration.circuits
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("demands", [{}, {"AC": 0.1}], ids=["no traffic", "no path"])
+def test_groom_has_nothing_to_cool_or_trim_where_nothing_is_routed(demands, threads):
+    solution = solve(make_step("AB CD", demands), "groom", time_limit=0.05, threads=threads)
+    assert not solution.configuration.circuits
+    assert solution.evaluation.unroutable_demands == len(demands)
+
+
 def test_too_large_a_network_is_refused():
     with pytest.raises(InputError, match=r"200 nodes.*milp takes at most 100.*groom"):
         check_size("milp", 200)

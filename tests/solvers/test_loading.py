@@ -19,7 +19,7 @@ import hitless.cli.app, hitless.engines.fixed.engine, hitless.campaigns.campaign
 for engine in ("groom", "anneal", "scaling", "bypass"):
     hitless.run(engine=engine, steps=2, warmup=0, out=f"{sys.argv[1]}/{engine}", quiet=True)
 step = hitless.read_step("tests/formats/step-1.json")
-hitless.solve(step, time_limit=0.01)
+hitless.solve(step, time_limit=0.002)
 print("ortools" in sys.modules)
 hitless.solve(step, time_limit=0.2)
 print("ortools" in sys.modules)

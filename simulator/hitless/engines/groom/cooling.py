@@ -75,8 +75,10 @@ class Cooling:
                 chain.advance(int(stage_work / ticks), *heat)
 
         for stage in range(_STAGES):
-            self._on_each(partial(run, stage), ends_cooling=stage == _STAGES - 1)
-        return self._best()
+            self._on_each(partial(run, stage))
+            if stage < _STAGES - 1:
+                self._meet(stage)
+        return self._finish(stage)
 
     def by_clock(self, deadline: Deadline, is_stuck: Callable[[], bool]) -> Found:
         """Cool once, until the deadline or until a stage ends with `is_stuck()`."""
@@ -88,10 +90,11 @@ class Cooling:
 
         for stage in range(_STAGES):
             this_stage = deadline.share(1 / (_STAGES - stage))
-            self._on_each(partial(run, stage, this_stage), ends_cooling=stage == _STAGES - 1)
-            if is_stuck():
+            self._on_each(partial(run, stage, this_stage))
+            if stage == _STAGES - 1 or is_stuck():
                 break
-        return self._best()
+            self._meet(stage)
+        return self._finish(stage)
 
     @property
     def blocks(self) -> bool:
@@ -106,8 +109,8 @@ class Cooling:
         for chain in self._chains:
             chain.forget_best()
 
-    def _on_each(self, run: Callable[[Chain], None], ends_cooling: bool) -> None:
-        """Run one stage of every chain, each in a thread, and let them meet."""
+    def _on_each(self, run: Callable[[Chain], None]) -> None:
+        """Run one stage of every chain, each in a thread."""
         own, *others = self._chains
         try:
             jobs = [Job(partial(run, chain)) for chain in others]
@@ -117,14 +120,23 @@ class Cooling:
         except BaseException:
             self._stop.set()  # After Ctrl-C, this ends the other threads.
             raise
-        if ends_cooling:
-            for chain in self._chains:
-                chain.repay()
-        if others:
-            self._meet()
 
-    def _meet(self) -> None:
+    def _finish(self, stage: int) -> Found:
+        """End a cooling after this stage, and return its best state."""
+        for chain in self._chains:
+            chain.repay()
+        self._meet(stage)
+        return self._best()
+
+    def _meet(self, stage: int) -> None:
+        """Let all chains go on from the one of lowest energy after this stage."""
+        if len(self._chains) == 1:
+            return
         self._kept = self._best()
+        # By the clock, each chain has stopped at a price of load of its own, which would decide.
+        heat = self._schedule.at((stage + 1) / _STAGES)
+        for chain in self._chains:
+            chain.advance(0, *heat)
         winner = min(self._chains, key=lambda chain: chain.energy)
         for chain in self._chains:
             if chain is not winner:

@@ -65,7 +65,7 @@ def best_of_rounds(
         if trims and not found.rank.blocks:
             result = _trimmed(inventory, result, this_round.share(_TRIMMING_SHARE))
         results.append(result)
-        if is_stuck():
+        if deadline.passed or is_stuck():
             break
         cooling.forget_best()
     return min(results, key=lambda result: result.rank).plan
