@@ -110,9 +110,8 @@ def test_a_large_step_is_bounded_by_the_hop_model_alone(monkeypatch):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_neighbourhoods_run_until_the_time_is_up(threads, monkeypatch):
+def test_merging_goes_on_until_the_time_is_up(threads, monkeypatch):
     monkeypatch.setattr(search, "_MOST_VARIABLES_WHOLE", 0)
-    monkeypatch.setattr(search, "_MORE_GROOMING_ABOVE", 0)
     step = make_step("AB BC AC", {"AB": 0.3, "BC": 0.3, "AC": 0.3})
     solution = solve(step, "milp", threads=threads, time_limit=0.3)
     assert len(solution.configuration.circuits) == 2

@@ -83,6 +83,12 @@ def add_rounding(
     equipment.program.at_most(limit, (direct, 1), (equipment.circuits, -remainder))
 
 
+def binding(sets: Bools, circuits: Floats, demands: Floats, slack: float) -> Bools:
+    """Those of the sets that this matrix of fractional circuits leaves nothing to spare."""
+    to_spare = _leaving(sets, circuits) - _needed(sets, demands, slack)
+    return sets[to_spare < _LEAST_SHORTFALL]
+
+
 def violated_sets(circuits: Floats, demands: Floats, slack: float) -> Bools:
     """Node sets that this matrix of fractional circuits leaves short, the shortest first.
 

@@ -16,12 +16,14 @@ and shares are of the time that is left. Fibre channels are relaxed in every pro
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from hitless.engines.deadline import Deadline
 from hitless.engines.inventory import Inventory, Plan
-from hitless.engines.milp.cuts import add_set_cuts, violated_sets
+from hitless.engines.milp.cuts import add_set_cuts, binding, violated_sets
 from hitless.engines.milp.hops import HopModel
 from hitless.engines.milp.metric import add_metric_cuts
-from hitless.engines.milp.model import Model, flow_variables
+from hitless.engines.milp.model import Model, flow_variables, least_demands
 from hitless.model.evaluation import COST_PRECISION
 from hitless.model.units import TOLERANCE, Bools, Floats
 from hitless.solvers import mathopt
@@ -41,7 +43,9 @@ _FEW_CIRCUITS = 40
 _HOP_CUT_ROUNDS = 6
 """The most solves of the hop model's relaxation."""
 _SMALL_CUT_ROUNDS = 8
-"""The same for a small exact model. A larger one is solved once."""
+"""The same for a small exact model."""
+_CUT_ROUNDS = 3
+"""The same for a larger one. Without a time limit it is solved once."""
 _TINY_BRANCH_NODES = 5000
 """The branch-and-bound nodes that a tiny step gets without a time limit."""
 
@@ -69,8 +73,8 @@ _LEAST_AIM = 0.005
 class _Relaxation(NamedTuple):
     bound: float
     """Infinite if even the relaxation has no solution."""
-    cut_sets: list[Bools]
-    """The node sets that each round added cuts for."""
+    cut_sets: Bools
+    """The node sets whose cuts its last solution meets exactly, or not at all."""
 
 
 class Prover:
@@ -109,21 +113,29 @@ class Prover:
                 bound = max(bound, _relax(hops.program, deadline).bound or 0.0)
             return max(bound, _branch_on_hops(hops, best, deadline))
 
-        # A snug model branches faster. But it loses more traffic the more links it has.
-        model = Model(self._inventory, best, snug=_TINY < self._variables <= _SMALL)
-        for sets in cut_sets:
-            add_set_cuts(model.equipment, sets, hops.demands, TOLERANCE)
-        rounds = _SMALL_CUT_ROUNDS if self._variables <= _SMALL else 1
-        bound = max(bound, _relax_with_cuts(model, rounds, deadline.share(_FLOW_CUT_SHARE)).bound)
+        rounds = _CUT_ROUNDS if deadline.timed else 1
+        if self._variables <= _SMALL:
+            rounds = _SMALL_CUT_ROUNDS
+        model = self._model_with(best, cut_sets, hops.demands)
+        relaxation = _relax_with_cuts(model, rounds, deadline.share(_FLOW_CUT_SHARE), cut_sets)
+        bound = max(bound, relaxation.bound)
         if bound == math.inf or (self._variables > _TINY and not deadline.timed):
             return bound
 
+        # Cuts that do not bind would crowd out the solver's own, which it derives from the rows.
+        model = self._model_with(best, relaxation.cut_sets, hops.demands)
         splitting = self._worth_splitting(best)
         branching = deadline.share(_BEFORE_SPLIT_SHARE if splitting else 1)
         bound = max(bound, self._branch(model, branching, hint=model.hint()))
         if splitting and bound < best_cost * (1 - COST_PRECISION):
             return self.split_by_total(model, bound, best_cost, deadline)
         return bound
+
+    def _model_with(self, best: Plan | None, cut_sets: Bools, demands: Floats) -> Model:
+        # A snug model branches faster. But it loses more traffic the more links it has.
+        model = Model(self._inventory, best, snug=_TINY < self._variables <= _SMALL)
+        add_set_cuts(model.equipment, cut_sets, demands, TOLERANCE)
+        return model
 
     def _worth_splitting(self, best: Plan | None) -> bool:
         if best is None or not _TINY < self._variables <= _SMALL:
@@ -209,20 +221,28 @@ def _relax(program: Program, deadline: Deadline) -> Outcome:
     return mathopt.solve(program, "highs", Effort(seconds=deadline.left), relax=True)
 
 
-def _relax_with_cuts(model: Model | HopModel, rounds: int, deadline: Deadline) -> _Relaxation:
-    """Solve the linear relaxation, add cuts for the node sets that it leaves short, and repeat."""
+def _relax_with_cuts(
+    model: Model | HopModel, rounds: int, deadline: Deadline, cut_sets: Bools | None = None
+) -> _Relaxation:
+    """Solve the linear relaxation, add cuts for the node sets that it leaves short, and repeat.
+
+    `cut_sets` are those whose cuts the model has already.
+    """
     equipment = model.equipment
-    bound = 0.0
-    cut_sets = []
+    demands = least_demands(equipment.inventory)
+    if cut_sets is None:
+        cut_sets = np.zeros((0, len(demands)), dtype=bool)
+    relaxation = _Relaxation(0.0, cut_sets)
     for _ in range(rounds):
         outcome = _relax(model.program, deadline)
-        bound = max(bound, outcome.bound or 0.0)
+        bound = max(relaxation.bound, outcome.bound or 0.0)
         if outcome.values is None or deadline.passed:
-            break
+            return relaxation._replace(bound=bound)
         circuits = equipment.matrix(outcome.values[equipment.circuits])
-        sets = violated_sets(circuits, model.demands, TOLERANCE)
-        if not len(sets):
+        new_sets = violated_sets(circuits, demands, TOLERANCE)
+        add_set_cuts(equipment, new_sets, demands, TOLERANCE)
+        cut_sets = np.vstack([cut_sets, new_sets])
+        relaxation = _Relaxation(bound, binding(cut_sets, circuits, demands, TOLERANCE))
+        if not len(new_sets):
             break
-        add_set_cuts(equipment, sets, model.demands, TOLERANCE)
-        cut_sets.append(sets)
-    return _Relaxation(bound, cut_sets)
+    return relaxation
