@@ -1,6 +1,6 @@
 """The rules that circuits and flows must keep. A breach raises `InvalidConfiguration`."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Collection
 
 import numpy as np
@@ -15,9 +15,15 @@ from hitless.model.units import TOLERANCE, Floats, Ints
 _End = tuple[int, int]
 """One end of a circuit: a node, and the number of a port pair there."""
 
+_passed: deque[tuple[Collection[Circuit], Hardware, Network]] = deque(maxlen=4)
+"""The last sets of circuits that passed. A step has its own audited several times, and those of
+always on never change."""
+
 
 def audit_circuits(network: Network, hardware: Hardware, circuits: Collection[Circuit]) -> None:
     """Check that these circuits can all be lit at once: their routes, channels and ports."""
+    if (circuits, hardware, network) in list(_passed):
+        return
     routes = [circuit.route for circuit in circuits]
     for route in set(routes):
         _audit_route(network, route)
@@ -28,6 +34,8 @@ def audit_circuits(network: Network, hardware: Hardware, circuits: Collection[Ci
                 f"link {network.label(hop)} has {channels} channels but carries {taken} circuits"
             )
     _audit_ports(network, hardware, circuits)
+    if isinstance(circuits, frozenset):  # Any other collection may change.
+        _passed.append((circuits, hardware, network))
 
 
 def _audit_route(network: Network, route: Route) -> None:

@@ -38,8 +38,8 @@ _BASE_WORK = 400_000
 """The default work that even the smallest network gets."""
 _WORK_PER_PAIR = 2000
 """The default work for each ordered pair of nodes."""
-_LARGE_WORK = 3_000_000
-_LARGE_WORK_PER_PAIR = 25
+_LARGE_WORK = 1_600_000
+_LARGE_WORK_PER_PAIR = 8
 """Large networks get only these, so that a step stays quick. Each step builds on the last."""
 _MOVE_WORK = 10
 """The work of a move before it shifts any traffic."""
