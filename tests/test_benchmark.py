@@ -24,13 +24,22 @@ def test_the_protection_table_counts_only_protected_answers_against_a_bound(tmp_
     assert "| all | 2 | 2 | 1 | 2 | 2 |" in table
 
 
-def test_the_table_sets_groom_at_its_longest_limit_against_scip(tmp_path):
+def test_groom_is_set_against_scip_by_its_mean_and_its_worst_run(tmp_path):
     best = 2 * (CIRCUIT + 1)
     store = Store(tmp_path)
     store.measure("scip", {"step": "a"}, lambda: measure_scip(make_step("AB", {"AB": 1.5}), 60))
     assert store.rows("scip")[0]["evaluated_cost"] == pytest.approx(best)
-    for engine, limit, cost in (("anneal", 0, 9), ("groom", 0, 8), ("groom", 1, 1.05 * best)):
-        labels = {"step": "a", "engine": engine, "limit": limit}
-        store.measure("heuristics", labels, lambda cost=cost: {"cost": cost})
+    for seed, (step, cost) in enumerate([("a", best), ("a", 1.05 * best), ("unsolved", 99)]):
+        labels = {"set": "fresh", "step": step, "engine": "groom", "limit": 0.25, "seed": seed}
+        store.measure("heuristics", labels, lambda cost=cost: {"cost": cost, "seconds": 0.2})
     (table,) = summary.tables(store)
-    assert "| a | 9 | 7 | 7 | 6.67 | 5 |" in table
+    assert "| fresh | groom | 0.25 | 1 | 1 | 0.2 | 2.5 | 5 |" in table
+
+
+def test_gaps_are_shares_of_the_bound(tmp_path):
+    store = Store(tmp_path)
+    for step, cost in (("a", 100), ("b", 110)):
+        labels = {"set": "fresh", "step": step, "nodes": 12}
+        store.measure("milp", labels, lambda cost=cost: {"cost": cost, "bound": 100})
+    (table,) = summary.tables(store)
+    assert "| fresh | 12 | 2 | 5 | 10 |" in table

@@ -4,16 +4,34 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from experiments.benchmark import others, protection, runs, steps, summary
+from experiments.benchmark import (
+    figure,
+    fresh,
+    others,
+    protection,
+    releases,
+    runs,
+    steps,
+    summary,
+    workers,
+)
 from experiments.benchmark.store import Store
 
 ON_STEPS: dict[str, Callable[[Store, Path], None]] = {
     "heuristics": steps.heuristics,
+    "two-threads": steps.two_threads,
     "moves": steps.moves,
     "milp": steps.milp,
     "scip": steps.scip,
 }
 """The parts that need a folder of step files."""
+_ON_DRAWN = {
+    "heuristics": ["fresh"],
+    "two-threads": ["fresh"],
+    "scip": ["fresh"],
+    "milp": ["fresh", "early"],
+}
+"""The sets of steps that those parts also draw from the traces."""
 ON_TRACES: dict[str, Callable[[Store, Path], None]] = {
     "days": runs.days,
     "fortnights": runs.fortnights,
@@ -23,8 +41,10 @@ ON_TRACES: dict[str, Callable[[Store, Path], None]] = {
 ALONE: dict[str, Callable[[Store], None]] = {
     "overhead": runs.overhead,
     "scale": runs.scale,
-    "large-day": runs.large_day,
-    "workers": runs.workers,
+    "lengths": runs.lengths,
+    "large-day": releases.large_day,
+    "first-run": releases.first_run,
+    "workers": workers.workers,
     "archive": others.archive,
     "release": others.release,
     "protection": protection.small_steps,
@@ -56,12 +76,15 @@ def main() -> None:
     for name in options.only:
         if name in ON_STEPS:
             _run_on_folder(name, store, options.steps, "--steps")
+            for drawn in _ON_DRAWN.get(name, ()) if options.traces else ():
+                ON_STEPS[name](store, fresh.judged_set(drawn, options.traces, store.folder))
         elif name in ON_TRACES:
             _run_on_folder(name, store, options.traces, "--traces")
         else:
             ALONE[name](store)
     print(*summary.tables(store), sep="\n")
-    summary.draw(store)
+    summary.write_rows(store)
+    figure.draw(store)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Draw steps from the measured traces at random times and loads, to tune on or to judge by.
 
-Each is the seventh step of a run of `anneal`, without the paths of the step before. Tune on one
-seed, and judge on another:
+Each is the seventh step of a run of `anneal`, without the paths of the step before. Tune on a seed
+that the benchmark does not judge by:
 
     python -m experiments.benchmark.fresh TRACES OUT --seed 1
 """
@@ -29,9 +29,14 @@ _POWER_MODELS = ("flat", "hierarchical")
 _LOADS = (0.15, 2.5)
 """Loads are drawn between these two, evenly on a logarithmic scale."""
 _STEPS_BEFORE = 6
+JUDGED = {"fresh": (2, _STEPS_BEFORE), "early": (3, 1)}
+"""The benchmark's sets, each with its seed and the steps before. Early steps follow the design
+closely, and so call for many more changes."""
 
 
-def draw_steps(traces: Path, seed: int, rounds: int = 1) -> Iterator[tuple[str, Step]]:
+def draw_steps(
+    traces: Path, seed: int, rounds: int, steps_before: int
+) -> Iterator[tuple[str, Step]]:
     """Steps with their names. `anneal` carries all the traffic of each."""
     rng = np.random.default_rng(seed)
     for (network, count), power in product(_STEPS_OF.items(), _POWER_MODELS):
@@ -42,9 +47,9 @@ def draw_steps(traces: Path, seed: int, rounds: int = 1) -> Iterator[tuple[str, 
             case = load_case(
                 Scenario.model_validate(settings | {"trace": traces / f"{network}.csv.gz"})
             )
-            last = int(rng.integers(_STEPS_BEFORE + 1, case.window_steps))
+            last = int(rng.integers(steps_before + 1, case.window_steps))
             design = dimension(case)
-            start = Checkpoint(last - _STEPS_BEFORE, design.configuration)
+            start = Checkpoint(last - steps_before, design.configuration)
             *_, outcome = Replay(case.with_settings(steps=last + 1), design, checkpoint=start)
             decision = outcome.decisions[0]
             if not decision.solution.evaluation.blocks:
@@ -53,12 +58,25 @@ def draw_steps(traces: Path, seed: int, rounds: int = 1) -> Iterator[tuple[str, 
                 yield name, replace(decision.step, previous_flows=None)
 
 
-def write_steps(traces: Path, out: Path, seed: int, rounds: int = 1) -> None:
+def write_steps(
+    traces: Path, out: Path, seed: int, rounds: int = 1, steps_before: int = _STEPS_BEFORE
+) -> None:
     """Write a file for each step."""
     out.mkdir(parents=True, exist_ok=True)
-    for name, step in draw_steps(traces, seed, rounds):
+    for name, step in draw_steps(traces, seed, rounds, steps_before):
         text = json_text(step_document(step), None)
         (out / f"{name}.step.json").write_text(text, encoding="utf-8")
+
+
+def judged_set(name: str, traces: Path, parent: Path) -> Path:
+    """The folder of one of the benchmark's sets, which is drawn if it is missing."""
+    folder = parent / name
+    if not folder.exists():
+        seed, steps_before = JUDGED[name]
+        unfinished = folder.with_suffix(".part")
+        write_steps(traces, unfinished, seed, steps_before=steps_before)
+        unfinished.rename(folder)
+    return folder
 
 
 def main() -> None:

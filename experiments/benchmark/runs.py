@@ -1,9 +1,5 @@
-"""Whole runs, each in a process of its own: measured days, larger networks, and campaigns."""
+"""Whole runs, each in a process of its own: measured days, and larger networks."""
 
-import json
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from functools import partial
@@ -12,57 +8,17 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
-import pandas as pd
-
+from experiments.benchmark.processes import timed_run
 from experiments.benchmark.store import Row, Store
 
 NETWORKS = ("abilene", "nobel-germany", "geant", "germany50")
 """Those with a measured trace."""
-_FIGURES = {
-    "nodes",
-    "steps",
-    "saving",
-    "changed_share",
-    "blocking_steps",
-    "mean_solve_seconds",
-    "mean_circuits",
-}
-"""What is kept of a run's summary."""
 _DAY_STEPS = 96
 """At the default interval."""
 _SCALE_STEPS = 8
 """The five of the warm-up, and three that count."""
-_CAMPAIGN = """\
-[scenario]
-network = "geant"
-[grid]
-load = [0.2, 0.5, 1, 2]
-change_penalty = [0.5, 1, 2]
-"""
-"""Twelve synthetic days."""
-
-
-def timed(*arguments: object) -> tuple[str, Row]:
-    """The output of a `hitless` command, and its wall-clock time and peak memory."""
-    command = [sys.executable, "-m", "hitless", *map(str, arguments)]
-    began = time.perf_counter()
-    with tempfile.TemporaryFile("w+") as errors:
-        process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True)
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)  # Unlike `wait`, it tells the child's memory.
-        if status:
-            errors.seek(0)
-            raise SystemExit(errors.read())
-    seconds = time.perf_counter() - began
-    return output, {"wall_seconds": seconds, "megabytes": usage.ru_maxrss / 1024}
-
-
-def _run(**settings: object) -> Row:
-    flags = [word for key, value in settings.items() for word in (f"--{key}", value)]
-    with tempfile.TemporaryDirectory() as folder:
-        output, row = timed("run", "--json", "--out", folder, *flags)
-    return row | {key: value for key, value in json.loads(output).items() if key in _FIGURES}
+_LENGTHS = (24, 240)
+"""The steps of two runs whose memory is compared."""
 
 
 def days(store: Store, traces: Path) -> None:
@@ -70,7 +26,7 @@ def days(store: Store, traces: Path) -> None:
     for network, load, engine in product(NETWORKS, (2, 1, 0.2), ("anneal", "groom")):
         labels = {"network": network, "load": load, "engine": engine}
         trace = traces / f"{network}.csv.gz"
-        store.measure("days", labels, partial(_run, trace=trace, steps=_DAY_STEPS, **labels))
+        store.measure("days", labels, partial(timed_run, trace=trace, steps=_DAY_STEPS, **labels))
 
 
 def fortnights(store: Store, traces: Path) -> None:
@@ -78,23 +34,24 @@ def fortnights(store: Store, traces: Path) -> None:
     for network in ("abilene", "geant"):
         labels = {"network": network, "engine": "anneal"}
         trace = traces / f"{network}.csv.gz"
-        store.measure("fortnights", labels, partial(_run, trace=trace, **labels))
+        store.measure("fortnights", labels, partial(timed_run, trace=trace, **labels))
 
 
 def scale(store: Store) -> None:
-    """Synthetic traffic at two loads. On 100 nodes, lower ones still give thousands of circuits."""
+    """Synthetic traffic. On large networks, low loads still give thousands of circuits."""
     measured = product(("abilene", "geant", "germany50"), (1, 10))
-    generated = product(["gabriel/100/0"], (0.2, 2))
+    generated = [("gabriel/100/0", 0.2), ("gabriel/100/0", 2), ("gabriel/500/0", 0.05)]
     for network, load in (*measured, *generated):
         labels = {"network": network.replace("/", "-"), "load": load}
-        work = partial(_run, network=network, load=load, steps=_SCALE_STEPS)
+        work = partial(timed_run, network=network, load=load, steps=_SCALE_STEPS)
         store.measure("scale", labels, work)
 
 
-def large_day(store: Store) -> None:
-    """A whole synthetic day on 200 nodes."""
-    work = partial(_run, network="gabriel/200/0", load=0.2)
-    store.measure("large-day", {"network": "gabriel-200-0"}, work)
+def lengths(store: Store) -> None:
+    """The memory of a run on 100 nodes, and of one with ten times the steps."""
+    for steps in _LENGTHS:
+        work = partial(timed_run, network="gabriel/100/0", load=0.2, days=3, steps=steps)
+        store.measure("lengths", {"steps": steps}, work)
 
 
 class _Stopwatch:
@@ -145,19 +102,3 @@ def _overhead() -> Row:
 def overhead(store: Store) -> None:
     """The share of a default run's loop that is not the engine's search."""
     store.measure("overhead", {"run": "default"}, _overhead)
-
-
-def _campaign(worker_count: int) -> Row:
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "grid.toml")
-        out = Path(folder, "out")
-        file.write_text(_CAMPAIGN, encoding="utf-8")
-        _, row = timed("campaign", file, "--out", out, "--workers", worker_count)
-        savings = pd.read_csv(out / "summary.csv")["saving"]
-    return {"wall_seconds": row["wall_seconds"], "mean_saving": savings.mean()}
-
-
-def workers(store: Store) -> None:
-    """One campaign on one worker and on two. Its saving must be the same."""
-    for count in (1, 2):
-        store.measure("workers", {"workers": count}, partial(_campaign, count))

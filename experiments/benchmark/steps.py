@@ -22,14 +22,17 @@ SCIP_SECONDS = 300
 """What the thesis gave it for a step."""
 MILP_SECONDS = 30
 """On two threads: one for the search, and one for the proof."""
-_SEEDS = range(3)
+_SEEDS = range(5)
 """Each heuristic runs with each of these."""
-_GROOM_SECONDS = (0, 0.3, 1)
+JUDGED_SECONDS = 0.25
+"""The time limit at which `groom` is set against SCIP."""
+_GROOM_SECONDS = (0, 0.1, JUDGED_SECONDS, 1)
 """Its time limits. 0 stands for none, and so for the default work."""
 _LARGE_GROOM_SECONDS = 5
 """One more limit, for networks larger than GEANT."""
 _GEANT_NODES = 22
-"""The annealers' speed is measured on the steps of this size."""
+"""The annealers' speed is measured on the steps of this size, and SCIP gets no larger ones. On
+Germany50 it finds no solution in its time."""
 _TIMED_MOVES = 2000
 """The moves that each annealer makes, unless its schedule ends first."""
 _REPETITIONS = 21
@@ -53,7 +56,7 @@ def _solved(
 ) -> Row:
     """The solution is kept, so that any checker can read it."""
     solution = solve(step, engine, seed=seed, threads=threads, time_limit=seconds or None)
-    path = store.folder / "solutions" / f"{name}.{engine}-{seconds:g}-{seed}.json"
+    path = store.folder / "solutions" / f"{name}.{engine}-{seconds:g}-{threads}-{seed}.json"
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(json_text(solution_document(step, solution), None), encoding="utf-8")
     return {
@@ -69,7 +72,8 @@ def _solved(
 def scip(store: Store, folder: Path) -> None:
     """The reference's cost on each step."""
     for name, step in steps_in(folder).items():
-        store.measure("scip", {"step": name}, partial(measure_scip, step, SCIP_SECONDS))
+        if step.network.size <= _GEANT_NODES:
+            store.measure("scip", {"step": name}, partial(measure_scip, step, SCIP_SECONDS))
 
 
 def heuristics(store: Store, folder: Path) -> None:
@@ -79,16 +83,29 @@ def heuristics(store: Store, folder: Path) -> None:
         if step.network.size > _GEANT_NODES:
             contenders.append(("groom", _LARGE_GROOM_SECONDS))
         for (engine, limit), seed in product(contenders, _SEEDS):
-            labels = {"step": name, "engine": engine, "limit": limit, "seed": seed}
+            labels = {
+                "set": folder.name,
+                "step": name,
+                "engine": engine,
+                "limit": limit,
+                "seed": seed,
+            }
             work = partial(_solved, store, name, step, engine, limit, seed)
             store.measure("heuristics", labels, work)
+
+
+def two_threads(store: Store, folder: Path) -> None:
+    """`groom` on two threads, at the time limit by which it is judged."""
+    for (name, step), seed in product(steps_in(folder).items(), _SEEDS):
+        work = partial(_solved, store, name, step, "groom", JUDGED_SECONDS, seed, threads=2)
+        store.measure("two-threads", {"set": folder.name, "step": name, "seed": seed}, work)
 
 
 def milp(store: Store, folder: Path) -> None:
     """`milp`'s cost and bound on each step."""
     for name, step in steps_in(folder).items():
         work = partial(_solved, store, name, step, "milp", MILP_SECONDS, threads=2)
-        store.measure("milp", {"step": name}, work)
+        store.measure("milp", {"set": folder.name, "step": name}, work)
 
 
 def _speeds(step: Step) -> Row:

@@ -1,14 +1,12 @@
-"""The benchmark's tables, and its figure of cost against time."""
+"""The benchmark's tables."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-from experiments.benchmark.steps import MILP_SECONDS, SCIP_SECONDS
-from experiments.benchmark.store import Row, Store
+from experiments.benchmark.steps import JUDGED_SECONDS
+from experiments.benchmark.store import Store
 from experiments.tables import markdown
-from hitless.reporting.charts import finish
-from hitless.reporting.style import BLUE, GREEN, GREY, VERMILION, panels
 
 _PLAIN_PARTS = (
     "moves",
@@ -16,7 +14,7 @@ _PLAIN_PARTS = (
     "overhead",
     "scale",
     "large-day",
-    "workers",
+    "lengths",
     "archive",
     "release",
     "protected-days",
@@ -28,47 +26,50 @@ _DAY_COLUMNS = (
     ("ms a step", "mean_solve_seconds", 1000),
 )
 """The heading, the figure of a run's summary, and the factor between their units."""
-_DRAWN_PARTS: dict[str, Row] = {
-    "heuristics": {},
-    "milp": {"engine": "milp", "limit": MILP_SECONDS},
-    "scip": {"engine": "SCIP", "limit": SCIP_SECONDS},
-}
-"""The parts in the figure, with the labels that their rows lack."""
-_STYLES = {
-    "anneal": (VERMILION, "s"),
-    "groom": (BLUE, "o"),
-    "milp": (GREEN, "D"),
-    "SCIP": (GREY, "^"),
-}
-"""Each contender's colour and marker."""
-_PANEL_INCHES = 2.2
-"""The height."""
-_SECONDS_SHOWN = (0.008, 600)
-"""From the quickest heuristic to beyond SCIP's limit."""
 
 
-def _percent_above(costs: "pd.Series[float]", others: "pd.Series[float]") -> "pd.Series[float]":
+def percent_above(costs: "pd.Series[float]", others: "pd.Series[float]") -> "pd.Series[float]":
+    """How far each cost lies above the other, in % of that."""
     return 100 * (costs / others - 1)
 
 
-def _steps(store: Store) -> pd.DataFrame:
-    """A row for each step. `groom` is taken at its longest limit."""
-    found = pd.DataFrame(store.rows("heuristics"))
-    at_longest = found["limit"] == found.groupby("step")["limit"].transform("max")
-    groom = found[(found["engine"] == "groom") & at_longest].groupby("step")["cost"]
-    anneal = found[found["engine"] == "anneal"].groupby("step")["cost"]
-    table = pd.DataFrame({"anneal": anneal.median()})
-    table["groom"] = groom.median()
-    table["groom, worst seed"] = groom.max()
-    if rows := store.rows("scip"):
-        scip = pd.DataFrame(rows).set_index("step")["cost"]
-        table[f"SCIP, {SCIP_SECONDS} s"] = scip
-        table["groom over SCIP, %"] = _percent_above(groom.mean(), scip)
-    if rows := store.rows("milp"):
-        milp = pd.DataFrame(rows).set_index("step")
-        table[f"milp, {MILP_SECONDS} s"] = milp["cost"]
-        table["bound"] = milp["bound"]
-        table["gap, %"] = _percent_above(milp["cost"], milp["bound"])
+def _against_scip(store: Store) -> pd.DataFrame:
+    """For each set of steps and contender: how far its runs lie above SCIP's cost."""
+    found = pd.DataFrame(store.rows("heuristics")).assign(threads=1)
+    threaded = pd.DataFrame(store.rows("two-threads"))
+    found = pd.concat([found, threaded.assign(engine="groom", limit=JUDGED_SECONDS, threads=2)])
+    scip = {row["step"]: row["cost"] for row in store.rows("scip")}
+    found["above"] = percent_above(found["cost"], found["step"].map(scip).astype(float))
+    grouped = found.dropna(subset="above").groupby(["set", "engine", "limit", "threads"])
+    table = pd.DataFrame({"steps": grouped["step"].nunique()})
+    table["seconds"] = grouped["seconds"].mean()
+    table["mean above SCIP, %"] = grouped["above"].mean()
+    table["worst, %"] = grouped["above"].max()
+    return table.reset_index()
+
+
+def _gaps(store: Store) -> pd.DataFrame:
+    """For each set of steps and network: the gaps that `milp` certifies."""
+    found = pd.DataFrame(store.rows("milp"))
+    found["gap"] = percent_above(found["cost"], found["bound"])
+    gaps = found.groupby(["set", "nodes"])["gap"]
+    return pd.DataFrame(
+        {"steps": gaps.size(), "mean gap, %": gaps.mean(), "worst, %": gaps.max()}
+    ).reset_index()
+
+
+def _first_runs(store: Store) -> pd.DataFrame:
+    """For each release, the median times."""
+    runs = pd.DataFrame(store.rows("first-run")).drop(columns="repetition")
+    return runs.groupby("release").median().reset_index()
+
+
+def _speed_ups(store: Store) -> pd.DataFrame:
+    """For each kind of work, the median seconds on one core and on two."""
+    runs = pd.DataFrame(store.rows("workers"))
+    seconds = runs.pivot_table("wall_seconds", "work", "cores", "median").reindex(columns=[1, 2])
+    table = pd.DataFrame({"one, s": seconds[1], "two, s": seconds[2]})
+    table["speed-up"] = seconds[1] / seconds[2]
     return table.reset_index()
 
 
@@ -89,7 +90,7 @@ def _protection(store: Store) -> pd.DataFrame:
     steps = pd.DataFrame(store.rows("protection")).dropna(subset="bound")
     steps["optimal"] = steps["status"] == "optimal"
     steps["missed"] = ~steps["groom_protects"]
-    steps["above"] = _percent_above(steps["groom"], steps["bound"]).where(steps["groom_protects"])
+    steps["above"] = percent_above(steps["groom"], steps["bound"]).where(steps["groom_protects"])
     by_kind = pd.concat([steps, steps.assign(kind="all")]).groupby("kind", sort=False)
     table = pd.DataFrame({"steps": by_kind.size()})
     table["proved optimal"] = by_kind["optimal"].sum()
@@ -99,9 +100,20 @@ def _protection(store: Store) -> pd.DataFrame:
     return table.reset_index()
 
 
+_BUILT_PARTS = {
+    "heuristics": _against_scip,
+    "milp": _gaps,
+    "days": _days,
+    "first-run": _first_runs,
+    "workers": _speed_ups,
+    "protection": _protection,
+}
+"""The parts whose table sums up their rows."""
+
+
 def tables(store: Store) -> Iterator[str]:
     """A Markdown section for each part that has measurements."""
-    for part, build in (("heuristics", _steps), ("days", _days), ("protection", _protection)):
+    for part, build in _BUILT_PARTS.items():
         if store.rows(part):
             yield _section(part, build(store))
     for part in _PLAIN_PARTS:
@@ -113,36 +125,10 @@ def _section(part: str, table: pd.DataFrame) -> str:
     return f"## {part}\n\n{markdown(table)}\n"
 
 
-def _cost_against_time(store: Store) -> pd.DataFrame | None:
-    """By network, engine and limit: the mean seconds, and the mean % above a step's best cost."""
-    frames = [
-        pd.DataFrame(rows).assign(**labels)
-        for part, labels in _DRAWN_PARTS.items()
-        if (rows := store.rows(part))
-    ]
-    if not frames:
-        return None
-    found = pd.concat(frames, ignore_index=True).dropna(subset="cost")
-    best_costs = found.groupby("step")["cost"].transform("min")
-    found["above"] = _percent_above(found["cost"], best_costs)
-    found["network"] = found["step"].str.replace(r"-(flat|hierarchical).*", "", regex=True)
-    return found.groupby(["network", "engine", "limit"])[["seconds", "above"]].mean().reset_index()
-
-
-def draw(store: Store) -> None:
-    """Write the figure and its data into the store's folder, if any step has been measured."""
-    data = _cost_against_time(store)
-    if data is None:
-        return
-    figure, grid = panels(1, data["network"].nunique(), _PANEL_INCHES, sharey=True)
-    legend = {}
-    for axes, (network, rows) in zip(grid[0], data.groupby("network"), strict=True):
-        for engine, (colour, marker) in _STYLES.items():
-            points = rows[rows["engine"] == engine].sort_values("seconds")
-            (line,) = axes.plot(points["seconds"], points["above"], color=colour, marker=marker)
-            legend[engine] = line
-        axes.set(xscale="log", xlim=_SECONDS_SHOWN, title=str(network), xlabel="Time (s)")
-    grid[0, 0].set_ylabel("Cost above the best found (%)")
-    finish(figure, "Cost against time, on steps of the measured traces", legend)
-    figure.savefig(store.folder / "cost-against-time.png", dpi=150)
-    data.to_csv(store.folder / "cost-against-time.csv", index=False)
+def write_rows(store: Store) -> None:
+    """Write each part's measurements into the store's folder, as one CSV file."""
+    for part in (*_BUILT_PARTS, *_PLAIN_PARTS, "scip", "two-threads"):
+        if rows := store.rows(part):
+            pd.DataFrame(rows).to_csv(
+                store.folder / f"{part}.csv", index=False, float_format="%.7g"
+            )
