@@ -48,7 +48,7 @@ def _cost_against_time(store: Store) -> pd.DataFrame | None:
 def draw(store: Store) -> None:
     """Write the figure and its data into the store's folder, if any step has been measured."""
     data = _cost_against_time(store)
-    if data is None:
+    if data is None or data.empty:
         return
     figure, grid = panels(1, data["network"].nunique(), _PANEL_INCHES, sharey=True)
     legend = {}
