@@ -25,6 +25,13 @@ _QUIET = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.large-graph-warning-threshold": "8GB",
 }
+_FRUGAL = {
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.scheduler.active-memory-manager.start": False,
+}
+"""Local workers fill every core, so Dask's watch over itself takes its time from them."""
 
 
 def usable_cores() -> int:
@@ -95,9 +102,10 @@ def _remote(scheduler: str) -> Iterator["Client"]:
 
 @contextmanager
 def _local(workers: int) -> Iterator["Client"]:
+    import dask
     from distributed import Client, LocalCluster
 
-    with _script_hidden():
+    with _script_hidden(), dask.config.set(_FRUGAL):
         cluster = LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
