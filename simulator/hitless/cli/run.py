@@ -14,6 +14,7 @@ from hitless.cli.options import (
     scenario_options,
 )
 from hitless.cli.tables import print_ladder
+from hitless.engines.first_start import compiling_ahead
 from hitless.inputs.scenario import Scenario
 from hitless.progress import Display, warn
 
@@ -29,6 +30,11 @@ def run(
     """Simulate one scenario; by default a synthetic day on Abilene. It resumes in --out."""
     load_plugins(plugins)
     scenario = scenario_from(flags, file)
+    with compiling_ahead([scenario.engine]):  # It can begin while the large libraries load.
+        _run(scenario, overwrite, as_json)
+
+
+def _run(scenario: Scenario, overwrite: bool, as_json: bool) -> None:
     from hitless.reporting.style import run_title
     from hitless.reporting.wording import result_warnings, summary_lines
     from hitless.results.bottlenecks import bottlenecks_of

@@ -23,6 +23,9 @@ from hitless.registry import DEFAULT, DESIGNER, EXACT, built_in
 _PROGRAM = "import sys; from hitless.engines.making import make_engine; make_engine(sys.argv[1])"
 _STAMP_DIGITS = 8
 
+_under_way: set[str] = set()
+"""The engines for which this process has started another."""
+
 
 @cache
 def _stamp() -> str:
@@ -60,18 +63,24 @@ def compiling(name: str) -> Iterator[None]:
 
 
 @contextmanager
-def compiling_ahead(engines: Iterable[str], announce: Callable[[str], None]) -> Iterator[None]:
+def compiling_ahead(
+    engines: Iterable[str], announce: Callable[[str], None] | None = None
+) -> Iterator[None]:
     """Have those of the engines that were never compiled get compiled, while this goes on."""
     names = {DEFAULT if name == EXACT else name for name in engines}
     compiled = {name for name in names if (known := built_in(name)) and known.compiled}
     due = sorted(filter(_is_due, compiled | {DESIGNER})) if names else []
-    if due:
+    if due and announce:
         announce(f"Compiling {' and '.join(due)}. Only a first start does so, for 10 to 20 s")
     silent = subprocess.DEVNULL
     with ExitStack() as stack:
         for name in due:
             if name == DESIGNER:  # The caller needs it first, and so compiles it itself.
                 continue
+            if name in _under_way:
+                continue
+            _under_way.add(name)
+            stack.callback(_under_way.discard, name)
             command = [sys.executable, "-P", "-c", _PROGRAM, name]
             with suppress(OSError):
                 process = subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent)

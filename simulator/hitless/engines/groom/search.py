@@ -75,6 +75,23 @@ class Found(NamedTuple):
     """Its paths and volumes."""
 
 
+_NO_NUMBERS = np.zeros(0, dtype=np.int64)
+
+
+class _Task(NamedTuple):
+    """What `_perform` is to do: adopt flows, insert demands, repay, or else anneal."""
+
+    adopts: bool = False
+    nodes: Ints = _NO_NUMBERS
+    starts: Ints = _NO_NUMBERS
+    inserts: bool = False
+    demands: Ints = _NO_NUMBERS
+    volumes: Floats = np.zeros(0)
+    repays: bool = False
+    work: int = 0
+    temperature: float = 0.0
+
+
 class Chain:
     """Starts from `start` where that still fits the demands, and routes the rest greedily.
 
@@ -100,7 +117,7 @@ class Chain:
     def advance(self, work: int, temperature: float, load_price: float) -> None:
         """Do this much work. The other two are in units of one circuit's power."""
         self.board.tuning["load_price"] = self._price_unit * load_price
-        _anneal(self._roomy_board(), work, self._price_unit * temperature)
+        self._perform(_Task(work=int(work), temperature=float(self._price_unit * temperature)))
 
     def follow(self, other: "Chain") -> None:
         """Go on from another chain's state and best state, with its own random numbers."""
@@ -123,9 +140,9 @@ class Chain:
 
     def repay(self) -> None:
         """End all borrowing at whatever cost, so that the present state can be the best."""
-        _repay(self._roomy_board())
+        self._perform(_Task(repays=True))
         while self.board.pieces.pool[0].full:
-            _repay(self._roomy_board())
+            self._perform(_Task(repays=True))
 
     @property
     def movable(self) -> bool:
@@ -163,16 +180,23 @@ class Chain:
     def _adopt(self, flows: Flows) -> None:
         done = 0
         while done < len(flows):
-            done = _adopt_flows(self._roomy_board(), flows.nodes, flows.starts, flows.volumes, done)
+            starts = flows.starts[done:]
+            volumes = flows.volumes[done:]
+            done += self._perform(
+                _Task(adopts=True, nodes=flows.nodes, starts=starts, volumes=volumes)
+            )
 
     def _fill(self, missing: Floats) -> None:
         """Insert the missing volumes, largest first. The result is the first best state."""
         volumes = missing.ravel()
         demands = np.flatnonzero(volumes > _LEAST_MISSING)
         demands = demands[np.argsort(-volumes[demands], kind="stable")]
-        done = _insert_demands(self._roomy_board(), demands, volumes, 0)
+        done = self._perform(_Task(inserts=True, demands=demands, volumes=volumes))
         while done < len(demands):
-            done = _insert_demands(self._roomy_board(), demands, volumes, done)
+            done += self._perform(_Task(inserts=True, demands=demands[done:], volumes=volumes))
+
+    def _perform(self, task: _Task) -> int:
+        return _perform(self._roomy_board(), task)
 
     def _roomy_board(self) -> Board:
         """The board, with twice the room for pieces if they ran out."""
@@ -182,13 +206,12 @@ class Chain:
         return self.board
 
 
-@kernel
-def _adopt_flows(board: Board, nodes: Ints, starts: Ints, volumes: Floats, first: int) -> int:
-    """Take over the flows from number `first` on. Returns how far the pool of pieces lasted."""
-    board = by_reference(board)
+@inner
+def _adopt_flows(board: Board, nodes: Ints, starts: Ints, volumes: Floats) -> int:
+    """Take over these flows. Returns how far the pool of pieces lasted."""
     size = board.ledger.size
     pieces = board.pieces
-    for k in range(first, len(volumes)):
+    for k in range(len(volumes)):
         if volumes[k] <= 0:
             continue
         begin = starts[k]
@@ -209,15 +232,32 @@ def _adopt_flows(board: Board, nodes: Ints, starts: Ints, volumes: Floats, first
 
 
 @kernel
-def _insert_demands(board: Board, demands: Ints, volumes: Floats, first: int) -> int:
-    """Insert the demands from number `first` on. Returns how far the pool of pieces lasted.
+def _perform(board: Board, task: _Task) -> int:
+    """Returns the flows or demands that it has placed.
+
+    As kernels of their own, the four tasks would take seconds longer to compile.
+    """
+    board = by_reference(board)
+    if task.adopts:
+        return _adopt_flows(board, task.nodes, task.starts, task.volumes)
+    if task.inserts:
+        return _insert_demands(board, task.demands, task.volumes)
+    if task.repays:
+        _repay(board)
+    else:
+        _anneal(board, task.work, task.temperature)
+    return 0
+
+
+@inner
+def _insert_demands(board: Board, demands: Ints, volumes: Floats) -> int:
+    """Insert these demands. Returns how far the pool of pieces lasted.
 
     `volumes` is indexed by demand. A demand that has no path at all stays out.
     """
-    board = by_reference(board)
     for e in range(len(board.ledger.link)):
         note_spare(board, e)
-    for k in range(first, len(demands)):
+    for k in range(len(demands)):
         inserted = insert(board, demands[k], volumes[demands[k]])
         conclude(board, inserted)
         if board.pieces.pool[0].full:
@@ -231,10 +271,9 @@ def _energy(board: Board) -> float:
     return energy(by_reference(board))
 
 
-@kernel
+@inner
 def _anneal(board: Board, work: int, temperature: float) -> None:
     """Make moves for this much work."""
-    board = by_reference(board)
     progress = board.progress[0]
     begun = progress.work
     while progress.loaded_links and progress.work - begun < work:
@@ -248,10 +287,9 @@ def _anneal(board: Board, work: int, temperature: float) -> None:
             _remember_if_best(board)
 
 
-@kernel
+@inner
 def _repay(board: Board) -> None:
     """Route anew what each link has borrowed. A loan stays if the pool of pieces runs out."""
-    board = by_reference(board)
     for e in range(len(board.ledger.link)):
         loan = board.ledger.link[e].borrowed
         if loan:
