@@ -33,7 +33,7 @@ def test_groom_is_set_against_scip_by_its_mean_and_its_worst_run(tmp_path):
         labels = {"set": "fresh", "step": step, "engine": "groom", "limit": 0.25, "seed": seed}
         store.measure("heuristics", labels, lambda cost=cost: {"cost": cost, "seconds": 0.2})
     (table,) = summary.tables(store)
-    assert "| fresh | groom | 0.25 | 1 | 1 | 0.2 | 2.5 | 5 |" in table
+    assert "| fresh | groom | 0.25 | 1 | 1 | 0.2 | 2.5 | 2.5 | 5 |" in table
 
 
 def test_gaps_are_shares_of_the_bound(tmp_path):

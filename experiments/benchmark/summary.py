@@ -44,6 +44,7 @@ def _against_scip(store: Store) -> pd.DataFrame:
     table = pd.DataFrame({"steps": grouped["step"].nunique()})
     table["seconds"] = grouped["seconds"].mean()
     table["mean above SCIP, %"] = grouped["above"].mean()
+    table["median, %"] = grouped["above"].median()
     table["worst, %"] = grouped["above"].max()
     return table.reset_index()
 

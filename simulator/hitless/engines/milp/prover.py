@@ -6,7 +6,7 @@ The bound without blocking is the best of up to four proofs, each dearer than th
    That model has no flows: it asks only that each node's circuits hold its traffic and transit.
 2. The linear relaxation of the exact model, with those cuts and more. If it is too large, the hop
    model gets metric cuts from it instead.
-3. Branch and bound on the exact model, or on the hop model if the exact one is too large.
+3. Branch and bound on the exact model, or on the hop model if there is no time for metric cuts.
 4. With few circuits, `split_by_total`.
 
 Without a time limit, only tiny steps get beyond the linear programs. Sizes count flow variables,
@@ -53,8 +53,8 @@ _HOP_CUT_SHARE = 0.15
 """For proof 1."""
 _FLOW_CUT_SHARE = 0.25
 """For proof 2."""
-_METRIC_SHARE = 0.8
-"""For the metric cuts, which take the place of proof 2 on a large step."""
+_METRIC_SHARE = 0.85
+"""For the metric cuts, which take the place of proofs 2 and 3 on a large step."""
 _BEFORE_SPLIT_SHARE = 0.08
 """For proof 3 if the split follows. Otherwise it gets all."""
 _HOP_SOLVER_SHARE = 0.9
@@ -110,7 +110,8 @@ class Prover:
         if self._variables > _LARGE:
             if _SECONDS_PER_VARIABLE * self._variables < (deadline.left or 0):
                 add_metric_cuts(hops, deadline.share(_METRIC_SHARE))
-                bound = max(bound, _relax(hops.program, deadline).bound or 0.0)
+                # Branching would add next to nothing, and on these rows it runs seconds over.
+                return max(bound, _relax(hops.program, deadline).bound or 0.0)
             return max(bound, _branch_on_hops(hops, best, deadline))
 
         rounds = _CUT_ROUNDS if deadline.timed else 1
