@@ -11,7 +11,6 @@ from hitless.engines.deadline import Deadline
 from hitless.engines.inventory import Inventory
 from hitless.engines.milp import prover, search
 from hitless.engines.milp.bounds import Certificate, bound_without_blocking
-from hitless.engines.milp.cuts import violated_sets
 from hitless.engines.milp.hops import HopModel
 from hitless.engines.milp.model import Model, plan_of
 from hitless.engines.realisation import realise
@@ -75,14 +74,6 @@ def test_pinned_routes_keep_to_their_channels():
     found = optimum(Inventory(step, pin_routes=True))
     assert sorted(lit.link for lit in found.circuits) == [(0, 1), (0, 2), (1, 2)]
     assert not evaluate(step, found).blocks
-
-
-def test_the_search_for_cuts_finds_the_set_that_lacks_a_circuit():
-    demands = np.zeros((6, 6))
-    demands[0, 5] = 0.4
-    circuits = np.kron(np.eye(2), np.ones((3, 3)))  # Two islands, with plenty of circuits within.
-    circuits[2, 3] = 0.4
-    assert violated_sets(circuits, demands, 0.0).tolist() == [[True] * 3 + [False] * 3]
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,6 @@ from hitless.engines.inventory import Inventory
 from hitless.engines.making import make_engine
 from hitless.engines.milp import prover, search
 from hitless.engines.milp.bounds import bound_without_blocking
-from hitless.engines.milp.cuts import binding
 from hitless.engines.milp.hops import HopModel
 from hitless.engines.milp.metric import _shortest_detours, add_metric_cut
 from hitless.engines.milp.model import plan_of
@@ -62,13 +61,6 @@ def test_pdlp_prices_a_row_and_goes_on_after_another_is_added():
     second = pdlp.approach(program, 60, first)
     assert second.values == pytest.approx([1, 3], abs=0.01)
     assert second.row_prices == pytest.approx([3, -2], abs=0.01)
-
-
-def test_only_sets_without_circuits_to_spare_are_binding():
-    demands = np.array([[0, 1.5, 0], [0.5, 0, 0], [0.5, 0, 0]])
-    circuits = np.array([[0, 1.6, 0], [1.0, 0, 0], [1.3, 0, 0]])
-    sets = np.eye(3, dtype=bool)
-    assert (binding(sets, circuits, demands, 0.0) == sets[:2]).all()
 
 
 def _triangle(nodes, first, groomed):

@@ -9,9 +9,9 @@ too large for the simplex method, but PDLP soon gets near enough.
 import numpy as np
 
 from hitless.engines.deadline import Deadline
-from hitless.engines.milp.cuts import add_set_cuts, violated_sets
 from hitless.engines.milp.hops import HopModel
 from hitless.engines.milp.model import Model
+from hitless.engines.milp.partitions import add_partition_cuts, violated_sets
 from hitless.model.network import shortest_distances
 from hitless.model.units import CIRCUIT_CAPACITY, TOLERANCE, Floats
 from hitless.solvers import pdlp
@@ -59,4 +59,4 @@ def add_metric_cuts(hops: HopModel, deadline: Deadline) -> None:
         circuits = model.equipment.matrix(estimate.values[model.equipment.circuits])
         sets = violated_sets(circuits, hops.demands, TOLERANCE)
         for equipment in (model.equipment, hops.equipment):
-            add_set_cuts(equipment, sets, hops.demands, TOLERANCE)
+            add_partition_cuts(equipment, sets, hops.demands, TOLERANCE)

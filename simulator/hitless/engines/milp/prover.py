@@ -20,12 +20,19 @@ import numpy as np
 
 from hitless.engines.deadline import Deadline
 from hitless.engines.inventory import Inventory, Plan
-from hitless.engines.milp.cuts import add_set_cuts, binding, violated_sets
 from hitless.engines.milp.hops import HopModel
 from hitless.engines.milp.metric import add_metric_cuts
 from hitless.engines.milp.model import Model, flow_variables, least_demands
+from hitless.engines.milp.partitions import (
+    Partitions,
+    add_partition_cuts,
+    binding,
+    no_partitions,
+    violated_sets,
+    violated_three_parts,
+)
 from hitless.model.evaluation import COST_PRECISION
-from hitless.model.units import TOLERANCE, Bools, Floats
+from hitless.model.units import TOLERANCE, Floats
 from hitless.solvers import mathopt
 from hitless.solvers.program import Effort, Outcome, Program
 
@@ -73,8 +80,8 @@ _LEAST_AIM = 0.005
 class _Relaxation(NamedTuple):
     bound: float
     """Infinite if even the relaxation has no solution."""
-    cut_sets: Bools
-    """The node sets whose cuts its last solution meets exactly, or not at all."""
+    partitions: Partitions
+    """Those whose cuts its last solution meets exactly, or not at all."""
 
 
 class Prover:
@@ -104,7 +111,7 @@ class Prover:
         `best` is the best known one, if any, and `best_cost` its cost.
         """
         hops = HopModel(self._inventory, blocking=False)
-        bound, cut_sets = _relax_with_cuts(hops, _HOP_CUT_ROUNDS, deadline.share(_HOP_CUT_SHARE))
+        bound, partitions = _relax_with_cuts(hops, _HOP_CUT_ROUNDS, deadline.share(_HOP_CUT_SHARE))
         if bound == math.inf or deadline.passed:
             return bound
         if self._variables > _LARGE:
@@ -117,14 +124,14 @@ class Prover:
         rounds = _CUT_ROUNDS if deadline.timed else 1
         if self._variables <= _SMALL:
             rounds = _SMALL_CUT_ROUNDS
-        model = self._model_with(best, cut_sets, hops.demands)
-        relaxation = _relax_with_cuts(model, rounds, deadline.share(_FLOW_CUT_SHARE), cut_sets)
+        model = self._model_with(best, partitions, hops.demands)
+        relaxation = _relax_with_cuts(model, rounds, deadline.share(_FLOW_CUT_SHARE), partitions)
         bound = max(bound, relaxation.bound)
         if bound == math.inf or (self._variables > _TINY and not deadline.timed):
             return bound
 
         # Cuts that do not bind would crowd out the solver's own, which it derives from the rows.
-        model = self._model_with(best, relaxation.cut_sets, hops.demands)
+        model = self._model_with(best, relaxation.partitions, hops.demands)
         splitting = self._worth_splitting(best)
         branching = deadline.share(_BEFORE_SPLIT_SHARE if splitting else 1)
         bound = max(bound, self._branch(model, branching, hint=model.hint()))
@@ -132,10 +139,10 @@ class Prover:
             return self.split_by_total(model, bound, best_cost, deadline)
         return bound
 
-    def _model_with(self, best: Plan | None, cut_sets: Bools, demands: Floats) -> Model:
+    def _model_with(self, best: Plan | None, partitions: Partitions, demands: Floats) -> Model:
         # A snug model branches faster. But it loses more traffic the more links it has.
         model = Model(self._inventory, best, snug=_TINY < self._variables <= _SMALL)
-        add_set_cuts(model.equipment, cut_sets, demands, TOLERANCE)
+        add_partition_cuts(model.equipment, partitions, demands, TOLERANCE)
         return model
 
     def _worth_splitting(self, best: Plan | None) -> bool:
@@ -223,27 +230,30 @@ def _relax(program: Program, deadline: Deadline) -> Outcome:
 
 
 def _relax_with_cuts(
-    model: Model | HopModel, rounds: int, deadline: Deadline, cut_sets: Bools | None = None
+    model: Model | HopModel, rounds: int, deadline: Deadline, partitions: Partitions | None = None
 ) -> _Relaxation:
-    """Solve the linear relaxation, add cuts for the node sets that it leaves short, and repeat.
+    """Solve the linear relaxation, add cuts for the partitions that it leaves short, and repeat.
 
-    `cut_sets` are those whose cuts the model has already.
+    `partitions` are those whose cuts the model has already. Only the exact model gets three parts.
     """
     equipment = model.equipment
     demands = least_demands(equipment.inventory)
-    if cut_sets is None:
-        cut_sets = np.zeros((0, len(demands)), dtype=bool)
-    relaxation = _Relaxation(0.0, cut_sets)
+    if partitions is None:
+        partitions = no_partitions(len(demands))
+    relaxation = _Relaxation(0.0, partitions)
     for _ in range(rounds):
         outcome = _relax(model.program, deadline)
         bound = max(relaxation.bound, outcome.bound or 0.0)
         if outcome.values is None or deadline.passed:
             return relaxation._replace(bound=bound)
         circuits = equipment.matrix(outcome.values[equipment.circuits])
-        new_sets = violated_sets(circuits, demands, TOLERANCE)
-        add_set_cuts(equipment, new_sets, demands, TOLERANCE)
-        cut_sets = np.vstack([cut_sets, new_sets])
-        relaxation = _Relaxation(bound, binding(cut_sets, circuits, demands, TOLERANCE))
-        if not len(new_sets):
+        violated = violated_sets(circuits, demands, TOLERANCE)
+        if not isinstance(model, HopModel):
+            three_parts = violated_three_parts(circuits, demands, TOLERANCE, relaxation.partitions)
+            violated = np.vstack([violated, three_parts])
+        add_partition_cuts(equipment, violated, demands, TOLERANCE)
+        partitions = np.vstack([partitions, violated])
+        relaxation = _Relaxation(bound, binding(partitions, circuits, demands, TOLERANCE))
+        if not len(violated):
             break
     return relaxation
