@@ -1,7 +1,7 @@
 """Cuts: inequalities that every solution without blocking keeps, but the relaxation does not.
 
-All of them come from circuits being whole. Here are those that every model has; a proof adds more
-from `partitions`. `slack` is the load that each link may carry beyond its circuits.
+All of them come from circuits being whole. A model without blocking starts with these, and a proof
+adds more from `partitions`. `slack` is the load that each link may carry beyond its circuits.
 """
 
 import numpy as np
